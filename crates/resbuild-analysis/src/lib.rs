@@ -1,0 +1,1 @@
+//! Dead-code, exception and termination analysis over module summaries.

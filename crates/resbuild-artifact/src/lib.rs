@@ -1,0 +1,1 @@
+//! Reads the ReScript compiler's artifacts as version-neutral facts.

@@ -1,0 +1,1 @@
+//! Runs steps in dependency order and remembers what they did.

@@ -1,0 +1,1 @@
+//! Finds and reads ReScript packages, their sources and their compiler.

@@ -1,0 +1,1 @@
+//! Scratch projects and real compilers for tests and benchmarks.

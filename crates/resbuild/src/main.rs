@@ -1,0 +1,3 @@
+//! A build orchestrator for ReScript.
+
+fn main() {}
