@@ -1,1 +1,3 @@
 //! Reads the ReScript compiler's artifacts as version-neutral facts.
+
+pub mod tree;

@@ -1,0 +1,130 @@
+//! Types, and what the type checker knows of a value, constructor or field where it is used.
+
+use super::{ArgLabel, Attributes, Path, Reference, Span};
+
+/// A type of one tree: `tree[id]` gives it. Types may be cyclic.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TypeId(pub(crate) u32);
+
+impl TypeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Links are followed and compiler 11's `function$` wrapper is removed. Abbreviations are not
+/// expanded. Two type variables are the same when their [`TypeId`]s are.
+#[derive(Debug, Clone, Copy)]
+pub enum Type<'a> {
+    Variable,
+    /// One parameter; the rest follow in `result`.
+    Arrow {
+        label: ArgLabel<'a>,
+        parameter: TypeId,
+        result: TypeId,
+    },
+    Tuple(&'a [TypeId]),
+    Named {
+        path: &'a Path<'a>,
+        arguments: &'a [TypeId],
+    },
+    /// `{"name": string}`.
+    Object(&'a [(&'a str, TypeId)]),
+    /// `[#a | #b(int)]`: each tag with the types of its payload.
+    PolyVariant(&'a [(&'a str, &'a [TypeId])]),
+    /// `module(S with type t = int)`.
+    Package {
+        module_type: &'a Path<'a>,
+        arguments: &'a [TypeId],
+    },
+}
+
+impl Type<'_> {
+    pub fn for_each_child(&self, mut visit: impl FnMut(TypeId)) {
+        match *self {
+            Type::Variable => {}
+            Type::Arrow { parameter, result, .. } => {
+                visit(parameter);
+                visit(result);
+            }
+            Type::Tuple(arguments)
+            | Type::Named { arguments, .. }
+            | Type::Package { arguments, .. } => arguments.iter().copied().for_each(visit),
+            Type::Object(fields) => fields.iter().for_each(|(_, ty)| visit(*ty)),
+            Type::PolyVariant(tags) => {
+                tags.iter().flat_map(|(_, types)| types.iter().copied()).for_each(visit);
+            }
+        }
+    }
+}
+
+/// A type written in the source.
+#[derive(Debug, Clone, Copy)]
+pub struct TypeSyntax<'a> {
+    pub ty: TypeId,
+    pub span: Span,
+    pub attributes: Attributes<'a>,
+    /// The type that `name<..>` names, or the module type that `module(S)` names.
+    pub reference: Option<&'a Reference<'a>>,
+    pub children: &'a [TypeSyntax<'a>],
+}
+
+#[derive(Debug)]
+pub struct ValueDescription<'a> {
+    /// The declared type, before it is instantiated.
+    pub ty: TypeId,
+    pub external: Option<External<'a>>,
+    /// The declaration, which may be in another file.
+    pub span: Span,
+    pub attributes: Attributes<'a>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct External<'a> {
+    /// What follows the `=`: a JavaScript name, or a primitive such as `%identity` or `#raw_expr`.
+    pub name: &'a str,
+    pub arity: u32,
+    pub kind: ExternalKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ExternalKind {
+    /// Implemented by the compiler.
+    Primitive,
+    /// Calls, reads or writes something in JavaScript.
+    JavaScript,
+    /// `@obj`: builds an object from its arguments.
+    ObjectLiteral,
+    /// `@inline let x = 1`.
+    Constant,
+}
+
+#[derive(Debug)]
+pub struct ConstructorDescription<'a> {
+    pub name: &'a str,
+    /// The type it belongs to, as seen from this file: `exn` for an exception.
+    pub owner: &'a Path<'a>,
+    /// For an exception or a case of an extensible type, the path of the constructor itself.
+    pub extension: Option<&'a Path<'a>>,
+    /// The declared argument types, before they are instantiated.
+    pub arguments: &'a [TypeId],
+    pub has_inline_record: bool,
+    /// The declaration, which may be in another file.
+    pub span: Span,
+    pub attributes: Attributes<'a>,
+}
+
+#[derive(Debug)]
+pub struct FieldDescription<'a> {
+    pub name: &'a str,
+    /// The record type, as seen from this file. For an inline record it is the variant's path
+    /// and then the constructor (`t.Circle`), or the path of the exception.
+    pub owner: &'a Path<'a>,
+    /// The declared type, before it is instantiated.
+    pub ty: TypeId,
+    pub is_mutable: bool,
+    pub in_inline_record: bool,
+    /// The declaration, which may be in another file.
+    pub span: Span,
+    pub attributes: Attributes<'a>,
+}
