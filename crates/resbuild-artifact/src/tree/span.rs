@@ -13,10 +13,26 @@ impl FileId {
 pub struct Position {
     /// Counted from 1.
     pub line: u32,
-    /// Counted from 0.
+    /// Counted from 0 in UTF-16 units, on both compilers. At the very end of a file that has no
+    /// final newline, it is counted in bytes.
     pub column: u32,
     /// The offset of the line's first byte in the file.
     pub line_start: u32,
+}
+
+impl Position {
+    /// The byte offset in the file's text, or `None` if the position cannot be from this text.
+    pub fn offset(&self, source: &str) -> Option<usize> {
+        let line_start = self.line_start as usize;
+        let mut units = 0;
+        for (offset, character) in source.get(line_start..)?.char_indices() {
+            if units >= self.column as usize {
+                return Some(line_start + offset);
+            }
+            units += character.len_utf16();
+        }
+        (line_start + self.column as usize <= source.len()).then_some(source.len())
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

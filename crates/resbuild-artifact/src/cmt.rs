@@ -1,0 +1,51 @@
+//! `.cmt` and `.cmti`: a typed tree and how it was compiled, after a whole `.cmi` if the file
+//! defines the module's interface.
+
+use crate::marshal::{self, Frame, Heap, Value};
+use crate::{Error, Result, cmi};
+
+const MAGIC: &[u8] = b"Caml1999T022";
+const IMPORTS_FIELD: usize = 10;
+
+pub(crate) fn frame(mut bytes: &[u8]) -> Result<Frame<'_>> {
+    if bytes.starts_with(cmi::MAGIC) {
+        bytes = cmi::split(bytes)?.rest;
+    }
+    Ok(Frame::split(after_magic(bytes)?)?.0)
+}
+
+fn after_magic(bytes: &[u8]) -> Result<&[u8]> {
+    bytes.strip_prefix(MAGIC).ok_or(Error::WrongKind(".cmt"))
+}
+
+/// The interfaces that the compiler loaded, sorted. An implementation's own is among them.
+///
+/// An interface that is not [detached](cmi::detach) brings with it all that it loaded in turn.
+pub fn loaded_interfaces(bytes: &[u8]) -> Result<Vec<String>> {
+    loaded(Heap::parse(frame(bytes)?)?.root())
+}
+
+pub(crate) fn loaded(infos: Value<'_>) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for import in infos.field(IMPORTS_FIELD)?.list()? {
+        let [name, digest] = import.fields()?;
+        if digest.option()?.is_some() {
+            names.push(name.text()?.into_owned());
+        }
+    }
+    Ok(names)
+}
+
+/// A copy in which each string that `replace` gives another for is replaced.
+pub fn replace_strings(
+    mut bytes: &[u8],
+    mut replace: impl FnMut(&[u8]) -> Option<Vec<u8>>,
+) -> Result<Vec<u8>> {
+    let mut out = Vec::with_capacity(bytes.len());
+    if bytes.starts_with(cmi::MAGIC) {
+        bytes = cmi::rewrite(bytes, &mut out, &mut replace)?;
+    }
+    out.extend_from_slice(MAGIC);
+    marshal::replace_strings(after_magic(bytes)?, 1, &mut out, &mut replace)?;
+    Ok(out)
+}
