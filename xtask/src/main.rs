@@ -1,3 +1,38 @@
-//! Project chores.
+//! Project chores. `cargo xtask --help` lists them.
 
-fn main() {}
+mod bench;
+mod cargo;
+mod corpus;
+mod demo;
+mod generate;
+mod suite;
+
+use anyhow::Result;
+use clap::Parser;
+
+/// Chores for working on resbuild.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Install the compiler, then build and analyse the example monorepo
+    Demo(demo::Args),
+    /// Run everything that CI tests
+    Test,
+    /// Real projects from npm
+    #[command(subcommand)]
+    Corpus(corpus::Task),
+    /// Write a large, realistic project from a seed
+    Generate(generate::Args),
+    /// Time resbuild beside the official tools
+    Bench(bench::Args),
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Demo(args) => demo::run(&args),
+        Task::Test => suite::run(),
+        Task::Corpus(task) => corpus::run(task),
+        Task::Generate(args) => generate::run(&args),
+        Task::Bench(args) => bench::run(&args),
+    }
+}

@@ -23,6 +23,7 @@
 //! This is test support: a failed check, and a failure to set one up, both panic with the cause.
 
 mod compiler;
+mod compiler_log;
 mod fixture;
 pub mod npm;
 mod outputs;
@@ -31,6 +32,7 @@ mod run;
 pub mod tree;
 
 pub use compiler::{Compiler, Library};
+pub use compiler_log::Logged;
 pub use outputs::Outputs;
 pub use project::Project;
 pub use run::Run;
