@@ -20,7 +20,7 @@ pub fn replace_suffix(bytes: &[u8], from: &str, to: &str) -> Result<Vec<u8>> {
     let mut suffixes = Vec::new();
     for output in outputs.list()? {
         let [_module_system, _folder, suffix] = output.fields()?;
-        suffixes.push(suffix.string_offset()?);
+        suffixes.push(suffix.string_range()?.start);
     }
     rewrite(frame, |offset, text| {
         let stem = text.strip_suffix(from.as_bytes()).filter(|_| suffixes.contains(&offset))?;

@@ -1,8 +1,8 @@
 //! `.cmt` and `.cmti`: a typed tree and how it was compiled, after a whole `.cmi` if the file
 //! defines the module's interface.
 
-use crate::marshal::{self, Frame, Heap, Value};
-use crate::{Error, Result, cmi};
+use crate::marshal::{self, Frame, Heap, Tag, Value};
+use crate::{Error, Layout, Result, cmi};
 
 const MAGIC: &[u8] = b"Caml1999T022";
 const IMPORTS_FIELD: usize = 10;
@@ -16,6 +16,30 @@ pub(crate) fn frame(mut bytes: &[u8]) -> Result<Frame<'_>> {
 
 fn after_magic(bytes: &[u8]) -> Result<&[u8]> {
     bytes.strip_prefix(MAGIC).ok_or(Error::WrongKind(".cmt"))
+}
+
+/// The fields of the file's one value that this crate reads.
+pub(crate) struct Infos<'h> {
+    pub module_name: Value<'h>,
+    pub is_interface: bool,
+    /// A structure, or a signature for an interface.
+    pub tree: Value<'h>,
+    pub source_file: Option<Value<'h>>,
+}
+
+impl<'h> Infos<'h> {
+    pub fn read(infos: Value<'h>, layout: Layout) -> Result<Self> {
+        let [module_name, annotations, _, _, _, source_file, ..] =
+            layout.fields::<13>(infos, &[13])?;
+        let is_interface = match annotations.tag() {
+            Tag::Block(1) => false,
+            Tag::Block(2) => true,
+            Tag::Block(3 | 4) => return Err(Error::Incomplete),
+            _ => return Err(Error::Unexpected("a typed tree")),
+        };
+        let [tree] = annotations.fields()?;
+        Ok(Infos { module_name, is_interface, tree, source_file: source_file.option()? })
+    }
 }
 
 /// The interfaces that the compiler loaded, sorted. An implementation's own is among them.

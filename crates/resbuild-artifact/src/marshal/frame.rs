@@ -27,7 +27,7 @@ impl<'a> Frame<'a> {
         Ok((Frame { data, sizes }, rest))
     }
 
-    /// The tokens, which [`Value::string_offset`](super::Value::string_offset) counts in.
+    /// The tokens, which [`Value::string_range`](super::Value::string_range) counts in.
     pub fn data(&self) -> &'a [u8] {
         self.data
     }

@@ -1,6 +1,6 @@
 //! A cursor over a parsed value. Every accessor checks the shape that it expects.
 
-use super::heap::{BLOCK, Heap, INT, KIND_BITS, KIND_MASK};
+use super::heap::{BLOCK, Heap, INT, KIND_BITS, KIND_MASK, TOKEN};
 use super::token::{Token, Tokens};
 use crate::{Error, Result};
 
@@ -71,6 +71,17 @@ impl<'h> Value<'h> {
         Ok(Value { word, ..self })
     }
 
+    /// The field of a block that has exactly one.
+    #[inline]
+    pub fn only(self) -> Result<Value<'h>> {
+        self.fields().map(|[only]| only)
+    }
+
+    #[inline]
+    pub fn last(self) -> Result<Value<'h>> {
+        self.children().next_back().ok_or(Error::Unexpected("a block"))
+    }
+
     /// The fields of a block or the elements of an array. Anything else has none.
     #[inline]
     pub fn children(self) -> impl DoubleEndedIterator<Item = Value<'h>> + ExactSizeIterator {
@@ -106,10 +117,12 @@ impl<'h> Value<'h> {
         self.bytes().map(String::from_utf8_lossy)
     }
 
-    /// Where a string's text starts in [`Frame::data`](super::Frame::data).
-    pub fn string_offset(self) -> Result<usize> {
-        let length = self.bytes()?.len();
-        Ok(self.token().1 - length)
+    /// Where a string's text is in [`Frame::data`](super::Frame::data).
+    pub fn string_range(self) -> Result<std::ops::Range<usize>> {
+        match (self.word & KIND_MASK == TOKEN).then(|| self.token()) {
+            Some((View::String(text), end)) => Ok(end - text.len()..end),
+            _ => Err(Error::Unexpected("a string")),
+        }
     }
 
     /// Whether the two are one object, or equal small integers.
@@ -122,7 +135,7 @@ impl<'h> Value<'h> {
     pub fn option(self) -> Result<Option<Value<'h>>> {
         match self.tag() {
             Tag::Constant(0) => Ok(None),
-            Tag::Block(0) => self.fields().map(|[inner]| Some(inner)),
+            Tag::Block(0) => self.only().map(Some),
             _ => Err(Error::Unexpected("an option")),
         }
     }

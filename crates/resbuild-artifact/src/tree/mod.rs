@@ -28,6 +28,8 @@ pub use span::*;
 pub use types::*;
 pub use visit::Visitor;
 
+use crate::{Layout, Result};
+
 /// Owns the nodes of a [`TypedTree`].
 #[derive(Default)]
 pub struct Arena(pub(crate) bumpalo::Bump);
@@ -38,6 +40,8 @@ pub struct TypedTree<'a> {
     /// The name other modules load it by: `Button`, or `Button-Ui` in a namespace.
     pub module_name: &'a str,
     pub root: Root<'a>,
+    /// As [`loaded_interfaces`](crate::cmt::loaded_interfaces) gives them.
+    pub loaded: Vec<String>,
     pub(crate) files: Vec<&'a str>,
     pub(crate) types: Vec<Type<'a>>,
 }
@@ -49,6 +53,11 @@ pub enum Root<'a> {
 }
 
 impl<'a> TypedTree<'a> {
+    /// Decodes a `.cmt` or `.cmti`, and refuses one that does not fit the layout.
+    pub fn read(bytes: &'a [u8], layout: Layout, arena: &'a Arena) -> Result<TypedTree<'a>> {
+        crate::decode::typed_tree(bytes, layout, &arena.0)
+    }
+
     /// The path of a file as the compiler was given it, or `_none_`.
     pub fn file(&self, file: FileId) -> &'a str {
         self.files[file.0 as usize]

@@ -104,6 +104,10 @@ pub struct ConstructorDescription<'a> {
     pub name: &'a str,
     /// The type it belongs to, as seen from this file: `exn` for an exception.
     pub owner: &'a Path<'a>,
+    /// The owner applied to its parameters, which `arguments` share.
+    pub result: TypeId,
+    /// Whether it declares its own result type, as the case of a GADT does.
+    pub is_generalized: bool,
     /// For an exception or a case of an extensible type, the path of the constructor itself.
     pub extension: Option<&'a Path<'a>>,
     /// The declared argument types, before they are instantiated.
@@ -120,6 +124,8 @@ pub struct FieldDescription<'a> {
     /// The record type, as seen from this file. For an inline record it is the variant's path
     /// and then the constructor (`t.Circle`), or the path of the exception.
     pub owner: &'a Path<'a>,
+    /// The owner applied to its parameters, which `ty` shares.
+    pub record: TypeId,
     /// The declared type, before it is instantiated.
     pub ty: TypeId,
     pub is_mutable: bool,
