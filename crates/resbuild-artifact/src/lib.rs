@@ -9,9 +9,13 @@ pub mod cmj;
 pub mod cmt;
 mod decode;
 mod error;
+mod exports;
 mod layout;
 pub mod marshal;
 pub mod tree;
+mod uses;
 
 pub use error::{Error, Result};
+pub use exports::{Declaration, DeclarationKind, Exports, Fingerprint};
 pub use layout::Layout;
+pub use uses::Uses;
