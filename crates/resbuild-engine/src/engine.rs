@@ -1,0 +1,106 @@
+//! Runs a plan on a pool of workers.
+
+use std::num::NonZeroUsize;
+use std::sync::{Arc, OnceLock};
+
+use crate::freshness::{self, Freshness};
+use crate::schedule::Schedule;
+use crate::{
+    Conclusion, Context, Diagnostic, Entry, Error, Inputs, Outcome, Plan, Processes, Report,
+    Result, Step, Trace,
+};
+
+/// Told of progress, from the workers' threads.
+pub trait Observer: Send + Sync {
+    fn plan_started(&self, _steps: usize) {}
+    fn step_started(&self, _step: &dyn Step, _reason: &str) {}
+    /// Called for fresh steps too, but not for blocked ones.
+    fn step_concluded(&self, _step: &dyn Step, _conclusion: &Conclusion) {}
+    fn plan_ended(&self) {}
+}
+
+impl Observer for () {}
+
+/// Steps decode deeply nested trees, and untouched stack costs nothing.
+const WORKER_STACK_BYTES: usize = 64 << 20;
+
+pub struct Engine {
+    pool: rayon::ThreadPool,
+    observer: Arc<dyn Observer>,
+    pub processes: Processes,
+    pub trace: Trace,
+}
+
+impl Engine {
+    pub fn new(jobs: NonZeroUsize, observer: Arc<dyn Observer>, trace: Trace) -> Result<Self> {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(jobs.get())
+            .stack_size(WORKER_STACK_BYTES)
+            .build()
+            .map_err(|cause| {
+                Error::new(format!("cannot start {jobs} workers: {cause}"))
+                    .with_help("pass a smaller number to -j")
+            })?;
+        Ok(Self { pool, observer, processes: Processes::default(), trace })
+    }
+
+    /// Runs `work` as a traced phase, with its parallel iterators on this engine's workers.
+    pub fn phase<T: Send>(&self, name: &str, work: impl FnOnce() -> T + Send) -> T {
+        self.trace.span("phase", name, || self.pool.install(work))
+    }
+
+    /// Brings every step of `plan` up to date, as far as the steps before it succeed.
+    pub fn run(&self, plan: &Plan<'_>) -> Result<Report> {
+        let conclusions: Vec<_> = plan.graph.node_indices().map(|_| OnceLock::new()).collect();
+        let context = Context { conclusions: &conclusions, processes: &self.processes };
+        let schedule = Schedule::new(plan)?;
+        let barrier = Conclusion::Fresh(Arc::new(Entry { succeeded: true, ..Entry::default() }));
+        self.observer.plan_started(plan.graph.node_weights().flatten().count());
+        self.pool.broadcast(|_| {
+            schedule.drain(|node| {
+                let conclusion = match plan.graph[node] {
+                    Some(step) => self.conclude(step, &context)?,
+                    None => barrier.clone(),
+                };
+                Ok(conclusions[node.index()].get_or_init(|| conclusion).success().is_some())
+            });
+        });
+        self.observer.plan_ended();
+        schedule.finish()?;
+        let or_blocked = |slot: OnceLock<_>| slot.into_inner().unwrap_or(Conclusion::Blocked);
+        Ok(Report(conclusions.into_iter().map(or_blocked).collect()))
+    }
+
+    fn conclude(&self, step: &dyn Step, context: &Context) -> Result<Conclusion> {
+        let inputs = step.inputs(context)?;
+        let conclusion = match freshness::check(step, &inputs, context)? {
+            Freshness::Fresh(entry) => Conclusion::Fresh(entry),
+            Freshness::Stale(reason) => {
+                self.processes.ensure_not_cancelled()?;
+                self.observer.step_started(step, &reason);
+                let run = || record(step, &inputs, step.run(context));
+                self.trace.span(step.kind(), step.subject().as_str(), run)?
+            }
+        };
+        self.observer.step_concluded(step, &conclusion);
+        Ok(conclusion)
+    }
+}
+
+fn record(step: &dyn Step, inputs: &Inputs, outcome: Result<Outcome>) -> Result<Conclusion> {
+    let ledger = step.ledger();
+    let settled = inputs.files_are_untouched()?;
+    // A file that vanished under the step explains its failure.
+    let outcome = if settled { outcome? } else { outcome.unwrap_or_default() };
+    let succeeded = settled && !outcome.diagnostics.iter().any(Diagnostic::is_error);
+    let mut outputs = ledger.observe_outputs(outcome.outputs)?;
+    if !succeeded && let Some(previous) = ledger.entry(step.kind(), step.subject()) {
+        let mut kept = previous.outputs.clone();
+        kept.retain(|old| outputs.iter().all(|new| new.path != old.path));
+        outputs.append(&mut kept);
+    }
+    let Outcome { diagnostics, data, .. } = outcome;
+    let entry = Entry { inputs: inputs.record(), outputs, diagnostics, data, succeeded };
+    let entry = ledger.record(step.kind(), step.subject(), entry)?;
+    Ok(if settled { Conclusion::Ran(entry) } else { Conclusion::Superseded(entry) })
+}

@@ -1,0 +1,91 @@
+//! File operations whose errors name the file, and whose writes are atomic.
+
+use std::io::{self, Write as _};
+use std::{fs, path::Path};
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+use crate::{Error, Result};
+
+/// Ends the name of every file on its way into place, so that leftovers can be recognised.
+pub const TEMPORARY_ENDING: &str = ".resbuild-tmp";
+
+pub fn read(path: &Utf8Path) -> Result<Vec<u8>> {
+    fs::read(path).map_err(|cause| Error::io("read", path, &cause))
+}
+
+pub fn read_if_present(path: &Utf8Path) -> Result<Option<Vec<u8>>> {
+    if_present(fs::read(path)).map_err(|cause| Error::io("read", path, &cause))
+}
+
+/// Replaces `path` in one step, keeping its permissions, and creates missing folders.
+pub fn write(path: &Utf8Path, bytes: &[u8]) -> Result<()> {
+    let folder = path.parent().unwrap_or(Utf8Path::new("."));
+    let attempt = || -> io::Result<()> {
+        let mut file = tempfile::Builder::new()
+            .suffix(TEMPORARY_ENDING)
+            .make_in(folder, |path: &Path| fs::File::create_new(path))?;
+        file.as_file_mut().write_all(bytes)?;
+        if let Ok(existing) = fs::metadata(path) {
+            file.as_file().set_permissions(existing.permissions())?;
+        }
+        file.persist(path).map(drop).map_err(|failure| failure.error)
+    };
+    let result = match attempt() {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+            create_folder(folder)?;
+            attempt()
+        }
+        result => result,
+    };
+    result.map_err(|cause| Error::io("write", path, &cause))
+}
+
+/// Leaves a file that already holds `bytes` alone. Returns whether it wrote.
+pub fn write_if_changed(path: &Utf8Path, bytes: &[u8]) -> Result<bool> {
+    let changed = read_if_present(path)?.as_deref() != Some(bytes);
+    if changed {
+        write(path, bytes)?;
+    }
+    Ok(changed)
+}
+
+/// Returns whether there was a file to remove.
+pub fn remove(path: &Utf8Path) -> Result<bool> {
+    let removed = if_present(fs::remove_file(path));
+    Ok(removed.map_err(|cause| Error::io("remove", path, &cause))?.is_some())
+}
+
+pub fn create_folder(path: &Utf8Path) -> Result<()> {
+    fs::create_dir_all(path).map_err(|cause| Error::io("create the folder", path, &cause))
+}
+
+/// The entries of a folder, or none if it is missing. Names that are not Unicode are left out.
+pub fn list(folder: &Utf8Path) -> Result<Vec<(String, fs::FileType)>> {
+    let entries = || -> io::Result<_> {
+        let mut found = Vec::new();
+        for entry in fs::read_dir(folder)? {
+            let entry = entry?;
+            if let (Ok(name), Ok(kind)) = (entry.file_name().into_string(), entry.file_type()) {
+                found.push((name, kind));
+            }
+        }
+        Ok(found)
+    };
+    let found = if_present(entries()).map_err(|cause| Error::io("list", folder, &cause))?;
+    Ok(found.unwrap_or_default())
+}
+
+/// The real path, with links resolved: the one form in which paths are compared.
+pub fn real_path(path: impl AsRef<Path>) -> io::Result<Utf8PathBuf> {
+    Utf8PathBuf::try_from(dunce::canonicalize(path)?).map_err(|error| error.into_io_error())
+}
+
+pub(crate) fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    use io::ErrorKind::{NotADirectory, NotFound};
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(cause) if matches!(cause.kind(), NotFound | NotADirectory) => Ok(None),
+        Err(cause) => Err(cause),
+    }
+}

@@ -1,0 +1,39 @@
+//! Decides whether a step must run. The reason it gives is the one `--explain` shows.
+
+use std::sync::Arc;
+
+use crate::{Context, Entry, Inputs, Result, Step, Verdict};
+
+pub(crate) enum Freshness {
+    Fresh(Arc<Entry>),
+    Stale(String),
+}
+
+pub(crate) fn check(step: &dyn Step, inputs: &Inputs, context: &Context) -> Result<Freshness> {
+    let ledger = step.ledger();
+    let Some(entry) = ledger.entry(step.kind(), step.subject()) else {
+        return Ok(Freshness::Stale("not built before".to_owned()));
+    };
+    if let Some(reason) = inputs.difference(&entry.inputs) {
+        return Ok(Freshness::Stale(reason));
+    }
+    if !entry.succeeded {
+        return Ok(Freshness::Stale("the last attempt did not succeed".to_owned()));
+    }
+    for output in &entry.outputs {
+        let fault = match ledger.observe(&output.path)? {
+            Some(state) if state.digest == output.digest => continue,
+            Some(_) => "was altered",
+            None => "is missing",
+        };
+        return Ok(Freshness::Stale(format!("its output {} {fault}", output.path)));
+    }
+    Ok(match step.recheck(&entry, context)? {
+        Verdict::Fresh => Freshness::Fresh(entry),
+        Verdict::Stale(reason) => Freshness::Stale(reason),
+        Verdict::Refreshed(data) => {
+            let entry = Entry { data, ..Entry::clone(&entry) };
+            Freshness::Fresh(ledger.record(step.kind(), step.subject(), entry)?)
+        }
+    })
+}

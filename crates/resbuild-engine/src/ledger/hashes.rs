@@ -1,0 +1,104 @@
+//! File hashes, remembered beside the metadata that vouches for them.
+
+use std::fs::{self, File};
+use std::io;
+use std::time::SystemTime;
+
+use camino::Utf8Path;
+use parking_lot::{Mutex, RwLock};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::journal::Change;
+use crate::os::Stamp;
+use crate::{Digest, Error, Result, files};
+
+/// A file at one moment. Two states are equal only if nothing wrote the file in between.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FileState {
+    pub digest: Digest,
+    stamp: Stamp,
+}
+
+impl FileState {
+    pub fn size(&self) -> u64 {
+        self.stamp.size()
+    }
+}
+
+/// A state that may be believed for as long as the stamp stays the same.
+pub(super) type Hashed = FileState;
+
+#[derive(Default)]
+pub(super) struct Hashes {
+    trusted: RwLock<FxHashMap<Box<str>, Hashed>>,
+    unsaved: Mutex<Vec<(Box<str>, Hashed)>>,
+}
+
+impl Hashes {
+    pub fn observe(&self, root: &Utf8Path, path: &Utf8Path) -> Result<Option<FileState>> {
+        let absolute = root.join(path);
+        let known = self.trusted.read().get(path.as_str()).copied();
+        if let Some(known) = known
+            && fs::metadata(&absolute).is_ok_and(|metadata| Stamp::from(&metadata) == known.stamp)
+        {
+            return Ok(Some(known));
+        }
+        let start = SystemTime::now();
+        let state = hash(&absolute)?;
+        if let Some(state) = state.filter(|state| state.stamp.is_settled_at(start)) {
+            self.trusted.write().insert(path.as_str().into(), state);
+            self.unsaved.lock().push((path.as_str().into(), state));
+        }
+        Ok(state)
+    }
+
+    /// Hashes a file that a step has just written. It is too young to vouch for itself, but
+    /// nothing else writes it while the ledger is locked, so [`Self::take_unsaved`] may.
+    pub fn observe_output(&self, root: &Utf8Path, path: &Utf8Path) -> Result<Option<FileState>> {
+        let state = hash(&root.join(path))?;
+        self.unsaved.lock().extend(state.map(|state| (path.as_str().into(), state)));
+        Ok(state)
+    }
+
+    pub fn take_unsaved(&self) -> Vec<Change> {
+        let now = SystemTime::now();
+        let mut settled = std::mem::take(&mut *self.unsaved.lock());
+        settled.retain(|(_, state)| state.stamp.is_settled_at(now));
+        self.trusted.write().extend(settled.iter().cloned());
+        settled.into_iter().map(|(path, state)| Change::Hashed(path, state)).collect()
+    }
+
+    pub fn restore(&mut self, path: Box<str>, state: Hashed) {
+        self.trusted.get_mut().insert(path, state);
+    }
+
+    pub fn reserve(&mut self, additional: usize) {
+        self.trusted.get_mut().reserve(additional);
+    }
+
+    pub fn len(&self) -> usize {
+        self.trusted.read().len()
+    }
+
+    /// Every hash still worth keeping.
+    pub fn snapshot(&self, root: &Utf8Path) -> Vec<Change> {
+        let mut trusted = self.trusted.write();
+        trusted.retain(|path, _| root.join(&**path).exists());
+        trusted.iter().map(|(path, state)| Change::Hashed(path.clone(), *state)).collect()
+    }
+}
+
+fn hash(path: &Utf8Path) -> Result<Option<FileState>> {
+    let state = || -> io::Result<_> {
+        // Opening a pipe would wait for a writer.
+        let metadata = fs::metadata(path)?;
+        if !metadata.is_file() {
+            return Ok(None);
+        }
+        // The stamp is older than the content, so a write in between shows next time.
+        let digest = blake3::Hasher::new().update_reader(File::open(path)?)?.finalize().into();
+        Ok(Some(FileState { digest, stamp: Stamp::from(&metadata) }))
+    };
+    Ok(files::if_present(state()).map_err(|cause| Error::io("read", path, &cause))?.flatten())
+}

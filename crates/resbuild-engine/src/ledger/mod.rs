@@ -1,0 +1,221 @@
+//! The build record of one folder: what each step read and wrote.
+
+mod entry;
+mod hashes;
+mod journal;
+mod set;
+
+use std::process::Stdio;
+use std::sync::Arc;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use parking_lot::{Mutex, RwLock};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use entry::{Entry, Output};
+pub use hashes::FileState;
+pub use set::Ledgers;
+
+use crate::{Digest, Error, FileLock, Result, files};
+use hashes::Hashes;
+use journal::{Change, Journal};
+
+/// Paths given to a ledger are relative to its root, or absolute for inputs outside it.
+pub struct Ledger {
+    root: Utf8PathBuf,
+    state_folder: Utf8PathBuf,
+    book: RwLock<Book>,
+    hashes: Hashes,
+    journal: Mutex<Journal>,
+    /// Shared with child processes while the ledger is locked.
+    children: Mutex<Option<FileLock>>,
+}
+
+#[derive(Default)]
+struct Book {
+    /// By kind, then subject.
+    entries: FxHashMap<Box<str>, FxHashMap<Box<str>, Arc<Entry>>>,
+    /// Files that a step once wrote and no longer does.
+    orphans: FxHashMap<Utf8PathBuf, Digest>,
+}
+
+impl Ledger {
+    fn load(root: Utf8PathBuf, state_folder: Utf8PathBuf) -> Result<Self> {
+        let (journal, frames) = Journal::load(state_folder.join("ledger"))?;
+        let (mut book, mut hashes) = (Book::default(), Hashes::default());
+        let is_hash = |change: &&Change| matches!(change, Change::Hashed(..));
+        hashes.reserve(frames.iter().flatten().filter(is_hash).count());
+        for change in frames.into_iter().flatten() {
+            match change {
+                Change::Hashed(path, state) => hashes.restore(path, state),
+                change => book.apply(change),
+            }
+        }
+        let (book, journal) = (RwLock::new(book), Mutex::new(journal));
+        Ok(Self { root, state_folder, book, hashes, journal, children: Mutex::default() })
+    }
+
+    pub fn root(&self) -> &Utf8Path {
+        &self.root
+    }
+
+    /// The absolute folder that holds the ledger. Plugins may keep their own state there.
+    pub fn state_folder(&self) -> &Utf8Path {
+        &self.state_folder
+    }
+
+    /// The file's content hash, or `None` if it is missing. Unchanged files cost one `stat`.
+    pub fn observe(&self, path: &Utf8Path) -> Result<Option<FileState>> {
+        self.hashes.observe(&self.root, path)
+    }
+
+    pub fn entry(&self, kind: &str, subject: &Utf8Path) -> Option<Arc<Entry>> {
+        self.book.read().entries.get(kind)?.get(subject.as_str()).cloned()
+    }
+
+    /// Whether a step wrote `path`. This looks at every entry.
+    pub fn owns(&self, path: &Utf8Path) -> bool {
+        let book = self.book.read();
+        book.orphans.contains_key(path) || book.outputs().any(|output| output.path == path)
+    }
+
+    /// Forgets the steps of `kind` that `keep` rejects. Their outputs await [`Self::sweep`].
+    pub fn retain(&self, kind: &str, keep: impl Fn(&Utf8Path) -> bool) -> Result<()> {
+        let book = self.book.read();
+        let subjects = book.entries.get(kind).into_iter().flat_map(FxHashMap::keys);
+        let changes = subjects
+            .filter(|subject| !keep(Utf8Path::new(subject)))
+            .map(|subject| Change::Forget { kind: kind.into(), subject: subject.clone() })
+            .collect();
+        drop(book);
+        self.commit(changes)
+    }
+
+    /// The kinds of step that it holds.
+    pub fn kinds(&self) -> Vec<Box<str>> {
+        self.book.read().entries.keys().cloned().collect()
+    }
+
+    /// Deletes the `chosen` files that no step writes any more, and returns them. A file that
+    /// somebody has changed since is theirs, and stays.
+    pub fn sweep(&self, chosen: impl Fn(&Utf8Path) -> bool) -> Result<Vec<Utf8PathBuf>> {
+        let (mut removed, mut changes) = (Vec::new(), Vec::new());
+        let book = self.book.read();
+        let mut orphans = book.orphans.iter().filter(|(path, _)| chosen(path)).peekable();
+        if orphans.peek().is_none() {
+            return Ok(removed);
+        }
+        let owned: FxHashSet<&str> = book.outputs().map(|output| output.path.as_str()).collect();
+        for (path, digest) in orphans {
+            if !owned.contains(path.as_str())
+                && self.observe(path)?.is_some_and(|state| state.digest == *digest)
+                && files::remove(&self.root.join(path))?
+            {
+                removed.push(path.clone());
+            }
+            changes.push(Change::Swept(path.clone()));
+        }
+        drop(book);
+        self.commit(changes)?;
+        Ok(removed)
+    }
+
+    /// An empty standard input for a child that writes into this folder. While the child holds
+    /// it, the next build waits, even if this process is killed.
+    pub fn child_input(&self) -> Result<Stdio> {
+        let Some(lock) = &*self.children.lock() else { return Ok(Stdio::null()) };
+        let shared = lock.file().try_clone();
+        shared.map(Stdio::from).map_err(|cause| Error::io("share", &self.state_folder, &cause))
+    }
+
+    pub(crate) fn observe_outputs(&self, paths: Vec<Utf8PathBuf>) -> Result<Vec<Output>> {
+        let observe = |path: Utf8PathBuf| {
+            // A digest that no file has: an output that is already gone makes its step stale.
+            let state = self.hashes.observe_output(&self.root, &path)?;
+            Ok(Output { path, digest: state.map(|state| state.digest).unwrap_or_default() })
+        };
+        paths.into_iter().map(observe).collect()
+    }
+
+    pub(crate) fn record(
+        &self,
+        kind: &str,
+        subject: &Utf8Path,
+        entry: Entry,
+    ) -> Result<Arc<Entry>> {
+        let entry = Arc::new(entry);
+        let (kind, subject) = (kind.into(), subject.as_str().into());
+        self.commit(vec![Change::Record { kind, subject, entry: Arc::clone(&entry) }])?;
+        Ok(entry)
+    }
+
+    fn commit(&self, changes: Vec<Change>) -> Result<()> {
+        if changes.is_empty() {
+            return Ok(());
+        }
+        let mut journal = self.journal.lock();
+        if journal.length.is_none() {
+            journal.replace(&self.snapshot())?;
+        }
+        let written = journal.append(&changes);
+        let mut book = self.book.write();
+        changes.into_iter().for_each(|change| book.apply(change));
+        written
+    }
+
+    /// Writes the new file hashes, and rewrites the file once a third of it is outdated.
+    fn save(&self) -> Result<()> {
+        self.commit(self.hashes.take_unsaved())?;
+        let mut journal = self.journal.lock();
+        let entries: usize = self.book.read().entries.values().map(FxHashMap::len).sum();
+        let current = entries + self.hashes.len();
+        if journal.length.is_some_and(|length| length > 256 + current + current / 2) {
+            journal.replace(&self.snapshot())?;
+        }
+        journal.close();
+        Ok(())
+    }
+
+    fn snapshot(&self) -> Vec<Change> {
+        let book = self.book.read();
+        let mut changes = self.hashes.snapshot(&self.root);
+        for (kind, entries) in &book.entries {
+            changes.extend(entries.iter().map(|(subject, entry)| Change::Record {
+                kind: kind.clone(),
+                subject: subject.clone(),
+                entry: Arc::clone(entry),
+            }));
+        }
+        let orphans = book.orphans.clone().into_iter();
+        changes.extend(orphans.map(|(path, digest)| Change::Orphaned(Output { path, digest })));
+        changes
+    }
+}
+
+impl Book {
+    fn apply(&mut self, change: Change) {
+        match change {
+            Change::Record { kind, subject, entry } => {
+                let entries = self.entries.entry(kind).or_default();
+                let replaced = entries.insert(subject, Arc::clone(&entry));
+                self.orphan(replaced, |output| entry.output(&output.path).is_none());
+            }
+            Change::Forget { kind, subject } => {
+                let removed = self.entries.get_mut(&kind).and_then(|all| all.remove(&subject));
+                self.orphan(removed, |_| true);
+            }
+            Change::Orphaned(output) => drop(self.orphans.insert(output.path, output.digest)),
+            Change::Swept(path) => drop(self.orphans.remove(&path)),
+            Change::Hashed(..) => {}
+        }
+    }
+
+    fn orphan(&mut self, entry: Option<Arc<Entry>>, dropped: impl Fn(&&Output) -> bool) {
+        let outputs = entry.iter().flat_map(|entry| &entry.outputs).filter(dropped);
+        self.orphans.extend(outputs.map(|output| (output.path.clone(), output.digest)));
+    }
+
+    fn outputs(&self) -> impl Iterator<Item = &Output> {
+        self.entries.values().flat_map(FxHashMap::values).flat_map(|entry| &entry.outputs)
+    }
+}

@@ -1,0 +1,87 @@
+//! The ledgers of one build: locked together, and kept in memory between builds.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
+
+use camino::{Utf8Path, Utf8PathBuf};
+use rayon::prelude::*;
+
+use super::Ledger;
+use crate::{FileLock, Result};
+
+/// How long to wait for the children of a killed build. One that takes longer is taken to hang.
+const ORPHAN_PATIENCE: Duration = Duration::from_secs(10);
+
+pub struct Ledgers {
+    /// Where a ledger lives, relative to its root.
+    state_folder: &'static Utf8Path,
+    by_root: BTreeMap<Utf8PathBuf, Ledger>,
+    locks: Vec<FileLock>,
+}
+
+impl Ledgers {
+    pub fn new(state_folder: &'static Utf8Path) -> Self {
+        Self { state_folder, by_root: BTreeMap::new(), locks: Vec::new() }
+    }
+
+    /// Locks the ledger of each root, then loads those that differ from what is in memory.
+    /// `on_wait` is told of each root that another process holds.
+    pub fn open<'a>(
+        &mut self,
+        roots: impl IntoIterator<Item = &'a Utf8Path>,
+        on_wait: impl Fn(&Utf8Path),
+    ) -> Result<()> {
+        self.close()?;
+        // Everybody locks in the same order, so builds that share packages cannot deadlock.
+        let roots: BTreeSet<&Utf8Path> = roots.into_iter().collect();
+        let lock = |root: &&Utf8Path| {
+            FileLock::acquire(&root.join(self.state_folder).join("lock"), || on_wait(root))
+        };
+        let locks = roots.iter().map(lock).collect::<Result<_>>()?;
+        self.by_root.retain(|root, ledger| {
+            roots.contains(root.as_path()) && ledger.journal.get_mut().is_as_left()
+        });
+        let missing: Vec<_> =
+            roots.iter().filter(|root| !self.by_root.contains_key(**root)).collect();
+        let load = |root: &Utf8Path| Ledger::load(root.to_owned(), root.join(self.state_folder));
+        let loaded: Vec<_> = missing.par_iter().map(|root| load(root)).collect::<Result<_>>()?;
+        self.by_root.extend(loaded.into_iter().map(|ledger| (ledger.root.clone(), ledger)));
+        for ledger in self.by_root.values_mut() {
+            *ledger.children.get_mut() = outlast_orphans(&ledger.state_folder.join("children"))?;
+        }
+        self.locks = locks;
+        Ok(())
+    }
+
+    /// Saves and unlocks.
+    pub fn close(&mut self) -> Result<()> {
+        let locks = std::mem::take(&mut self.locks);
+        if locks.is_empty() {
+            return Ok(());
+        }
+        self.by_root.values_mut().for_each(|ledger| *ledger.children.get_mut() = None);
+        self.by_root.values().try_for_each(Ledger::save)
+    }
+}
+
+/// The ledger of a root that was given to [`Ledgers::open`].
+impl std::ops::Index<&Utf8Path> for Ledgers {
+    type Output = Ledger;
+
+    fn index(&self, root: &Utf8Path) -> &Ledger {
+        &self.by_root[root]
+    }
+}
+
+fn outlast_orphans(path: &Utf8Path) -> Result<Option<FileLock>> {
+    let start = Instant::now();
+    while start.elapsed() < ORPHAN_PATIENCE {
+        if let Some(lock) = FileLock::try_acquire(path)? {
+            return Ok(Some(lock));
+        }
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    // A new file leaves the hung process with a lock that delays nobody again.
+    crate::files::remove(path)?;
+    FileLock::try_acquire(path)
+}

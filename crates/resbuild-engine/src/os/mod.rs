@@ -1,0 +1,60 @@
+//! Everything that differs between operating systems.
+
+use std::time::{Duration, SystemTime};
+
+use serde::{Deserialize, Serialize};
+
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
+
+pub(crate) use system::{isolate, kill_tree};
+pub use system::{quote, shell};
+
+/// File metadata that changes whenever the content does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stamp {
+    size: u64,
+    /// Nanoseconds since 1970.
+    modified: i64,
+    /// When the file last changed in any way. Unlike `modified`, programs cannot set it back.
+    changed: i64,
+    identity: u64,
+}
+
+impl Stamp {
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    pub(crate) fn is_same_file(&self, other: &Stamp) -> bool {
+        self.identity == other.identity
+    }
+
+    /// Whether a write at `moment` or later would have changed the stamp. File systems count
+    /// time in ticks, and a second write within the same tick leaves no trace.
+    pub(crate) fn is_settled_at(&self, moment: SystemTime) -> bool {
+        let counts_whole_seconds = self.changed % 1_000_000_000 == 0;
+        let tick = Duration::from_millis(if counts_whole_seconds { 2_000 } else { 20 });
+        self.changed < nanoseconds(moment - tick)
+    }
+}
+
+fn nanoseconds(moment: SystemTime) -> i64 {
+    moment.duration_since(SystemTime::UNIX_EPOCH).map_or(0, |since| since.as_nanos() as i64)
+}
+
+/// This machine as Node names it: `process.platform` and `process.arch`.
+pub fn node_platform() -> (&'static str, &'static str) {
+    let platform = match std::env::consts::OS {
+        "macos" => "darwin",
+        "windows" => "win32",
+        other => other,
+    };
+    let arch = match std::env::consts::ARCH {
+        "x86_64" => "x64",
+        "aarch64" => "arm64",
+        other => other,
+    };
+    (platform, arch)
+}

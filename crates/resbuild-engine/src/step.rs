@@ -1,0 +1,140 @@
+//! The step plugin trait, and what steps and the engine tell each other.
+
+use std::sync::{Arc, OnceLock};
+
+use camino::{Utf8Path, Utf8PathBuf};
+use serde::Serialize;
+
+use crate::{Diagnostic, Entry, Inputs, Ledger, Processes, Result, StepId};
+
+/// A unit of work that says what it reads, and runs when that or what it wrote has changed.
+pub trait Step: Sync {
+    /// The ledger that remembers this step and owns its outputs.
+    fn ledger(&self) -> &Ledger;
+
+    /// One word for the kind of work, such as "compile".
+    fn kind(&self) -> &'static str;
+
+    /// What it works on, relative to the ledger's root. With the kind, this identifies the step.
+    fn subject(&self) -> &Utf8Path;
+
+    /// A guess at its running time, in any unit that the whole plan shares.
+    fn cost(&self) -> u64 {
+        1
+    }
+
+    /// What it will read. Asked once all the steps before it have succeeded.
+    fn inputs(&self, context: &Context<'_>) -> Result<Inputs<'_>>;
+
+    /// Checks what the last run was only then found to depend on, as kept in its data. Asked
+    /// when the inputs and outputs are as recorded.
+    fn recheck(&self, _previous: &Entry, _context: &Context<'_>) -> Result<Verdict> {
+        Ok(Verdict::Fresh)
+    }
+
+    /// Does the work. An `Err` is a failure of the tools, and ends the whole plan.
+    fn run(&self, context: &Context<'_>) -> Result<Outcome>;
+}
+
+pub enum Verdict {
+    Fresh,
+    /// Fresh, with new data to record so that the next check is quicker.
+    Refreshed(Vec<u8>),
+    /// Must run, for this reason.
+    Stale(String),
+}
+
+/// What a run produced. An error among the diagnostics fails the step: it blocks the steps after
+/// it, keeps the outputs of its last success, and runs again next time.
+#[derive(Default)]
+pub struct Outcome {
+    /// The files it wrote, relative to the ledger's root.
+    pub outputs: Vec<Utf8PathBuf>,
+    /// Replayed for as long as the step stays fresh.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Kept in the ledger, which is loaded on every build: put anything large in an output.
+    pub data: Vec<u8>,
+}
+
+impl Outcome {
+    pub fn with_data(self, data: &impl Serialize) -> Self {
+        Self { data: encode(data), ..self }
+    }
+}
+
+impl Verdict {
+    pub fn refreshed(data: &impl Serialize) -> Self {
+        Self::Refreshed(encode(data))
+    }
+}
+
+pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("build state holds only sequences of known length")
+}
+
+/// How a step ended.
+#[derive(Clone, Debug)]
+pub enum Conclusion {
+    Fresh(Arc<Entry>),
+    Ran(Arc<Entry>),
+    /// It ran, but an input changed meanwhile. The result counts for nothing.
+    Superseded(Arc<Entry>),
+    /// A step before it did not succeed.
+    Blocked,
+}
+
+impl Conclusion {
+    /// The record of a step that is done and succeeded.
+    pub fn success(&self) -> Option<&Arc<Entry>> {
+        match self {
+            Self::Fresh(entry) | Self::Ran(entry) => Some(entry).filter(|entry| entry.succeeded),
+            Self::Superseded(_) | Self::Blocked => None,
+        }
+    }
+
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        match self {
+            Self::Fresh(entry) | Self::Ran(entry) => &entry.diagnostics,
+            Self::Superseded(_) | Self::Blocked => &[],
+        }
+    }
+}
+
+/// What a step may use while the plan runs.
+pub struct Context<'a> {
+    pub(crate) conclusions: &'a [OnceLock<Conclusion>],
+    pub processes: &'a Processes,
+}
+
+impl Context<'_> {
+    /// The record of another step of the plan, if it has succeeded by now.
+    pub fn success(&self, step: StepId) -> Option<&Arc<Entry>> {
+        self.conclusions[step.index()].get()?.success()
+    }
+}
+
+/// The conclusions of a plan's steps, in the order they were added.
+pub struct Report(pub(crate) Vec<Conclusion>);
+
+impl Report {
+    pub fn iter(&self) -> impl Iterator<Item = &Conclusion> {
+        self.0.iter()
+    }
+
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.iter().flat_map(Conclusion::diagnostics)
+    }
+
+    /// Whether a file changed under a step, so that the plan has to be made and run again.
+    pub fn is_superseded(&self) -> bool {
+        self.iter().any(|conclusion| matches!(conclusion, Conclusion::Superseded(_)))
+    }
+}
+
+impl std::ops::Index<StepId> for Report {
+    type Output = Conclusion;
+
+    fn index(&self, step: StepId) -> &Conclusion {
+        &self.0[step.index()]
+    }
+}
