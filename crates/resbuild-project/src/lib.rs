@@ -1,1 +1,71 @@
 //! Finds and reads ReScript packages, their sources and their compiler.
+//!
+//! Wherever the official builders of ReScript 11 and 12 disagree, this crate follows the one that
+//! is installed, so that later crates see one version-neutral [`Project`].
+
+mod compiler;
+pub mod config;
+mod json;
+mod load;
+mod module;
+mod node;
+mod package;
+mod profile;
+mod resolve;
+pub mod settings;
+mod sources;
+pub mod text;
+mod workspace;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_engine::Diagnostic;
+
+pub use compiler::{Compiler, Generation, Version};
+pub use load::Selection;
+pub use module::{Module, SourceFolder};
+pub use node::resolve_tool;
+pub use package::{Package, PackageId};
+pub use profile::Profile;
+pub use settings::Settings;
+pub use sources::Sources;
+pub use workspace::find_root;
+
+/// Where resbuild keeps its own files in each package.
+pub const STATE_FOLDER: &str = "lib/resbuild";
+
+/// Every package that one command works on.
+#[derive(Debug)]
+pub struct Project {
+    /// The package or workspace that the command was aimed at.
+    pub root: Utf8PathBuf,
+    /// The outermost folder of the monorepo; `root` itself for a lone package.
+    pub workspace: Utf8PathBuf,
+    pub packages: Vec<Package>,
+    /// The `resbuild.toml` of `root`, or else that of the workspace.
+    pub settings: Settings,
+    /// What is odd about the layout. Errors, such as duplicate modules, rule out a build.
+    pub problems: Vec<Diagnostic>,
+}
+
+impl Project {
+    pub fn package_ids(&self) -> impl Iterator<Item = PackageId> + use<> {
+        (0..self.packages.len()).map(PackageId)
+    }
+
+    pub fn package_at(&self, root: &Utf8Path) -> Option<&Package> {
+        self.packages.iter().find(|package| package.root == root)
+    }
+
+    /// Every folder that has a ledger in a build of this project.
+    pub fn ledger_roots(&self) -> impl Iterator<Item = &Utf8Path> {
+        self.packages.iter().map(|package| &package.root).chain([&self.root]).map(AsRef::as_ref)
+    }
+}
+
+impl std::ops::Index<PackageId> for Project {
+    type Output = Package;
+
+    fn index(&self, id: PackageId) -> &Package {
+        &self.packages[id.0]
+    }
+}

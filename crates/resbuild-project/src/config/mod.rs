@@ -1,0 +1,224 @@
+//! `rescript.json` and `bsconfig.json`, as the installed version's builder reads them.
+
+mod keys;
+mod namespace;
+mod output;
+mod sources;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_engine::{Diagnostic, Digest, Location, Result};
+
+pub use namespace::Namespace;
+pub use output::{Jsx, ModuleSystem, OutputSpec};
+pub use sources::{FileChoice, GeneratorEdge, SourceRule};
+
+use crate::Generation;
+use crate::json::{Document, Field};
+
+/// In order of preference.
+pub const FILE_NAMES: [&str; 2] = ["rescript.json", "bsconfig.json"];
+
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub path: Utf8PathBuf,
+    pub name: String,
+    pub namespace: Option<Namespace>,
+    pub sources: Vec<SourceRule>,
+    pub ignored_dirs: Vec<Utf8PathBuf>,
+    pub dependencies: Vec<Dependency>,
+    pub dev_dependencies: Vec<Dependency>,
+    pub pinned_dependencies: Vec<String>,
+    pub allowed_dependents: Option<Vec<String>>,
+    pub output_specs: Vec<OutputSpec>,
+    pub jsx: Jsx,
+    pub uncurried: bool,
+    pub experimental_features: Vec<String>,
+    pub external_stdlib: Option<Dependency>,
+    pub use_stdlib: bool,
+    pub external_includes: Vec<String>,
+    /// One argument each.
+    pub compiler_flags: Vec<String>,
+    pub warnings: Warnings,
+    pub ppx: Vec<Tool>,
+    pub preprocessor: Option<Tool>,
+    pub gentype: Option<GenType>,
+    pub js_post_build: Option<String>,
+    pub reanalyze: Reanalyze,
+    /// Warnings about the file itself.
+    pub notices: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Dependency {
+    pub name: String,
+    pub location: Location,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Warnings {
+    pub number: Option<String>,
+    pub error: Option<String>,
+}
+
+/// A ppx or preprocessor.
+#[derive(Clone, Debug)]
+pub struct Tool {
+    pub program: String,
+    /// The rest of the command line, for the shell to split.
+    pub arguments: String,
+    pub location: Location,
+}
+
+#[derive(Clone, Debug)]
+pub struct GenType {
+    /// Replaces `.res` in the name of a generated file.
+    pub extension: String,
+    /// The compiler reads the configuration itself when it runs genType.
+    pub config_digest: Digest,
+}
+
+/// The `reanalyze` block.
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]
+pub struct Reanalyze {
+    /// Among `dce`, `exception`, `termination` and `all`; `None` if the key is absent.
+    pub analysis: Option<Vec<String>>,
+    pub suppress: Vec<String>,
+    pub unsuppress: Vec<String>,
+    pub transitive: Option<bool>,
+}
+
+/// The configuration file of the package in `folder`.
+pub fn path_in(folder: &Utf8Path) -> Option<Utf8PathBuf> {
+    FILE_NAMES.iter().map(|name| folder.join(name)).find(|path| path.is_file())
+}
+
+impl Config {
+    pub(crate) fn read(folder: &Utf8Path, generation: Generation) -> Result<Option<Self>> {
+        let document = path_in(folder).map(|path| Document::read(&path)).transpose()?.flatten();
+        document.map(|document| Self::parse(&document, generation)).transpose()
+    }
+
+    fn parse(document: &Document, generation: Generation) -> Result<Self> {
+        let root = document.root().object()?;
+        let keys = keys::Keys { root, generation };
+        let name = root.require("name")?.string()?;
+        Ok(Self {
+            path: document.path.clone(),
+            namespace: Namespace::parse(&keys, &name)?,
+            name,
+            sources: sources::parse(&keys)?,
+            ignored_dirs: keys.list("ignored-dirs", sources::relative_path)?,
+            dependencies: keys.list("dependencies", Dependency::parse)?,
+            dev_dependencies: keys.list("dev-dependencies", Dependency::parse)?,
+            pinned_dependencies: keys.list("pinned-dependencies", Field::string)?,
+            allowed_dependents: keys.read("allowed-dependents", strings)?,
+            output_specs: output::parse_specs(&keys)?,
+            jsx: Jsx::parse(&keys)?,
+            uncurried: keys.read("uncurried", Field::boolean)?.unwrap_or(true),
+            experimental_features: keys
+                .read("experimental-features", features)?
+                .unwrap_or_default(),
+            external_stdlib: keys.read("external-stdlib", Dependency::parse)?,
+            use_stdlib: keys.read("use-stdlib", Field::boolean)?.unwrap_or(true),
+            external_includes: keys.list("bs-external-includes", Field::string)?,
+            compiler_flags: keys.list("compiler-flags", |it| flags(it, generation))?.concat(),
+            warnings: keys
+                .read("warnings", |it| Warnings::parse(it, generation))?
+                .unwrap_or_default(),
+            ppx: keys.list("ppx-flags", Tool::parse)?.into_iter().flatten().collect(),
+            preprocessor: keys.read("pp-flags", Tool::parse)?.flatten(),
+            gentype: keys.read("gentypeconfig", |it| GenType::parse(it, document))?,
+            js_post_build: keys.read("js-post-build", |it| it.require("cmd")?.string())?,
+            reanalyze: keys.read("reanalyze", Reanalyze::parse)?.unwrap_or_default(),
+            notices: keys.notices(),
+        })
+    }
+
+    pub(crate) fn lists(&self, package: &str) -> bool {
+        self.dependencies.iter().chain(&self.dev_dependencies).any(|it| it.name == package)
+    }
+}
+
+fn strings(list: Field) -> Result<Vec<String>> {
+    list.one_or_many().map(Field::string).collect()
+}
+
+/// On 11 a shell splits the flags; on 12 spaces do, and quotes mean nothing.
+fn flags(entry: Field, generation: Generation) -> Result<Vec<String>> {
+    let line = strings(entry)?.join(" ");
+    match generation {
+        Generation::V11 => shlex::split(&line).ok_or_else(|| entry.expected("close its quotes")),
+        Generation::V12 => Ok(line.split_whitespace().map(str::to_owned).collect()),
+    }
+}
+
+fn features(block: Field) -> Result<Vec<String>> {
+    let mut enabled = Vec::new();
+    for feature in block.object()?.members() {
+        if feature.name != "LetUnwrap" {
+            let error = feature.error(format!("`{}` is not an experimental feature", feature.name));
+            return Err(error.with_help("the only one is `LetUnwrap`"));
+        }
+        if feature.boolean()? {
+            enabled.push(feature.name.to_owned());
+        }
+    }
+    Ok(enabled)
+}
+
+impl Dependency {
+    fn parse(field: Field) -> Result<Self> {
+        Ok(Self { name: field.string()?, location: field.location() })
+    }
+}
+
+impl Warnings {
+    fn parse(block: Field, generation: Generation) -> Result<Self> {
+        let error = match block.object()?.get("error") {
+            None => None,
+            Some(field) => match field.as_bool() {
+                Some(all) => all.then(|| "A".to_owned()),
+                None => Some(field.string()?),
+            },
+        };
+        let number = block.string_at("number")?.map(|number| match generation {
+            Generation::V11 if number.trim().starts_with(|c: char| c.is_ascii_digit()) => {
+                format!("+{}", number.trim())
+            }
+            _ => number.trim().to_owned(),
+        });
+        let given = |list: &String| !list.is_empty();
+        Ok(Self { number: number.filter(given), error: error.filter(given) })
+    }
+}
+
+impl Tool {
+    fn parse(field: Field) -> Result<Option<Self>> {
+        let words = strings(field)?;
+        let Some((first, rest)) = words.split_first() else { return Ok(None) };
+        let (program, arguments) = match first.split_once(' ') {
+            Some((program, arguments)) if !field.is_list() => (program, arguments.to_owned()),
+            _ => (first.as_str(), rest.join(" ")),
+        };
+        Ok(Some(Self { program: program.to_owned(), arguments, location: field.location() }))
+    }
+}
+
+impl GenType {
+    fn parse(block: Field, document: &Document) -> Result<Self> {
+        let extension = block.object()?.string_at("generatedFileExtension")?;
+        let extension = extension.unwrap_or_else(|| ".gen.tsx".to_owned());
+        Ok(Self { extension, config_digest: document.digest() })
+    }
+}
+
+impl Reanalyze {
+    fn parse(block: Field) -> Result<Self> {
+        Ok(Self {
+            analysis: block.object()?.get("analysis").map(strings).transpose()?,
+            suppress: block.list_at("suppress", Field::string)?,
+            unsuppress: block.list_at("unsuppress", Field::string)?,
+            transitive: block.boolean_at("transitive")?,
+        })
+    }
+}

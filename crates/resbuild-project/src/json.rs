@@ -1,0 +1,189 @@
+//! JSON with comments, read through a cursor whose errors point at the offending value.
+
+use camino::{Utf8Path, Utf8PathBuf};
+use jsonc_parser::ast::Value;
+use jsonc_parser::common::Ranged as _;
+use jsonc_parser::{CollectOptions, ParseOptions};
+use resbuild_engine::{Digest, Error, Location, Position, Result};
+
+use crate::text;
+
+/// The parser recurses, and real configuration nests a handful of levels.
+const MAX_DEPTH: usize = 64;
+
+#[derive(Debug)]
+pub(crate) struct Document {
+    pub path: Utf8PathBuf,
+    text: String,
+    root: Node,
+}
+
+#[derive(Debug)]
+struct Node {
+    offset: usize,
+    value: Json,
+}
+
+#[derive(Debug)]
+enum Json {
+    Null,
+    Bool(bool),
+    Number(String),
+    String(String),
+    List(Vec<Node>),
+    Object(Vec<(String, Node)>),
+}
+
+impl Document {
+    pub fn read(path: &Utf8Path) -> Result<Option<Self>> {
+        text::read(path)?.map(|text| Self::parse(path, text)).transpose()
+    }
+
+    fn parse(path: &Utf8Path, text: String) -> Result<Self> {
+        let fault = |offset: usize, cause: &dyn std::fmt::Display| {
+            Error::new(format!("this is not valid JSON: {cause}"))
+                .at(Location::point(path, Position::at_offset(&text, offset)))
+                .with_help("look for a missing or extra brace, bracket, comma or quote")
+        };
+        if let Some(offset) = too_deep(&text) {
+            return Err(fault(offset, &format!("it nests deeper than {MAX_DEPTH} levels")));
+        }
+        let options = ParseOptions { allow_missing_commas: false, ..ParseOptions::default() };
+        let parsed = jsonc_parser::parse_to_ast(&text, &CollectOptions::default(), &options)
+            .map_err(|error| fault(error.range().start, error.kind()))?;
+        let root = Node::from(parsed.value.ok_or_else(|| fault(0, &"the file is empty"))?);
+        Ok(Self { path: path.to_owned(), text, root })
+    }
+
+    pub fn digest(&self) -> Digest {
+        Digest::of(&self.text)
+    }
+
+    pub fn root(&self) -> Field<'_> {
+        Field { document: self, name: "the configuration", node: &self.root }
+    }
+}
+
+fn too_deep(text: &str) -> Option<usize> {
+    use jsonc_parser::tokens::Token::{CloseBrace, CloseBracket, OpenBrace, OpenBracket};
+    let mut scanner = jsonc_parser::Scanner::new(text, &jsonc_parser::ScannerOptions::default());
+    let mut depth = 0_usize;
+    while let Ok(Some(token)) = scanner.scan() {
+        match token {
+            OpenBrace | OpenBracket if depth == MAX_DEPTH => return Some(scanner.token_start()),
+            OpenBrace | OpenBracket => depth += 1,
+            CloseBrace | CloseBracket => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    None
+}
+
+impl From<Value<'_>> for Node {
+    fn from(value: Value) -> Self {
+        let offset = value.range().start;
+        let value = match value {
+            Value::NullKeyword(_) => Json::Null,
+            Value::BooleanLit(literal) => Json::Bool(literal.value),
+            Value::NumberLit(literal) => Json::Number(literal.value.to_owned()),
+            Value::StringLit(literal) => Json::String(literal.value.into_owned()),
+            Value::Array(array) => Json::List(array.elements.into_iter().map(Self::from).collect()),
+            Value::Object(object) => {
+                let members = object.properties.into_iter();
+                Json::Object(members.map(|it| (it.name.into_string(), it.value.into())).collect())
+            }
+        };
+        Self { offset, value }
+    }
+}
+
+/// A value, with the key it was found under.
+#[derive(Clone, Copy)]
+pub(crate) struct Field<'a> {
+    document: &'a Document,
+    pub name: &'a str,
+    node: &'a Node,
+}
+
+impl<'a> Field<'a> {
+    /// A member of an object. `null` counts as absent.
+    pub fn get(self, key: &str) -> Option<Self> {
+        self.members().find(|it| it.name == key && !matches!(it.node.value, Json::Null))
+    }
+
+    pub fn require(self, key: &str) -> Result<Self> {
+        self.object()?.get(key).ok_or_else(|| {
+            self.error(format!("`{key}` is missing")).with_help(format!("add \"{key}\" here"))
+        })
+    }
+
+    pub fn members(self) -> impl Iterator<Item = Self> {
+        let members = if let Json::Object(members) = &self.node.value { &members[..] } else { &[] };
+        members.iter().map(move |(name, node)| Self { name, node, ..self })
+    }
+
+    /// The items of a list, or the value alone if it is not one.
+    pub fn one_or_many(self) -> impl Iterator<Item = Self> {
+        let nodes = match &self.node.value {
+            Json::List(items) => items,
+            _ => std::slice::from_ref(self.node),
+        };
+        nodes.iter().map(move |node| Self { node, ..self })
+    }
+
+    pub fn as_str(self) -> Option<&'a str> {
+        if let Json::String(text) = &self.node.value { Some(text) } else { None }
+    }
+
+    pub fn as_bool(self) -> Option<bool> {
+        if let Json::Bool(value) = self.node.value { Some(value) } else { None }
+    }
+
+    pub fn as_number(self) -> Option<u32> {
+        if let Json::Number(digits) = &self.node.value { digits.parse().ok() } else { None }
+    }
+
+    pub fn is_list(self) -> bool {
+        matches!(self.node.value, Json::List(_))
+    }
+
+    pub fn string(self) -> Result<String> {
+        self.as_str().map(str::to_owned).ok_or_else(|| self.expected("a string"))
+    }
+
+    pub fn boolean(self) -> Result<bool> {
+        self.as_bool().ok_or_else(|| self.expected("true or false"))
+    }
+
+    pub fn object(self) -> Result<Self> {
+        let is_object = matches!(self.node.value, Json::Object(_));
+        is_object.then_some(self).ok_or_else(|| self.expected("an object"))
+    }
+
+    pub fn string_at(self, key: &str) -> Result<Option<String>> {
+        self.get(key).map(Self::string).transpose()
+    }
+
+    pub fn boolean_at(self, key: &str) -> Result<Option<bool>> {
+        self.get(key).map(Self::boolean).transpose()
+    }
+
+    /// Reads each item of a list that may be absent.
+    pub fn list_at<T>(self, key: &str, read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
+        self.get(key).into_iter().flat_map(Self::one_or_many).map(read).collect()
+    }
+
+    pub fn location(self) -> Location {
+        let position = Position::at_offset(&self.document.text, self.node.offset);
+        Location::point(&self.document.path, position)
+    }
+
+    pub fn error(self, message: impl Into<String>) -> Error {
+        Error::new(message).at(self.location())
+    }
+
+    pub fn expected(self, shape: &str) -> Error {
+        self.error(format!("`{}` has a value that resbuild cannot use", self.name))
+            .with_help(format!("make it {shape}"))
+    }
+}

@@ -1,0 +1,227 @@
+//! Follows dependencies from each root, and decides how every package on the way is built.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_engine::{Diagnostic, Error, Location, Result};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::config::{Config, Dependency};
+use crate::json::{Document, Field};
+use crate::sources::Sources;
+use crate::{Generation, Package, PackageId, Profile, Settings, node};
+
+/// A package that an official builder would be started in.
+pub(crate) struct Root {
+    pub folder: Utf8PathBuf,
+    pub config: Config,
+    pub profile: Arc<Profile>,
+    pub standing: Standing,
+}
+
+/// Decides which other packages are built as their authors build them.
+pub(crate) enum Standing {
+    /// It stands alone, or heads a monorepo.
+    Head,
+    /// The `rescript.json` above it lists it, and only the package itself is developed.
+    Listed,
+    /// One member of a workspace without a `rescript.json`. All of these members are developed.
+    Member(Arc<[Utf8PathBuf]>),
+}
+
+#[derive(Default)]
+pub(crate) struct Resolver {
+    pub packages: Vec<Package>,
+    pub problems: Vec<Diagnostic>,
+    pub with_dev: bool,
+    by_folder: FxHashMap<Utf8PathBuf, PackageId>,
+}
+
+/// The state of the walk from one root.
+struct Walk<'a> {
+    root: &'a Root,
+    /// A root gets one copy of each package, the nearest.
+    by_name: FxHashMap<String, PackageId>,
+    pinned: FxHashSet<String>,
+}
+
+impl Resolver {
+    pub fn new(with_dev: bool) -> Self {
+        Self { with_dev, ..Self::default() }
+    }
+
+    pub fn contains(&self, folder: &Utf8Path) -> bool {
+        self.by_folder.contains_key(folder)
+    }
+
+    pub fn add_root(&mut self, root: &Root) -> Result<()> {
+        let first = self.insert(root, root.folder.clone(), root.config.clone())?;
+        let by_name = [(root.config.name.clone(), first)].into_iter().collect();
+        let mut walk = Walk { root, by_name, pinned: FxHashSet::default() };
+        let mut seen: FxHashSet<_> = [first].into_iter().collect();
+        let mut queue = VecDeque::from([first]);
+        while let Some(id) = queue.pop_front() {
+            self.adopt(&mut walk, id)?;
+            let needed = self.packages[id.0].visible_dependencies(true);
+            queue.extend(needed.filter(|dependency| seen.insert(*dependency)));
+        }
+        Ok(())
+    }
+
+    /// Makes a package part of this root's build, and finds its dependencies.
+    fn adopt(&mut self, walk: &mut Walk, id: PackageId) -> Result<()> {
+        let package = &mut self.packages[id.0];
+        if package.profile != walk.root.profile {
+            let merged = package.profile.merge(&walk.root.profile);
+            package.profile = Arc::new(merged.map_err(|it| conflict(package, walk.root, it))?);
+        }
+        package.developed |= walk.develops(package);
+        let config = package.config.clone();
+        let with_dev = package.developed && self.with_dev;
+        if package.developed {
+            walk.pinned.extend(config.pinned_dependencies);
+        }
+        self.packages[id.0].dependencies = self.find_all(walk, id, &config.dependencies)?;
+        if with_dev {
+            self.packages[id.0].dev_dependencies =
+                self.find_all(walk, id, &config.dev_dependencies)?;
+        }
+        Ok(())
+    }
+
+    fn find_all(
+        &mut self,
+        walk: &mut Walk,
+        asker: PackageId,
+        wanted: &[Dependency],
+    ) -> Result<Vec<PackageId>> {
+        let mut found = Vec::new();
+        for dependency in wanted {
+            let id = self.find(walk, asker, dependency)?;
+            check_allowed(&self.packages[asker.0], &self.packages[id.0], dependency)?;
+            if id != asker && !found.contains(&id) {
+                found.push(id);
+            }
+        }
+        Ok(found)
+    }
+
+    fn find(
+        &mut self,
+        walk: &mut Walk,
+        asker: PackageId,
+        wanted: &Dependency,
+    ) -> Result<PackageId> {
+        let Dependency { name, location } = wanted;
+        // A linked package's peers are visible only from the root.
+        let folder = node::find_package(&self.packages[asker.0].root, name)
+            .or_else(|| node::find_package(&walk.root.folder, name));
+        if let Some(&chosen) = walk.by_name.get(name) {
+            let used = &self.packages[chosen.0].root;
+            if let Some(other) = folder.filter(|folder| folder != used) {
+                let message = format!("`{name}` is installed twice: using {used}, not {other}");
+                let problem = Diagnostic::warning(message).at(location.clone());
+                self.problems.push(problem.with_help("make every package ask for one version"));
+            }
+            return Ok(chosen);
+        }
+        let fault = |message: String| Error::new(message).at(location.clone());
+        let folder = folder.ok_or_else(|| {
+            fault(format!("the dependency `{name}` is not installed"))
+                .with_help(format!("run `npm install {name}`, or remove it from this list"))
+        })?;
+        let id = match self.by_folder.get(&folder) {
+            Some(&known) => known,
+            None => {
+                let generation = walk.root.profile.compiler.generation();
+                let config = Config::read(&folder, generation)?.ok_or_else(|| {
+                    fault(format!(
+                        "`{name}` is not a ReScript package: {folder} has no rescript.json"
+                    ))
+                    .with_help("remove it from this list; only package.json needs to name it")
+                })?;
+                self.insert(walk.root, folder, config)?
+            }
+        };
+        walk.by_name.insert(name.clone(), id);
+        Ok(id)
+    }
+
+    fn insert(&mut self, root: &Root, folder: Utf8PathBuf, config: Config) -> Result<PackageId> {
+        if let Some(&known) = self.by_folder.get(&folder) {
+            return Ok(known);
+        }
+        let local = folder == root.folder || !node::is_installed(&folder);
+        let id = PackageId(self.packages.len());
+        self.by_folder.insert(folder.clone(), id);
+        self.packages.push(Package {
+            name: config.name.clone(),
+            settings: if local { Settings::read(&folder)? } else { None }.unwrap_or_default(),
+            root: folder,
+            config,
+            profile: Arc::clone(&root.profile),
+            local,
+            developed: false,
+            used_outside_build: false,
+            dependencies: Vec::new(),
+            dev_dependencies: Vec::new(),
+            sources: Sources::default(),
+        });
+        self.problems.extend(check_name(&self.packages[id.0]));
+        Ok(id)
+    }
+}
+
+impl Walk<'_> {
+    fn develops(&self, package: &Package) -> bool {
+        let Root { folder, config, profile, standing } = self.root;
+        let version = &profile.compiler.version;
+        let is_inside = package.local && package.root.starts_with(folder);
+        package.root == *folder
+            || match (standing, version.generation) {
+                (Standing::Member(members), _) if members.contains(&package.root) => true,
+                (_, Generation::V11) => self.pinned.contains(&package.config.name),
+                (Standing::Listed, Generation::V12) => false,
+                (_, Generation::V12) => {
+                    is_inside && (version.minor >= 3 || config.lists(&package.config.name))
+                }
+            }
+    }
+}
+
+fn conflict(shared: &Package, root: &Root, setting: &str) -> Error {
+    let (shared, name) = (&shared.name, &root.config.name);
+    Error::new(format!(
+        "`{name}` shares `{shared}` with another workspace member that differs in {setting}"
+    ))
+    .at(Location::file(&root.config.path))
+    .with_help("make the two agree, or run resbuild in one member at a time")
+}
+
+fn check_allowed(asker: &Package, package: &Package, wanted: &Dependency) -> Result<()> {
+    match &package.config.allowed_dependents {
+        Some(allowed) if !allowed.contains(&asker.name) => {
+            Err(Error::new(format!("`{}` may not depend on `{}`", asker.name, package.name))
+                .at(wanted.location.clone())
+                .with_help(format!("add it to \"allowed-dependents\" in {}", package.config.path)))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Imports between packages use the name in `rescript.json`, and Node that in `package.json`.
+fn check_name(package: &Package) -> Option<Diagnostic> {
+    let is_imported = package.local && package.generation() == Generation::V12;
+    let manifest =
+        is_imported.then(|| Document::read(&package.root.join("package.json")))?.ok()??;
+    let published = manifest.root().get("name").and_then(Field::as_str)?;
+    (published != package.name).then(|| {
+        Diagnostic::warning(format!(
+            "the name here is `{}`, but package.json says `{published}`",
+            package.name
+        ))
+        .at(Location::file(&package.config.path))
+        .with_help("make them equal, or other packages cannot import this one")
+    })
+}

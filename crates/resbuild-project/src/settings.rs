@@ -1,0 +1,85 @@
+//! `resbuild.toml`: resbuild's own settings, at the root and in each package.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+
+use camino::Utf8Path;
+use resbuild_engine::{Error, Location, Position, Result};
+use serde::Deserialize;
+
+use crate::text;
+
+pub const FILE_NAME: &str = "resbuild.toml";
+
+/// The newest format that this release reads. A file without `version` has format 1.
+const FORMAT_VERSION: i64 = 1;
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Settings {
+    version: Option<i64>,
+    pub build: BuildSettings,
+    pub ppx: PpxSettings,
+}
+
+/// Read at the root only. Each is the default of the flag with the same name.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct BuildSettings {
+    pub jobs: Option<NonZeroUsize>,
+    pub analyze: Option<bool>,
+    pub format: Option<FormatMode>,
+    pub rebuild: Option<Rebuild>,
+    /// Seconds after which one run of the compiler, a ppx or a hook is taken to hang.
+    pub timeout: Option<NonZeroU64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum FormatMode {
+    Off,
+    Check,
+    Write,
+}
+
+/// What makes a dependent module compile again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Rebuild {
+    /// A change to a declaration that it can observe.
+    #[default]
+    Declarations,
+    /// Any change to a module that it loaded, positions included.
+    Modules,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct PpxSettings {
+    /// Globs, relative to this file, of everything that the ppx read besides the source.
+    pub inputs: Option<Vec<String>>,
+}
+
+impl Settings {
+    /// The settings in `folder`, or `None` if it has no such file.
+    pub fn read(folder: &Utf8Path) -> Result<Option<Self>> {
+        let path = folder.join(FILE_NAME);
+        text::read(&path)?.map(|text| Self::parse(&path, &text)).transpose()
+    }
+
+    fn parse(path: &Utf8Path, text: &str) -> Result<Self> {
+        let fault = |error: toml::de::Error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            Error::new(error.message().trim())
+                .at(Location::point(path, Position::at_offset(text, offset)))
+                .with_help("correct this setting; docs/configuration.md lists them all")
+        };
+        // A newer format has keys that this release lacks, so its version is the better message.
+        let table: toml::Table = toml::from_str(text).map_err(fault)?;
+        match table.get("version").and_then(toml::Value::as_integer) {
+            None | Some(1..=FORMAT_VERSION) => toml::from_str(text).map_err(fault),
+            Some(version) => Err(Error::new(format!("format version {version} is not supported"))
+                .at(Location::file(path))
+                .with_help(format!("upgrade resbuild; this one reads version {FORMAT_VERSION}"))),
+        }
+    }
+}
