@@ -14,6 +14,7 @@ use resbuild_testkit::Compiler;
 use crate::cargo::{Binary, Profile};
 use measure::Sample;
 use report::Row;
+pub use scenarios::most_used_first;
 use side::{Builder, Side, Subject};
 
 #[derive(clap::Args)]

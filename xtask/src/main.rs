@@ -4,6 +4,7 @@ mod bench;
 mod cargo;
 mod corpus;
 mod demo;
+mod differential;
 mod generate;
 mod suite;
 
@@ -25,6 +26,8 @@ enum Task {
     Generate(generate::Args),
     /// Time resbuild beside the official tools
     Bench(bench::Args),
+    /// Make random edits, and compare each incremental build with a clean official one
+    Differential(differential::Args),
 }
 
 fn main() -> Result<()> {
@@ -34,5 +37,6 @@ fn main() -> Result<()> {
         Task::Corpus(task) => corpus::run(task),
         Task::Generate(args) => generate::run(&args),
         Task::Bench(args) => bench::run(&args),
+        Task::Differential(args) => differential::run(&args),
     }
 }

@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Project, tree};
 
 const HEADINGS: [&str; 4] =
     ["We've found a bug for you!", "Syntax error!", "Warning number ", "Warning genType"];
 
 /// One diagnostic of a `.compiler.log`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Logged {
     /// `path:line:column` and the end of the range, relative to the project's root.
     pub location: String,

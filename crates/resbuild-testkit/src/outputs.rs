@@ -5,6 +5,7 @@ use std::io;
 use std::path::Path;
 
 use fs_err as fs;
+use serde::{Deserialize, Serialize};
 use similar::TextDiff;
 
 use crate::tree;
@@ -18,7 +19,7 @@ pub(crate) fn is_script(path: &Path) -> bool {
 }
 
 /// File contents by relative path.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Outputs(pub BTreeMap<String, Vec<u8>>);
 
 impl Outputs {

@@ -75,8 +75,12 @@ pub fn unique_number() -> u128 {
     SystemTime::UNIX_EPOCH.elapsed().expect("the clock is past 1970").as_micros()
 }
 
-/// The `.res` file whose module the most source files name.
 pub fn most_used_module(project: &Project) -> Result<String> {
+    most_used_first(project).into_iter().next().context("the project has no sources")
+}
+
+/// The `.res` files, by how many source files name their module.
+pub fn most_used_first(project: &Project) -> Vec<String> {
     let sources = project.sources();
     let mut mentions: BTreeMap<String, usize> = BTreeMap::new();
     for path in &sources {
@@ -85,8 +89,9 @@ pub fn most_used_module(project: &Project) -> Result<String> {
         }
     }
     let users = |path: &String| mentions.get(Path::new(path).file_stem()?.to_str()?).copied();
-    let implementations = sources.into_iter().filter(|path| path.ends_with(".res"));
-    implementations.max_by_key(users).context("the project has no sources")
+    let mut ranked: Vec<_> = sources.into_iter().filter(|path| path.ends_with(".res")).collect();
+    ranked.sort_by_key(|path| std::cmp::Reverse(users(path)));
+    ranked
 }
 
 /// The words that start a dotted path or follow `open`.

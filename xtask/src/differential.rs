@@ -1,0 +1,121 @@
+//! `cargo xtask differential`: random edits, each checked against a clean official build.
+//!
+//! A seed decides a project and a series of edits to it, so any run can be repeated, and a long
+//! one can be taken up again at the seed where it stopped.
+
+mod model;
+mod observation;
+mod session;
+mod text;
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use fastrand::Rng;
+use resbuild_testkit::{Compiler, Project, npm, tree};
+
+use crate::cargo::{Binary, Profile};
+use crate::corpus;
+use session::{Outcome, Tally};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The first seed. Even seeds use compiler 12, odd ones 11
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// How many seeds to try
+    #[arg(long, default_value_t = 4)]
+    seeds: u64,
+    /// Edits for each seed
+    #[arg(long, default_value_t = 50)]
+    edits: usize,
+    /// Start no new seed after this many seconds
+    #[arg(long, value_name = "SECONDS")]
+    time_limit: Option<u64>,
+    /// Edit this corpus project instead of generated ones
+    #[arg(long, value_name = "NAME")]
+    corpus: Option<String>,
+    /// Use this compiler for every generated project
+    #[arg(long, conflicts_with = "corpus")]
+    compiler: Option<Compiler>,
+    /// Only make the official builds, which are kept, so that a later run is quicker
+    #[arg(long)]
+    prepare: bool,
+    /// Print each edit
+    #[arg(short, long)]
+    verbose: bool,
+    #[command(flatten)]
+    binary: Binary,
+}
+
+impl Args {
+    /// The first seeds on generated projects.
+    pub fn generated(seeds: u64, edits: usize) -> Args {
+        let (time_limit, corpus, compiler, prepare, verbose, binary) = Default::default();
+        Args { seed: 0, seeds, edits, time_limit, corpus, compiler, prepare, verbose, binary }
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    check(args, &args.binary.get(Profile::Debug)?)
+}
+
+pub fn check(args: &Args, binary: &Path) -> Result<()> {
+    match search(args, binary)? {
+        Some(difference) => bail!("{difference}"),
+        None => Ok(()),
+    }
+}
+
+/// Describes the first difference, if there is one.
+fn search(args: &Args, binary: &Path) -> Result<Option<String>> {
+    let start = Instant::now();
+    let limit = args.time_limit.map_or(Duration::MAX, Duration::from_secs);
+    let mut total = Tally::default();
+    let mut seed = args.seed;
+    while seed < args.seed + args.seeds && start.elapsed() < limit {
+        match try_seed(args, seed, binary)? {
+            Outcome::Equal(tally) => {
+                println!("seed {seed}: {tally}");
+                total += tally;
+            }
+            Outcome::Different { edits, report } => {
+                return Ok(Some(format!("{report}\nRepeat with: {}", repeat(args, seed, edits))));
+            }
+        }
+        seed += 1;
+    }
+    println!("No difference in {total}. Go on with --seed {seed}.");
+    Ok(None)
+}
+
+fn try_seed(args: &Args, seed: u64, binary: &Path) -> Result<Outcome> {
+    let name = format!("{}-{seed}", args.corpus.as_deref().unwrap_or("generated"));
+    let scratch = npm::target_dir().join("differential").join(name);
+    tree::remove(&scratch)?;
+    let open = |compiler| Project::open(compiler, &scratch).with_binary(binary);
+    let mut rng = Rng::with_seed(seed);
+    let outcome = if let Some(name) = &args.corpus {
+        let entry = corpus::find(name)?;
+        let project = open(entry.compiler()?);
+        project.reset_to(&entry.dir()?);
+        session::run(&project, text::Sources::read(&project), args, rng)?
+    } else {
+        let by_parity = if seed.is_multiple_of(2) { Compiler::V12 } else { Compiler::V11 };
+        let project = open(args.compiler.unwrap_or(by_parity));
+        let model = model::Model::install(&project, &mut rng)?;
+        session::run(&project, model, args, rng)?
+    };
+    if let Outcome::Equal(_) = outcome {
+        tree::remove(&scratch)?;
+    }
+    Ok(outcome)
+}
+
+fn repeat(args: &Args, seed: u64, edits: usize) -> String {
+    let corpus = args.corpus.as_ref().map(|name| format!(" --corpus {name}"));
+    let compiler = args.compiler.map(|compiler| format!(" --compiler {compiler}"));
+    let subject = corpus.or(compiler).unwrap_or_default();
+    format!("cargo xtask differential --seed {seed} --seeds 1 --edits {edits}{subject}")
+}

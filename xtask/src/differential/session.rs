@@ -1,0 +1,158 @@
+//! One project and its series of edits.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fmt;
+
+use anyhow::Result;
+use fastrand::Rng;
+use resbuild_testkit::Project;
+use similar::TextDiff;
+
+use super::Args;
+use super::observation::Observation;
+
+/// Text by path.
+pub type Files = BTreeMap<String, String>;
+
+/// Sources that can edit themselves.
+pub trait Subject: Clone {
+    fn files(&self) -> Files;
+    /// Makes one random edit, which may change nothing, and names it.
+    fn edit(&mut self, rng: &mut Rng) -> &'static str;
+    /// Takes out the errors that were put in on purpose, and keeps the other edits.
+    fn mend(&mut self);
+}
+
+pub enum Outcome {
+    Equal(Tally),
+    Different { edits: usize, report: String },
+}
+
+#[derive(Default)]
+pub struct Tally {
+    edits: usize,
+    failing_builds: usize,
+    compiled: usize,
+    sources: usize,
+}
+
+impl std::ops::AddAssign for Tally {
+    fn add_assign(&mut self, other: Tally) {
+        self.edits += other.edits;
+        self.failing_builds += other.failing_builds;
+        self.compiled += other.compiled;
+        self.sources += other.sources;
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Tally { edits, failing_builds, compiled, sources } = self;
+        write!(f, "{edits} edits, {failing_builds} of which left an error; ")?;
+        write!(f, "{compiled} of {sources} files recompiled")
+    }
+}
+
+pub fn run(
+    project: &Project,
+    mut subject: impl Subject,
+    args: &Args,
+    mut rng: Rng,
+) -> Result<Outcome> {
+    let mut from_scratch: HashMap<Files, Observation> = HashMap::new();
+    let (mut tally, mut history, mut on_disk) = (Tally::default(), String::new(), Files::new());
+    let (mut sound_states, mut is_sound) = (Vec::new(), true);
+    // Step 0 is the first build.
+    for step in 0..=args.edits {
+        let name = match step {
+            0 => "start",
+            _ => advance(&mut subject, is_sound, &sound_states, &mut rng),
+        };
+        let files = subject.files();
+        let change = apply(project, &on_disk, &files);
+        history += &format!("# {step}: {name}\n{change}");
+        on_disk = files;
+        let official = Observation::official(project, &on_disk)?;
+        is_sound = official.builds();
+        sound_states.extend(is_sound.then(|| subject.clone()));
+        if args.prepare {
+            continue;
+        }
+
+        let actual = Observation::incremental(project);
+        if args.verbose {
+            println!("{step}: {name}; compiled {:?}", actual.compiled);
+        }
+        let own = from_scratch.entry(on_disk.clone());
+        let own = own.or_insert_with(|| Observation::from_scratch(project));
+        if let Some(difference) = actual.compare(&official, own) {
+            let change = if step == 0 { "" } else { &change };
+            let kept = keep(project, &history)?;
+            let report = format!("after edit {step} ({name})\n{change}\n{difference}\n{kept}");
+            return Ok(Outcome::Different { edits: step, report });
+        }
+        if step > 0 {
+            let sources = on_disk.keys().filter(|path| path.contains(".res")).count();
+            let (failing_builds, compiled) = (usize::from(!is_sound), actual.compiled.len());
+            tally += Tally { edits: 1, failing_builds, compiled, sources };
+        }
+    }
+    Ok(Outcome::Equal(tally))
+}
+
+/// Stores the history beside the project, and says where both are.
+fn keep(project: &Project, history: &str) -> Result<String> {
+    let log = project.root().with_file_name("edits.diff");
+    fs_err::write(&log, history)?;
+    Ok(format!(
+        "The project is kept in {}, its edits in {}.",
+        project.root().display(),
+        log.display()
+    ))
+}
+
+/// Changes at least one file. A broken project is soon mended, so that most builds get far.
+fn advance<S: Subject>(
+    subject: &mut S,
+    is_sound: bool,
+    sound: &[S],
+    rng: &mut Rng,
+) -> &'static str {
+    let before = subject.files();
+    loop {
+        let name = match (is_sound, rng.u8(..30), sound.last()) {
+            (false, 0..18, _) => {
+                subject.mend();
+                "mend"
+            }
+            (false, 18..27, Some(last)) => {
+                *subject = last.clone();
+                "undo"
+            }
+            (true, 0, Some(_)) => {
+                *subject = sound[rng.usize(..sound.len())].clone();
+                "go back to an earlier state"
+            }
+            _ => subject.edit(rng),
+        };
+        if subject.files() != before {
+            return name;
+        }
+    }
+}
+
+/// Writes what differs, and returns it as a diff.
+fn apply(project: &Project, old: &Files, new: &Files) -> String {
+    let mut diff = String::new();
+    let paths: BTreeSet<_> = old.keys().chain(new.keys()).collect();
+    for path in paths.into_iter().filter(|path| old.get(*path) != new.get(*path)) {
+        match new.get(path) {
+            Some(text) => project.write(path, text),
+            None => project.remove(path),
+        }
+        let [before, after] = [old, new].map(|files| files.get(path).map_or("", String::as_str));
+        let lines = TextDiff::from_lines(before, after);
+        diff += &lines.unified_diff().context_radius(0).header(path, path).to_string();
+    }
+    diff
+}
