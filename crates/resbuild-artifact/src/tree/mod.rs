@@ -63,6 +63,11 @@ impl<'a> TypedTree<'a> {
         self.files[file.0 as usize]
     }
 
+    /// Every type that the tree mentions.
+    pub fn types(&self) -> &[Type<'a>] {
+        &self.types
+    }
+
     /// Every [`TypeId::index`] of this tree is below this.
     pub fn type_count(&self) -> usize {
         self.types.len()

@@ -1,0 +1,190 @@
+//! Accumulates a module's nodes and edges, and settles what no other module can change.
+//!
+//! A `let` inside an expression can only be used by the value around it, so it is either as live
+//! as that value or dead for good. Deciding that here keeps it out of the project's graph.
+
+use rustc_hash::FxHashMap;
+
+use crate::dead_code::facts::*;
+use crate::dead_code::marks::{LIVE, MENTIONED};
+use crate::names::Symbol;
+use crate::reach::{COUNTED, Marks};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct LocalId(usize);
+
+/// The code that a use is in.
+#[derive(Debug, Clone, Copy)]
+pub struct Owner {
+    /// The innermost value with a node of its own, or the root for code that runs on loading.
+    pub node: NodeId,
+    /// The innermost `let` within that, if it has no effects.
+    pub local: Option<LocalId>,
+    /// Inside something annotated `@dead`, whose uses do not hold back a finding.
+    pub disowned: bool,
+}
+
+impl Owner {
+    pub const ROOT: Owner = Owner { node: NodeId::ROOT, local: None, disowned: false };
+}
+
+struct Local {
+    within: NodeId,
+    declaration: Option<Declaration>,
+    is_mentioned: bool,
+    uses_locals: Vec<LocalId>,
+    edges: Vec<(NodeId, NodeId, Marks)>,
+}
+
+pub struct Builder {
+    pub facts: Facts,
+    interned: FxHashMap<Node, NodeId>,
+    locals: Vec<Local>,
+    used_locals: Vec<LocalId>,
+}
+
+impl Builder {
+    pub fn new() -> Builder {
+        let facts = Facts { nodes: vec![Node::Root], ..Facts::default() };
+        Builder { facts, interned: FxHashMap::default(), locals: Vec::new(), used_locals: Vec::new() }
+    }
+
+    pub fn node(&mut self, node: Node) -> NodeId {
+        let nodes = &mut self.facts.nodes;
+        *self.interned.entry(node).or_insert_with_key(|node| {
+            nodes.push(node.clone());
+            NodeId(nodes.len() as u32 - 1)
+        })
+    }
+
+    pub fn named(&mut self, aspect: Aspect, symbol: &Symbol) -> NodeId {
+        self.node(Node::Named(aspect, symbol.clone()))
+    }
+
+    pub fn anonymous(&mut self) -> NodeId {
+        self.facts.nodes.push(Node::Anonymous);
+        NodeId(self.facts.nodes.len() as u32 - 1)
+    }
+
+    pub fn edge(&mut self, from: NodeId, to: NodeId, passes: Marks) {
+        self.facts.edges.push((from, to, passes));
+    }
+
+    pub fn mark(&mut self, node: NodeId, marks: Marks) {
+        self.edge(NodeId::ROOT, node, marks);
+    }
+
+    /// An edge that is there only if the local that `owner` is in, if any, is used.
+    pub fn edge_within(&mut self, owner: Owner, edge: (NodeId, NodeId, Marks)) {
+        match owner.local {
+            Some(local) => self.locals[local.0].edges.push(edge),
+            None => self.facts.edges.push(edge),
+        }
+    }
+
+    pub fn uses(&mut self, owner: Owner, used: NodeId, mentions: bool) {
+        self.edge_within(owner, (owner.node, used, LIVE));
+        if mentions && !owner.disowned {
+            self.mark(used, MENTIONED);
+        }
+    }
+
+    pub fn local(&mut self, within: NodeId, declaration: Option<Declaration>) -> LocalId {
+        let (uses_locals, edges) = Default::default();
+        self.locals.push(Local { within, declaration, is_mentioned: false, uses_locals, edges });
+        LocalId(self.locals.len() - 1)
+    }
+
+    pub fn uses_local(&mut self, owner: Owner, used: LocalId, mentions: bool) {
+        self.locals[used.0].is_mentioned |= mentions && !owner.disowned;
+        match owner.local {
+            Some(user) if owner.node == self.locals[used.0].within => {
+                self.locals[user.0].uses_locals.push(used);
+            }
+            _ => self.keep_local(used),
+        }
+    }
+
+    pub fn keep_local(&mut self, local: LocalId) {
+        self.used_locals.push(local);
+    }
+
+    pub fn finish(mut self) -> Facts {
+        self.settle_locals();
+        let mut facts = self.facts;
+        merge_edges(&mut facts.edges);
+        drop_idle_nodes(&mut facts);
+        facts.imports.sort();
+        facts.imports.dedup();
+        facts
+    }
+
+    fn settle_locals(&mut self) {
+        let mut used = vec![false; self.locals.len()];
+        while let Some(LocalId(local)) = self.used_locals.pop() {
+            if !std::mem::replace(&mut used[local], true) {
+                self.used_locals.append(&mut self.locals[local].uses_locals);
+                self.facts.edges.append(&mut self.locals[local].edges);
+            }
+        }
+        for (local, used) in self.locals.drain(..).zip(used) {
+            let Some(mut declaration) = local.declaration else { continue };
+            if let DeclarationKind::Local { is_used, is_mentioned, .. } = &mut declaration.kind {
+                (*is_used, *is_mentioned) = (used, local.is_mentioned);
+            }
+            if used == (declaration.annotation == Annotation::Dead) {
+                self.facts.declarations.push(declaration);
+            }
+        }
+    }
+}
+
+/// Leaves one edge between two nodes, except where they are counted.
+fn merge_edges(edges: &mut Vec<(NodeId, NodeId, Marks)>) {
+    edges.retain(|(from, to, passes)| from != to && *passes != 0);
+    edges.sort_unstable();
+    edges.dedup_by(|next, kept| {
+        let merges = (next.0, next.1) == (kept.0, kept.1) && next.2 & COUNTED == 0;
+        if merges {
+            kept.2 |= next.2;
+        }
+        merges
+    });
+}
+
+/// Most type variables lead nowhere, or are led to by nothing.
+fn drop_idle_nodes(facts: &mut Facts) {
+    let reached = spread_from_named(facts, |&(from, to, _)| (from, to));
+    let leading = spread_from_named(facts, |&(from, to, _)| (to, from));
+    facts.edges.retain(|(from, to, _)| reached[from.index()] && leading[to.index()]);
+
+    let mut old_nodes: Vec<_> = std::mem::take(&mut facts.nodes).into_iter().map(Some).collect();
+    let mut renumbered = vec![NodeId::ROOT; old_nodes.len()];
+    let mut root = NodeId::ROOT;
+    let declared = facts.declarations.iter_mut().flat_map(Declaration::nodes_mut);
+    let joined = facts.edges.iter_mut().flat_map(|(from, to, _)| [from, to]);
+    for id in std::iter::once(&mut root).chain(declared).chain(joined) {
+        if let Some(node) = old_nodes[id.index()].take() {
+            renumbered[id.index()] = NodeId(facts.nodes.len() as u32);
+            facts.nodes.push(node);
+        }
+        *id = renumbered[id.index()];
+    }
+}
+
+fn spread_from_named(
+    facts: &Facts,
+    ends: impl Fn(&(NodeId, NodeId, Marks)) -> (NodeId, NodeId),
+) -> Vec<bool> {
+    let mut reached: Vec<_> = facts.nodes.iter().map(|it| *it != Node::Anonymous).collect();
+    let mut steps: Vec<_> = facts.edges.iter().map(ends).filter(|it| !reached[it.1.index()]).collect();
+    steps.sort_unstable();
+    let mut pending: Vec<_> = steps.iter().filter(|it| reached[it.0.index()]).map(|it| it.1).collect();
+    while let Some(node) = pending.pop() {
+        if !std::mem::replace(&mut reached[node.index()], true) {
+            let onward = &steps[steps.partition_point(|it| it.0 < node)..];
+            pending.extend(onward.iter().take_while(|it| it.0 == node).map(|it| it.1));
+        }
+    }
+    reached
+}

@@ -1,0 +1,273 @@
+//! The uses that expressions and patterns make of values, fields, cases and exceptions.
+
+use resbuild_artifact::tree::*;
+
+use super::{Bound, Collector};
+use crate::dead_code::facts::*;
+use crate::dead_code::leaks;
+use crate::dead_code::marks::*;
+use crate::names::Symbol;
+use crate::reach::COUNTED;
+
+impl<'a> Visitor<'a> for Collector<'_, 'a> {
+    fn expr(&mut self, expr: &'a Expr<'a>) {
+        self.expr_extras(expr);
+        descend(|| self.operation(expr));
+    }
+
+    fn pattern(&mut self, pattern: &'a Pattern<'a>) {
+        match pattern.kind {
+            PatternKind::Var(binder) | PatternKind::Alias(_, binder) => {
+                self.raw.variables.push((binder.ident, pattern.ty));
+            }
+            PatternKind::Record(fields) => fields.iter().for_each(|it| self.field_pattern(it)),
+            _ => {}
+        }
+        for extra in pattern.extras {
+            if let PatternExtra::Spread(narrower) = extra {
+                self.spread_pattern(pattern.ty, narrower.path);
+            }
+        }
+        visit::walk_pattern(self, pattern);
+    }
+
+    fn module_expr(&mut self, module: &'a ModuleExpr<'a>) {
+        descend(|| self.module(module));
+    }
+
+    fn module_type(&mut self, syntax: &'a ModuleTypeSyntax<'a>) {
+        match syntax.kind {
+            ModuleTypeSyntaxKind::Ident(reference) => self.refer_to_parent(reference.path),
+            ModuleTypeSyntaxKind::Alias(reference) => self.refer_to(reference.path),
+            _ => visit::walk_module_type(self, syntax),
+        }
+    }
+
+    fn type_syntax(&mut self, syntax: &'a TypeSyntax<'a>) {
+        syntax.reference.into_iter().for_each(|reference| self.refer_to_parent(reference.path));
+        visit::walk_type_syntax(self, syntax);
+    }
+
+    fn open(&mut self, open: &'a Open<'a>) {
+        self.refer_to(open.module.path);
+    }
+}
+
+impl<'a> Collector<'_, 'a> {
+    fn expr_extras(&mut self, expr: &'a Expr<'a>) {
+        for (index, extra) in expr.extras.iter().enumerate() {
+            match extra {
+                ExprExtra::Annotation(syntax) => self.type_syntax(syntax),
+                ExprExtra::Coercion(target) => {
+                    self.type_syntax(target);
+                    self.coercion(expr, &expr.extras[index + 1..], target.ty);
+                }
+                ExprExtra::Open(open) => self.open(open),
+            }
+        }
+    }
+
+    fn operation(&mut self, expr: &'a Expr<'a>) {
+        match expr.kind {
+            ExprKind::Ident(reference, description) => {
+                return self.use_value(expr, reference.path, description, None);
+            }
+            ExprKind::Apply { callee, arguments, partial } => {
+                return self.call(callee, arguments, partial);
+            }
+            ExprKind::Let { bindings, body, .. } => {
+                self.local_bindings(bindings);
+                return self.expr(body);
+            }
+            ExprKind::LetModule { binder, module, body } => {
+                self.module_binding(binder, module, None, &[]);
+                return self.expr(body);
+            }
+            ExprKind::Pack(module) => self.hand_over(module, Coercion::Whole),
+            ExprKind::Construct { constructor, arguments, .. } => {
+                self.construct(constructor, arguments);
+            }
+            ExprKind::ExtensionConstructor(reference) => self.use_exception(reference.path),
+            ExprKind::Field { field, .. } => self.read(field, expr.ty),
+            ExprKind::SetField { record, value, .. } => {
+                for stored in [record.ty, value.ty] {
+                    self.cross(NodeId::ROOT, STORED, stored, Direction::ToJs);
+                }
+            }
+            _ => {}
+        }
+        visit::walk_expr(self, expr);
+    }
+
+    fn call(&mut self, callee: &'a Expr<'a>, arguments: &'a [Argument<'a>], partial: bool) {
+        match callee.kind {
+            ExprKind::Ident(reference, description) => {
+                self.expr_extras(callee);
+                self.use_value(callee, reference.path, description, (!partial).then_some(arguments));
+                self.note_raw(description, arguments);
+            }
+            _ => self.expr(callee),
+        }
+        arguments.iter().filter_map(|argument| argument.value).for_each(|value| self.expr(value));
+    }
+
+    fn use_value(
+        &mut self,
+        expr: &Expr,
+        path: &Path,
+        description: &ValueDescription,
+        call: Option<&[Argument]>,
+    ) {
+        if let Some(operator) = description.external.filter(|_| is_pervasive(path)) {
+            let marks = leaks::of_external(&operator);
+            // `it == None` looks at no field.
+            if !(marks == COMPARED && call.is_some_and(|all| all.iter().any(is_constant))) {
+                self.cross(NodeId::ROOT, marks, expr.ty, Direction::FromJs);
+            }
+            return;
+        }
+        self.instantiate_value(path, description.ty, expr.ty);
+        let owner = self.context.owner;
+        let stamp = if let Path::Ident(ident) = path { ident.stamp } else { 0 };
+        let mentions = !self.unfinished.contains(&stamp);
+        let symbol = match self.bound.get(&stamp).cloned() {
+            Some(Bound::Local(local)) => return self.builder.uses_local(owner, local, mentions),
+            Some(Bound::DefaultedProp(field)) => {
+                return self.builder.edge_within(owner, (NodeId::ROOT, field, LIVE));
+            }
+            Some(Bound::Function(symbol)) => symbol,
+            None => match self.unit.scope.symbol(path) {
+                // Whatever stands behind it may be an external.
+                Some(Symbol::Opaque) => {
+                    return self.cross(NodeId::ROOT, ABSTRACTED, expr.ty, Direction::FromJs);
+                }
+                Some(symbol) => symbol,
+                None => return,
+            },
+        };
+        let node = self.builder.named(Aspect::Value, &symbol);
+        self.builder.uses(owner, node, mentions);
+        if description.external.is_none() {
+            self.count_optional_arguments(&symbol, node, description.ty, call);
+        }
+    }
+
+    fn count_optional_arguments(
+        &mut self,
+        function: &Symbol,
+        node: NodeId,
+        ty: TypeId,
+        call: Option<&[Argument]>,
+    ) {
+        let tree = self.unit.tree;
+        for label in parameter_labels(tree, ty) {
+            let ArgLabel::Optional(name) = label else { continue };
+            let argument = call.and_then(|all| all.iter().find(|it| it.label == label)?.value);
+            let Some(argument) = argument else { return self.builder.mark(node, INDIRECT) };
+            let case = match argument.kind {
+                ExprKind::Construct { constructor, .. } => constructor.name,
+                _ => "either",
+            };
+            let owner = self.context.owner;
+            let outcomes = [("None", Aspect::Supplied(name.into())), ("Some", Aspect::Omitted(name.into()))];
+            for (_, aspect) in outcomes.into_iter().filter(|(ruled_out_by, _)| case != *ruled_out_by) {
+                let counter = self.builder.named(aspect, function);
+                self.builder.edge_within(owner, (owner.node, counter, LIVE | COUNTED));
+            }
+        }
+        // Its optional arguments, if any, hide behind an abbreviation.
+        if matches!(tree[ty], Type::Named { .. }) && call.is_some() {
+            self.builder.mark(node, INDIRECT);
+        }
+    }
+
+    fn construct(&mut self, constructor: &ConstructorDescription, arguments: &[Expr]) {
+        if let Some(exception) = constructor.extension {
+            return self.use_exception(exception);
+        }
+        let Some(owner) = self.declared_type(constructor.owner) else { return };
+        let case = self.builder.named(Aspect::Member(constructor.name.to_owned()), &owner);
+        self.builder.mark(case, LIVE);
+        for (declared, argument) in constructor.arguments.iter().zip(arguments) {
+            self.instantiate_member(&owner, *declared, argument.ty);
+        }
+    }
+
+    fn use_exception(&mut self, path: &Path) {
+        if let Some(exception) = self.declared_type(path) {
+            let node = self.builder.named(Aspect::Exception, &exception);
+            self.builder.uses(self.context.owner, node, true);
+        }
+    }
+
+    fn field_pattern(&mut self, matched: &FieldPattern) {
+        if let PatternKind::Var(binder) = matched.pattern.kind
+            && binder.ident.name.strip_prefix("__") == Some(matched.field.name)
+            && let Some((_, field)) = self.field(matched.field)
+        {
+            self.bound.insert(binder.ident.stamp, Bound::DefaultedProp(field));
+        } else {
+            self.read(matched.field, matched.pattern.ty);
+        }
+    }
+
+    fn read(&mut self, field: &FieldDescription, ty: TypeId) {
+        if let Some((owner, node)) = self.field(field) {
+            self.builder.mark(node, LIVE);
+            self.instantiate_member(&owner, field.ty, ty);
+        }
+    }
+
+    /// The type that a field belongs to, and the field's node.
+    fn field(&mut self, field: &FieldDescription) -> Option<(Symbol, NodeId)> {
+        let (owner, name) = match field.owner {
+            Path::Dot(variant, case) if field.in_inline_record => {
+                (*variant, format!("{case}.{}", field.name))
+            }
+            owner => (owner, field.name.to_owned()),
+        };
+        let owner = self.declared_type(owner)?;
+        let node = self.builder.named(Aspect::Member(name), &owner);
+        Some((owner, node))
+    }
+
+    /// The symbol of a path, if some source file declares it.
+    pub(super) fn declared_type(&self, path: &Path) -> Option<Symbol> {
+        self.unit.scope.symbol(path).filter(|it| matches!(it, Symbol::Own(_) | Symbol::Global(_)))
+    }
+
+    pub(super) fn refer_to(&mut self, module: &Path) {
+        if let Some(module) = self.declared_type(module) {
+            let node = self.builder.named(Aspect::Module, &module);
+            self.builder.mark(node, REFERENCED);
+        }
+    }
+
+    fn refer_to_parent(&mut self, path: &Path) {
+        if let Path::Dot(module, _) = path {
+            self.refer_to(module);
+        }
+    }
+}
+
+pub(super) fn parameter_labels<'t, 'a>(
+    tree: &'t TypedTree<'a>,
+    mut ty: TypeId,
+) -> impl Iterator<Item = ArgLabel<'a>> + use<'t, 'a> {
+    let labels = std::iter::from_fn(move || {
+        let Type::Arrow { label, result, .. } = tree[ty] else { return None };
+        ty = result;
+        Some(label)
+    });
+    // The bound is for an arrow type that is its own result.
+    labels.take(tree.type_count())
+}
+
+fn is_pervasive(path: &Path) -> bool {
+    matches!(path, Path::Dot(Path::Ident(root), _) if root.name.starts_with("Pervasives"))
+}
+
+fn is_constant(argument: &Argument) -> bool {
+    let kind = argument.value.map(|value| value.kind);
+    matches!(kind, Some(ExprKind::Construct { arguments: [], .. } | ExprKind::Array([])))
+}

@@ -1,0 +1,164 @@
+//! Walks a module's typed trees and collects its [`Facts`].
+
+mod annotation;
+mod bindings;
+mod builder;
+mod coercion;
+mod crossing;
+mod effects;
+mod expressions;
+mod modules;
+mod raw;
+mod signatures;
+mod types;
+
+use resbuild_artifact::tree::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::facts::*;
+use super::marks::{EXPOSED, GENTYPE, USED_WHOLE};
+use crate::input::Side;
+use crate::names::{ItemPath, Symbol};
+use resbuild_engine::Range;
+use crate::source::range_of;
+use crate::summary::{Unit, Units};
+use builder::{Builder, LocalId, Owner};
+
+pub fn collect(units: &Units) -> Facts {
+    let mut builder = Builder::new();
+    let own = Symbol::Own(ItemPath::default());
+    let whole = match units.interface {
+        Some(_) => builder.node(Node::Declared(Aspect::Module, ItemPath::interface())),
+        None => builder.named(Aspect::Module, &own),
+    };
+    builder.facts.declarations.push(Declaration {
+        kind: DeclarationKind::Module,
+        name: String::new(),
+        side: Side::Implementation,
+        range: Range::default(),
+        name_range: Range::default(),
+        node: whole,
+        annotation: Annotation::None,
+    });
+    let Root::Implementation(structure) = units.implementation.tree.root else {
+        return builder.finish();
+    };
+    let mut collector = Collector::new(&mut builder, &units.implementation, whole);
+    collector.structure(structure, &own);
+    collector.keep_what_raw_names();
+
+    if let Some(unit) = &units.interface
+        && let Root::Interface(interface) = unit.tree.root
+    {
+        let inside = signatures::Inside {
+            module: own,
+            signature: Some((units.implementation.tree, structure.signature)),
+        };
+        Collector::new(&mut builder, unit, whole).interface(interface, &ItemPath::interface(), &inside);
+    }
+    builder.finish()
+}
+
+/// What holds for the code being walked, and is put back afterwards.
+#[derive(Clone, Copy)]
+struct Context {
+    owner: Owner,
+    /// From `@@live`, `@@dead` and the like, and from annotated modules.
+    default_annotation: Annotation,
+    /// The innermost module that can be reported as dead.
+    module: NodeId,
+    /// How many items enclose the code.
+    depth: u32,
+}
+
+/// What an identifier bound by a `let` inside an expression stands for.
+#[derive(Clone)]
+enum Bound {
+    Local(LocalId),
+    /// A function with optional arguments, whose calls are counted like any other's.
+    Function(Symbol),
+    /// The variable into which JSX reads a prop only to apply its default.
+    DefaultedProp(NodeId),
+}
+
+struct Collector<'c, 'a> {
+    builder: &'c mut Builder,
+    unit: &'c Unit<'c, 'a>,
+    context: Context,
+    /// The names of the enclosing modules, as the user wrote them.
+    module_names: Vec<&'a str>,
+    /// By stamp.
+    bound: FxHashMap<u32, Bound>,
+    /// The stamps of recursive bindings not yet passed, which a use does not count as mentioning.
+    unfinished: FxHashSet<u32>,
+    crossings: crossing::State,
+    raw: raw::State<'a>,
+}
+
+impl<'c, 'a> Collector<'c, 'a> {
+    fn new(builder: &'c mut Builder, unit: &'c Unit<'c, 'a>, module: NodeId) -> Self {
+        Collector {
+            builder,
+            unit,
+            context: Context {
+                owner: Owner::ROOT,
+                default_annotation: Annotation::None,
+                module,
+                depth: 0,
+            },
+            module_names: Vec::new(),
+            bound: FxHashMap::default(),
+            unfinished: FxHashSet::default(),
+            crossings: crossing::State::default(),
+            raw: raw::State::default(),
+        }
+    }
+
+    fn within(&mut self, context: Context, walk: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.context, context);
+        walk(self);
+        self.context = outer;
+    }
+
+    fn symbol_of(&self, ident: Ident) -> Symbol {
+        self.unit.scope.ident(ident).unwrap_or(Symbol::Opaque)
+    }
+
+    fn annotation(&self, attributes: Attributes) -> Annotation {
+        annotation::of(attributes).unwrap_or(self.context.default_annotation)
+    }
+
+    fn declaration(&self, kind: DeclarationKind, binder: Binder, span: Span) -> Declaration {
+        Declaration {
+            kind,
+            name: self.qualified(binder.ident.name),
+            side: self.unit.side,
+            range: range_of(span),
+            name_range: range_of(binder.span),
+            node: NodeId::ROOT,
+            annotation: Annotation::None,
+        }
+    }
+
+    fn qualified(&self, name: &str) -> String {
+        self.module_names.iter().copied().chain([name]).collect::<Vec<_>>().join(".")
+    }
+
+    fn declare(&mut self, declaration: Declaration, node: NodeId, annotation: Annotation) {
+        self.apply_annotation(node, annotation);
+        self.builder.facts.declarations.push(Declaration { node, annotation, ..declaration });
+    }
+
+    fn apply_annotation(&mut self, node: NodeId, annotation: Annotation) {
+        match annotation {
+            Annotation::Live => self.builder.mark(node, USED_WHOLE),
+            Annotation::GenType => self.builder.mark(node, USED_WHOLE | GENTYPE),
+            Annotation::None | Annotation::Dead => {}
+        }
+    }
+
+    /// If JavaScript gets hold of the value, it gets hold of what its type says.
+    fn expose_with(&mut self, value: NodeId, ty: TypeId) {
+        self.cross(value, EXPOSED, ty, Direction::ToJs);
+    }
+}

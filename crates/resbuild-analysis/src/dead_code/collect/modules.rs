@@ -1,0 +1,206 @@
+//! Structures and module expressions.
+
+use resbuild_artifact::tree::*;
+
+use super::bindings::Role;
+use super::signatures::Inside;
+use super::{Collector, Context, annotation};
+use crate::dead_code::facts::*;
+use crate::dead_code::marks::*;
+use crate::names::{Symbol, dynamic_import};
+
+impl<'a> Collector<'_, 'a> {
+    pub(super) fn structure(&mut self, structure: &'a Structure<'a>, place: &Symbol) {
+        let whole = self.builder.named(Aspect::Module, place);
+        self.pass_on_to_members(whole, structure.signature, place);
+        if self.abstract_record(structure) {
+            return;
+        }
+        self.within(Context { depth: self.context.depth + 1, ..self.context }, |it| {
+            let mut role = Role::Plain;
+            for (index, item) in structure.items.iter().enumerate() {
+                let wrapper = structure.items.get(index + 1).and_then(|next| it.component(item, next));
+                it.structure_item(item, if wrapper.is_some() { Role::Wrapped } else { role });
+                role = wrapper.map_or(Role::Plain, |written| Role::Wrapper { written });
+                if it.context.depth == 1 {
+                    it.keep_variables_that_raw_names();
+                }
+            }
+        });
+    }
+
+    fn structure_item(&mut self, item: &'a Item<'a>, role: Role<'a>) {
+        match item.kind {
+            ItemKind::Eval(expr, _) => {
+                self.note_effects();
+                self.expr(expr);
+            }
+            ItemKind::Let { bindings, .. } => self.structure_bindings(bindings, role),
+            ItemKind::Value(value) => {
+                self.external(value);
+                self.type_syntax(&value.syntax);
+            }
+            ItemKind::Types(types) => types.iter().for_each(|it| self.define_type(it)),
+            ItemKind::Exception(exception) => self.exception(exception, item.span),
+            ItemKind::TypeExtension(added) => added.constructors.iter().for_each(|it| self.extend_type(it)),
+            ItemKind::Modules { bindings, .. } => {
+                for it in bindings {
+                    self.module_binding(it.binder, it.module, Some(it.span), it.attributes);
+                }
+            }
+            ItemKind::Include(module, _, attributes) => {
+                let default_annotation = self.annotation(attributes);
+                self.within(Context { default_annotation, ..self.context }, |it| it.module_expr(module));
+            }
+            ItemKind::ModuleType(named) => self.named_module_type(named),
+            ItemKind::Attribute(attribute) => self.floating_attribute(attribute),
+            _ => visit::walk_item(self, item),
+        }
+    }
+
+    pub(super) fn floating_attribute(&mut self, attribute: &Attribute) {
+        let default = &mut self.context.default_annotation;
+        *default = annotation::of_one(attribute).unwrap_or(*default);
+    }
+
+    /// `span` is that of the whole binding, for one in a structure.
+    pub(super) fn module_binding(
+        &mut self,
+        binder: Binder<'a>,
+        module: &'a ModuleExpr<'a>,
+        span: Option<Span>,
+        attributes: Attributes,
+    ) {
+        let place = self.unit.scope.module(module);
+        let whole = match &place {
+            Symbol::Own(path) if is_sealed(module) => {
+                self.builder.node(Node::Declared(Aspect::Module, path.clone()))
+            }
+            _ => self.builder.named(Aspect::Module, &place),
+        };
+        let mut context = Context { default_annotation: self.annotation(attributes), ..self.context };
+        // `%%private` and some ppxs make modules that the user never sees.
+        let is_written = self.unit.source.spells(binder);
+        if let Some(span) = span.filter(|_| is_written && defines_items(module)) {
+            let declaration = self.declaration(DeclarationKind::Module, binder, span);
+            self.declare(declaration, whole, Annotation::None);
+            context.module = whole;
+        }
+        if annotation::of(attributes) == Some(Annotation::GenType) {
+            self.apply_annotation(whole, Annotation::GenType);
+        }
+        self.raw.items.push((binder.ident.name, whole));
+        let outer_names = self.module_names.len();
+        self.module_names.extend(is_written.then_some(binder.ident.name));
+        self.within(context, |it| it.module_expr(module));
+        self.module_names.truncate(outer_names);
+    }
+
+    pub(super) fn module(&mut self, module: &'a ModuleExpr<'a>) {
+        let place = self.unit.scope.module(module);
+        match module.kind {
+            ModuleExprKind::Ident(reference) => self.refer_to(reference.path),
+            ModuleExprKind::Structure(structure) => self.structure(structure, &place),
+            ModuleExprKind::Apply { argument, coercion, .. } => {
+                self.note_effects();
+                self.hand_over(argument, coercion);
+                visit::walk_module_expr(self, module);
+            }
+            ModuleExprKind::Constraint { module: inner, syntax: Some(syntax), coercion } => {
+                self.module_expr(inner);
+                let Symbol::Own(at) = place else { return };
+                let inside = Inside {
+                    module: self.unit.scope.module(inner),
+                    signature: signature_of(inner.module_type).map(|it| (self.unit.tree, it)),
+                };
+                self.seal(syntax, &at, &inside, coercion);
+            }
+            ModuleExprKind::Unpack(expr) => match dynamic_import(expr) {
+                Some(imported) => self.module_expr(imported),
+                None => self.expr(expr),
+            },
+            _ => visit::walk_module_expr(self, module),
+        }
+    }
+
+    /// Gives a module to a functor, or packs it. All that the signature asks for may be used.
+    pub(super) fn hand_over(&mut self, mut module: &ModuleExpr<'a>, mut kept: Coercion<'a>) {
+        let place = self.unit.scope.module(module);
+        while let (Coercion::Whole, ModuleExprKind::Constraint { module: inner, coercion, .. }) =
+            (kept, module.kind)
+        {
+            (module, kept) = (inner, coercion);
+        }
+        let owner = self.context.owner;
+        for node in self.kept_nodes(&place, kept) {
+            self.builder.uses(owner, node, true);
+            self.builder.mark(node, INDIRECT);
+        }
+        let whole = self.builder.named(Aspect::Module, &place);
+        self.builder.mark(whole, ABSTRACTED);
+    }
+
+    pub(super) fn kept_nodes(&mut self, module: &Symbol, kept: Coercion) -> Vec<NodeId> {
+        let Coercion::Fields(fields) = kept else {
+            return vec![self.builder.named(Aspect::Module, module)];
+        };
+        let mut nodes = Vec::new();
+        for (name, kept) in fields {
+            let member = module.child(name);
+            nodes.push(self.builder.named(Aspect::Value, &member));
+            if name.starts_with(char::is_uppercase) {
+                nodes.push(self.builder.named(Aspect::Exception, &member));
+                nodes.extend(descend(|| self.kept_nodes(&member, *kept)));
+            }
+        }
+        nodes
+    }
+
+    /// Whoever uses a module whole uses each thing in its signature.
+    pub(super) fn pass_on_to_members(&mut self, whole: NodeId, signature: Signature, module: &Symbol) {
+        for member in signature {
+            let symbol = module.child(member.ident.name);
+            let aspects = match member.kind {
+                MemberKind::Value(_) => vec![(Aspect::Value, TO_VALUES)],
+                MemberKind::Extension(_) => vec![(Aspect::Exception, USED_WHOLE)],
+                MemberKind::Module(_) => vec![(Aspect::Module, TO_SUBMODULES)],
+                MemberKind::Type(definition) => {
+                    let api = if matches!(definition.shape, TypeShape::Abstract) { 0 } else { API };
+                    Direction::BOTH.map(|it| (Aspect::Crosses(it), ABSTRACTED | api)).to_vec()
+                }
+                MemberKind::ModuleType(_) => continue,
+            };
+            for (aspect, passes) in aspects {
+                let node = self.builder.named(aspect, &symbol);
+                self.builder.edge(whole, node, passes);
+            }
+        }
+    }
+}
+
+/// The signature of a structure, or of what a functor returns.
+pub fn signature_of<'a>(mut module_type: &ModuleType<'a>) -> Option<Signature<'a>> {
+    loop {
+        match module_type {
+            ModuleType::Signature(signature) => return Some(signature),
+            ModuleType::Functor { result, .. } => module_type = result,
+            ModuleType::Named(_) | ModuleType::Alias(_) => return None,
+        }
+    }
+}
+
+fn layers<'a>(module: &'a ModuleExpr<'a>) -> impl Iterator<Item = &'a ModuleExpr<'a>> {
+    std::iter::successors(Some(module), |module| match module.kind {
+        ModuleExprKind::Functor { body: inner, .. }
+        | ModuleExprKind::Constraint { module: inner, .. } => Some(inner),
+        _ => None,
+    })
+}
+
+fn is_sealed<'a>(module: &'a ModuleExpr<'a>) -> bool {
+    layers(module).any(|it| matches!(it.kind, ModuleExprKind::Constraint { syntax: Some(_), .. }))
+}
+
+fn defines_items<'a>(module: &'a ModuleExpr<'a>) -> bool {
+    layers(module).any(|it| matches!(it.kind, ModuleExprKind::Structure(_)))
+}

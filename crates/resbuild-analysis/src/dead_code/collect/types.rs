@@ -1,0 +1,240 @@
+//! Type and exception declarations: their members, and what crosses the border with them.
+
+use resbuild_artifact::tree::*;
+
+use super::{Collector, annotation};
+use crate::dead_code::facts::*;
+use crate::dead_code::marks::*;
+use crate::names::Symbol;
+use resbuild_engine::Range;
+use crate::source::range_of;
+
+/// A field, a case, or a field of a case's inline record.
+struct TypeMember<'a> {
+    ident: Ident<'a>,
+    case: Option<&'a ConstructorDefinition<'a>>,
+    is_case: bool,
+    is_mutable: bool,
+    types: Vec<TypeId>,
+    span: Span,
+    attributes: Attributes<'a>,
+}
+
+impl<'a> TypeMember<'a> {
+    fn field(field: &FieldDefinition<'a>, case: Option<&'a ConstructorDefinition<'a>>) -> Self {
+        let FieldDefinition { ident, is_mutable, span, attributes, .. } = *field;
+        TypeMember { ident, case, is_case: false, is_mutable, types: vec![field.ty], span, attributes }
+    }
+
+    fn case(case: &'a ConstructorDefinition<'a>) -> impl Iterator<Item = Self> {
+        let ConstructorDefinition { ident, span, attributes, .. } = *case;
+        let (types, fields) = match case.arguments {
+            ConstructorArguments::Tuple(types) => (types.to_vec(), &[][..]),
+            ConstructorArguments::Record(fields) => (Vec::new(), fields),
+        };
+        let itself = TypeMember { ident, case: None, is_case: true, is_mutable: false, types, span, attributes };
+        std::iter::once(itself).chain(fields.iter().map(move |it| TypeMember::field(it, Some(case))))
+    }
+
+    fn all(definition: &TypeDefinition<'a>) -> Vec<Self> {
+        match definition.shape {
+            TypeShape::Record(fields) => fields.iter().map(|it| TypeMember::field(it, None)).collect(),
+            TypeShape::Variant(cases) => cases.iter().flat_map(TypeMember::case).collect(),
+            TypeShape::Abstract | TypeShape::Extensible => Vec::new(),
+        }
+    }
+
+    fn name(&self) -> String {
+        match self.case {
+            Some(case) => format!("{}.{}", case.ident.name, self.ident.name),
+            None => self.ident.name.to_owned(),
+        }
+    }
+}
+
+impl<'a> Collector<'_, 'a> {
+    pub(super) fn define_type(&mut self, declaration: &'a TypeDeclaration<'a>) {
+        self.define_type_as(declaration, &self.symbol_of(declaration.binder.ident));
+    }
+
+    pub(super) fn declare_members(&mut self, declaration: &TypeDeclaration<'a>) {
+        self.declare_members_of(declaration, &self.symbol_of(declaration.binder.ident));
+    }
+
+    /// `@deriving(abstract)` hides the record, and makes an abstract type with a getter a field.
+    pub(super) fn abstract_record(&mut self, structure: &'a Structure<'a>) -> bool {
+        let [hiding, Item { kind: ItemKind::Types(visible), .. }, accessors @ ..] = structure.items else {
+            return false;
+        };
+        let Some(records) = hidden_types(hiding).filter(|it| it.len() == visible.len()) else {
+            return false;
+        };
+        for (record, visible) in records.iter().zip(*visible) {
+            let symbol = self.symbol_of(visible.binder.ident);
+            self.define_type_as(record, &symbol);
+            for accessor in accessors {
+                let ItemKind::Value(getter) = accessor.kind else { continue };
+                let name = getter.binder.ident.name;
+                let node = self.builder.named(Aspect::Value, &self.symbol_of(getter.binder.ident));
+                for field in [Some(name), name.strip_suffix("Get")].into_iter().flatten() {
+                    let field = self.builder.named(Aspect::Member(field.to_owned()), &symbol);
+                    self.builder.edge(node, field, LIVE);
+                }
+            }
+        }
+        true
+    }
+
+    pub(super) fn exception(&mut self, exception: &'a Extension<'a>, span: Span) {
+        self.extend_type(exception);
+        let node = self.builder.named(Aspect::Exception, &self.symbol_of(exception.binder.ident));
+        self.raw.items.push((exception.binder.ident.name, node));
+        match exception.rebinds {
+            Some(_) => self.builder.mark(node, MENTIONED),
+            None if self.unit.source.spells(exception.binder) => {
+                let declaration = self.declaration(DeclarationKind::Exception, exception.binder, span);
+                self.declare(declaration, node, self.annotation(exception.attributes));
+            }
+            None => {}
+        }
+    }
+
+    pub(super) fn extend_type(&mut self, extension: &'a Extension<'a>) {
+        self.extension(extension);
+        let Some(extended) = self.unit.scope.symbol(extension.definition.owner) else { return };
+        let types = match extension.definition.arguments {
+            ConstructorArguments::Tuple(types) => types.to_vec(),
+            ConstructorArguments::Record(fields) => fields.iter().map(|it| it.ty).collect(),
+        };
+        types.into_iter().for_each(|ty| self.holds(&extended, ty, false));
+    }
+
+    fn define_type_as(&mut self, declaration: &'a TypeDeclaration<'a>, symbol: &Symbol) {
+        let definition = declaration.definition;
+        self.type_declaration(declaration);
+        self.declare_members_of(declaration, symbol);
+        definition.manifest.into_iter().for_each(|ty| self.holds(symbol, ty, false));
+        let members = TypeMember::all(definition);
+        for member in &members {
+            for &ty in &member.types {
+                self.holds(symbol, ty, member.is_mutable);
+                if self.variables(ty).iter().any(|it| !definition.parameters.contains(it)) {
+                    let hides = self.builder.named(Aspect::Hides, symbol);
+                    self.builder.mark(hides, ABSTRACTED);
+                }
+            }
+        }
+        self.link_spreads(declaration, symbol, &members);
+        if let (Symbol::Own(path), Some(shape)) = (symbol, self.outline(definition, &members)) {
+            self.builder.facts.types.push(TypeFacts { path: path.clone(), shape });
+        }
+    }
+
+    /// A value of type `outer` takes one of type `inner` with it.
+    fn holds(&mut self, outer: &Symbol, inner: TypeId, is_mutable: bool) {
+        for direction in Direction::BOTH {
+            let node = self.builder.named(Aspect::Crosses(direction), outer);
+            self.cross(node, ESCAPES, inner, direction);
+            if is_mutable && direction == Direction::ToJs {
+                self.cross(node, TWO_WAY, inner, Direction::FromJs);
+            }
+        }
+    }
+
+    fn crossings(&mut self, symbol: &Symbol) -> Crossings {
+        let [to_js, from_js] = Direction::BOTH.map(|it| self.builder.named(Aspect::Crosses(it), symbol));
+        Crossings { to_js, from_js }
+    }
+
+    fn declare_members_of(&mut self, declaration: &TypeDeclaration<'a>, symbol: &Symbol) {
+        let crossings = self.crossings(symbol);
+        let of_type = self.annotation(declaration.attributes);
+        if of_type == Annotation::GenType {
+            self.builder.mark(crossings.to_js, GENTYPE);
+            self.builder.mark(crossings.from_js, GENTYPE);
+        }
+        for member in TypeMember::all(declaration.definition) {
+            let node = self.builder.named(Aspect::Member(member.name()), symbol);
+            let Some(name_range) = self.written_name(declaration, &member) else { continue };
+            let inherited = member.case.and_then(|case| annotation::of(case.attributes));
+            let annotation = match annotation::of(member.attributes).or(inherited).unwrap_or(of_type) {
+                Annotation::GenType => Annotation::None,
+                other => other,
+            };
+            let kind = if member.is_case { DeclarationKind::Case } else { DeclarationKind::Field };
+            let name = self.qualified(&format!("{}.{}", declaration.binder.ident.name, member.name()));
+            let (side, range) = (self.unit.side, self.unit.source.without_bar(range_of(member.span)));
+            let it = Declaration { kind: kind(crossings), name, side, range, name_range, node, annotation };
+            if annotation == Annotation::Live {
+                self.builder.mark(node, LIVE);
+            }
+            self.builder.facts.declarations.push(it);
+            if member.is_case || member.case.is_some() {
+                let spread = self.spread_case(&member);
+                self.builder.edge(spread, node, LIVE | ESCAPES | API);
+            }
+        }
+    }
+
+    /// `None` for a member that a spread or a ppx brought in.
+    fn written_name(&self, declaration: &TypeDeclaration, member: &TypeMember) -> Option<Range> {
+        // JSX makes the type of the props up, but the user wrote each prop.
+        let is_props = annotation::has(declaration.attributes, "res.jsxComponentProps")
+            || declaration.binder.ident.name == "props" && !self.unit.source.spells(declaration.binder);
+        let is_inside = is_props || declaration.span.contains(&member.span);
+        self.unit.source.name_within(member.span, member.ident.name).filter(|_| is_inside)
+    }
+
+    fn spread_case(&mut self, member: &TypeMember) -> NodeId {
+        let file = self.unit.tree.file(member.span.file);
+        let file_name = file.rsplit(['/', '\\']).next().unwrap_or(file);
+        let file_stem = file_name.split('.').next().unwrap_or(file_name).to_owned();
+        self.builder.node(Node::SpreadCase { file_stem, name: member.name() })
+    }
+
+    /// Using a member that was spread in uses the member that it is a copy of.
+    fn link_spreads(&mut self, declaration: &TypeDeclaration, symbol: &Symbol, members: &[TypeMember]) {
+        let copies: Vec<_> = members.iter().filter(|it| self.written_name(declaration, it).is_none()).collect();
+        if copies.is_empty() {
+            return;
+        }
+        if matches!(declaration.definition.shape, TypeShape::Record(_)) {
+            return self.link_record_spreads(declaration, symbol);
+        }
+        let ours = self.crossings(symbol);
+        for member in copies {
+            let copy = self.builder.named(Aspect::Member(member.name()), symbol);
+            let original = self.spread_case(member);
+            let crossing = if member.is_case { ours.from_js } else { ours.to_js };
+            self.builder.edge(copy, original, LIVE | ESCAPES | API);
+            self.builder.edge(crossing, original, ESCAPES | API);
+        }
+    }
+
+    /// What reads this record reads the spread one, just as if that had been coerced to it.
+    fn link_record_spreads(&mut self, declaration: &TypeDeclaration, symbol: &Symbol) {
+        for syntax in declaration.syntax.iter().filter(|it| self.unit.source.is_spread(it.span)) {
+            if let Some(spread) = syntax.reference {
+                self.add_coercion(self.type_at(spread.path), vec![(symbol.clone(), Direction::ToJs)]);
+            }
+        }
+    }
+
+    fn outline(&self, definition: &TypeDefinition, members: &[TypeMember]) -> Option<TypeOutline> {
+        let named = |member: &TypeMember| member.types.iter().flat_map(|&ty| self.named_types(ty)).collect();
+        let members = members.iter().map(|member| (member.name(), named(member))).collect();
+        match definition.shape {
+            TypeShape::Record(_) => Some(TypeOutline::Record(members)),
+            TypeShape::Variant(_) => Some(TypeOutline::Variant { cases: members, is_unboxed: definition.is_unboxed }),
+            _ => Some(TypeOutline::Abbreviation(self.named_types(definition.manifest?))),
+        }
+    }
+}
+
+/// The types of `include ({ type t = .. }: {})`.
+fn hidden_types<'a>(item: &Item<'a>) -> Option<&'a [TypeDeclaration<'a>]> {
+    let ItemKind::Include(module, [], _) = item.kind else { return None };
+    let ModuleExprKind::Constraint { module, .. } = module.kind else { return None };
+    let ModuleExprKind::Structure(Structure { items: [only], .. }) = module.kind else { return None };
+    if let ItemKind::Types(types) = only.kind { Some(types) } else { None }
+}

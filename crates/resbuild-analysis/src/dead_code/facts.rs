@@ -1,0 +1,198 @@
+//! What one module contributes to the dead-code graph, and what in it can be reported.
+
+use serde::{Deserialize, Serialize};
+
+use crate::input::Side;
+use crate::javascript::Import;
+use crate::names::{ItemPath, Space, Symbol};
+use crate::reach::Marks;
+use resbuild_engine::Range;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Facts {
+    pub(super) nodes: Vec<Node>,
+    pub(super) edges: Vec<(NodeId, NodeId, Marks)>,
+    pub(super) declarations: Vec<Declaration>,
+    pub(super) types: Vec<TypeFacts>,
+    pub(super) coercions: Vec<TypeCoercion>,
+    /// From `@module` and `%raw`, which can name compiled ReScript like any JavaScript.
+    pub(super) imports: Vec<Import>,
+}
+
+/// An index into [`Facts::nodes`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    pub const ROOT: NodeId = NodeId(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Node {
+    Root,
+    /// Known to this module only: a type variable, or a function inside another.
+    Anonymous,
+    /// An aspect of whatever the symbol resolves to.
+    Named(Aspect, Symbol),
+    /// An aspect of an item as a signature of this module declares it.
+    Declared(Aspect, ItemPath),
+    /// All the cases with this name in files with this stem. The compiler keeps nothing else of
+    /// where a case that is spread into another variant came from.
+    SpreadCase { file_stem: String, name: String },
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Aspect {
+    Value,
+    Exception,
+    Module,
+    /// A type's field or case; `Case.field` for an inline record's.
+    Member(String),
+    /// Values of a type cross the border with JavaScript.
+    Crosses(Direction),
+    /// A polymorphic function takes values of any type across the border.
+    Leaks(Direction),
+    /// A type holds values whose types its own parameters do not show.
+    Hides,
+    /// One counted edge for each call that passes a function's optional argument.
+    Supplied(String),
+    Omitted(String),
+}
+
+impl Aspect {
+    pub fn space(&self) -> Space {
+        match self {
+            Aspect::Value | Aspect::Leaks(_) | Aspect::Supplied(_) | Aspect::Omitted(_) => {
+                Space::Value
+            }
+            Aspect::Member(_) | Aspect::Crosses(_) | Aspect::Hides => Space::Type,
+            Aspect::Exception => Space::Exception,
+            Aspect::Module => Space::Module,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Direction {
+    ToJs,
+    FromJs,
+}
+
+impl Direction {
+    pub const BOTH: [Direction; 2] = [Direction::ToJs, Direction::FromJs];
+
+    pub fn flipped(self) -> Direction {
+        match self {
+            Direction::ToJs => Direction::FromJs,
+            Direction::FromJs => Direction::ToJs,
+        }
+    }
+}
+
+/// Something the user wrote that may be unused.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Declaration {
+    pub kind: DeclarationKind,
+    /// Its path within the file, with dots. Empty for the file's own module.
+    pub name: String,
+    pub side: Side,
+    /// All of it, attributes and doc comment included.
+    pub range: Range,
+    pub name_range: Range,
+    pub node: NodeId,
+    pub annotation: Annotation,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub enum DeclarationKind {
+    Value {
+        has_effects: bool,
+        optional: Vec<OptionalArgument>,
+    },
+    /// One of the variables of `let (a, b) = ..`.
+    PatternVariable,
+    /// A `let` in an expression, whose node is that of the value around it.
+    Local {
+        has_effects: bool,
+        is_used: bool,
+        is_mentioned: bool,
+    },
+    External,
+    Exception,
+    Field(Crossings),
+    Case(Crossings),
+    Module,
+}
+
+/// The [`Aspect::Crosses`] nodes of a member's type.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Crossings {
+    pub to_js: NodeId,
+    pub from_js: NodeId,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct OptionalArgument {
+    pub name: String,
+    pub supplied: NodeId,
+    pub omitted: NodeId,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Annotation {
+    #[default]
+    None,
+    /// `@live`, a name that starts with `_`, or warning 32 turned off.
+    Live,
+    GenType,
+    Dead,
+}
+
+/// The named types within a type, each with the way it goes when the whole goes to JavaScript.
+pub type NamedTypes = Vec<(Symbol, Direction)>;
+
+/// As much of a type's definition as it takes to match it with another in a coercion.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct TypeFacts {
+    pub path: ItemPath,
+    pub shape: TypeOutline,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum TypeOutline {
+    Abbreviation(NamedTypes),
+    Record(Vec<(String, NamedTypes)>),
+    Variant { cases: Vec<(String, NamedTypes)>, is_unboxed: bool },
+}
+
+/// `(source :> target)`.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct TypeCoercion {
+    pub source: NamedTypes,
+    pub target: NamedTypes,
+}
+
+impl Declaration {
+    /// The nodes whose marks decide what is said of it.
+    pub fn nodes_mut(&mut self) -> Vec<&mut NodeId> {
+        let mut nodes = vec![&mut self.node];
+        match &mut self.kind {
+            DeclarationKind::Value { optional, .. } => {
+                nodes.extend(optional.iter_mut().flat_map(|it| [&mut it.supplied, &mut it.omitted]));
+            }
+            DeclarationKind::Field(it) | DeclarationKind::Case(it) => {
+                nodes.extend([&mut it.to_js, &mut it.from_js]);
+            }
+            _ => {}
+        }
+        nodes
+    }
+
+    pub fn nodes(&self) -> Vec<NodeId> {
+        self.clone().nodes_mut().into_iter().map(|node| *node).collect()
+    }
+}

@@ -1,0 +1,135 @@
+//! Turns the symbols of one module's facts into nodes of the project's graph.
+
+use std::ops::ControlFlow;
+
+use super::facts::{Aspect, Facts, Node, NodeId};
+use super::leaks;
+use super::marks::ABSTRACTED;
+use crate::input::ModuleId;
+use crate::names::{Definition, ItemPath, Symbol};
+use crate::program::Program;
+use crate::reach::{Edge, Key, Marks};
+
+/// A module's share of the graph.
+#[derive(Default)]
+pub struct Piece {
+    pub edges: Vec<Edge>,
+    pub watched: Vec<Key>,
+    /// The modules whose types its coercions were matched against.
+    pub consulted: Vec<Key>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Linker<'p> {
+    pub program: &'p Program<'p>,
+    pub module: ModuleId,
+}
+
+/// What a node of the facts is at either end of an edge.
+#[derive(Default)]
+struct Ends {
+    /// Where edges from it start, and the only marks that they can carry.
+    source: Option<(Key, Marks)>,
+    targets: Vec<Key>,
+}
+
+impl Linker<'_> {
+    pub fn link(self, facts: &Facts) -> Piece {
+        let ends: Vec<_> = (0..facts.nodes.len()).map(|it| self.ends(facts, NodeId(it as u32))).collect();
+        let mut piece = Piece::default();
+        for &(from, to, passes) in &facts.edges {
+            let Some((from, limit)) = ends[from.index()].source else { continue };
+            let targets = ends[to.index()].targets.iter();
+            piece.edges.extend(targets.map(|&to| Edge { from, to, passes: passes & limit }));
+        }
+        if self.program.input.package_of(self.module).is_reported {
+            let nodes = facts.declarations.iter().flat_map(|it| it.nodes());
+            piece.watched.extend(nodes.filter_map(|node| Some(ends[node.index()].source?.0)));
+            piece.watched.sort_unstable();
+            piece.watched.dedup();
+        }
+        super::coercions::link(self, &facts.coercions, &mut piece);
+        piece
+    }
+
+    /// The key of a declaration's node. `None` if the item is not a local package's to change.
+    pub fn declared(self, facts: &Facts, node: NodeId) -> Option<Key> {
+        let Node::Named(aspect, symbol) = &facts.nodes[node.index()] else {
+            return Some(self.ends(facts, node).source?.0);
+        };
+        match self.program.resolver.resolve(self.module, aspect.space(), symbol) {
+            Definition::Item(module, path) if self.program.input.package_of(module).is_reported => {
+                Some(self.key(module, aspect, &path))
+            }
+            _ => None,
+        }
+    }
+
+    /// The nodes that a use of one of the module's exports marks.
+    pub fn exported(self, aspect: &Aspect, path: &ItemPath) -> Vec<Key> {
+        let mut keys = Vec::new();
+        if self.program.resolver.names(self.module).has_interface() {
+            keys.push(self.key(self.module, aspect, &ItemPath::interface().join(path)));
+            if path.is_empty() {
+                return keys;
+            }
+        }
+        keys.extend(self.named(aspect, &Symbol::Own(path.clone())).targets);
+        keys
+    }
+
+    pub fn key(self, module: ModuleId, aspect: &Aspect, path: &ItemPath) -> Key {
+        Key::of((self.program.key(module), aspect, path))
+    }
+
+    fn ends(self, facts: &Facts, id: NodeId) -> Ends {
+        let key = match &facts.nodes[id.index()] {
+            Node::Root => Key::ROOT,
+            Node::Anonymous => Key::of((self.program.key(self.module), id)),
+            Node::Declared(aspect, path) => self.key(self.module, aspect, path),
+            Node::SpreadCase { file_stem, name } => Key::of((file_stem, name)),
+            Node::Named(aspect, symbol) => return self.named(aspect, symbol),
+        };
+        Ends { source: Some((key, Marks::MAX)), targets: vec![key] }
+    }
+
+    fn named(self, aspect: &Aspect, symbol: &Symbol) -> Ends {
+        let mut ends = Ends::default();
+        let at_signature = |module, path: &ItemPath, is_whole| {
+            if matches!(aspect, Aspect::Value | Aspect::Module) {
+                ends.targets.push(self.key(module, aspect, path));
+            }
+            // A signature says for itself what using all of it uses.
+            if is_whole { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let resolver = &self.program.resolver;
+        let Some(definition) = resolver.resolve_through(self.module, aspect.space(), symbol, at_signature) else {
+            return ends;
+        };
+        if let Some(marks) = self.known_leak(aspect, &definition) {
+            return Ends { source: Some((Key::ROOT, marks)), targets: Vec::new() };
+        }
+        let key = match definition {
+            Definition::Item(module, path) => self.key(module, aspect, &path),
+            // The one library type that the project's own types can be inside.
+            Definition::Library(path) if path.segments().eq(["exn"]) => Key::of((aspect, path)),
+            Definition::Library(_) | Definition::Opaque => return ends,
+        };
+        ends.source = Some((key, Marks::MAX));
+        ends.targets.push(key);
+        ends
+    }
+
+    /// How a function leaks, where that is not for its own summary to say.
+    fn known_leak(self, aspect: &Aspect, definition: &Definition) -> Option<Marks> {
+        let Aspect::Leaks(direction) = *aspect else { return None };
+        match definition {
+            Definition::Item(module, path) => {
+                let input = self.program.input;
+                leaks::of_package(&input.package_of(*module).name, &input[*module].name, path, direction)
+            }
+            Definition::Library(path) => Some(leaks::of_library(path, direction)),
+            Definition::Opaque => Some(ABSTRACTED),
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Dead code: what no running code can reach, and what is uncertain because JavaScript might.
+//!
+//! Each module's [`Facts`] are linked into one graph whose nodes are aspects of declarations. Marks
+//! (see `marks`) spread through it from the code that runs on loading, from annotations and from
+//! JavaScript. A declaration's marks give its verdict.
+
+mod coercions;
+mod collect;
+mod dependencies;
+mod entry_points;
+mod facts;
+mod leaks;
+mod link;
+mod marks;
+mod report;
+mod verdict;
+mod why;
+
+use rayon::prelude::*;
+use resbuild_engine::Pass;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+
+pub use collect::collect;
+pub use entry_points::unmatched_entry_points;
+pub use facts::Facts;
+pub use why::{Explanation, Place};
+
+use crate::finding::{Analysis, Finding};
+use crate::input::ModuleId;
+use crate::javascript::Import;
+use crate::program::Program;
+use crate::reach::{Graph, Key};
+use link::Linker;
+use verdict::Judge;
+
+/// How many modules are linked at a time, which bounds the edges held outside the graph.
+const BATCH: usize = 512;
+
+/// The maps are keyed by module, and hold no empty lists.
+#[derive(Default, Serialize, Deserialize)]
+pub struct DeadCode {
+    graph: Graph,
+    /// The modules whose types a module's coercions were matched against.
+    consulted: FxHashMap<Key, Vec<Key>>,
+    imports: FxHashMap<Key, Vec<Import>>,
+    findings: FxHashMap<Key, Vec<Finding>>,
+}
+
+impl Pass<Program<'_>, Finding> for DeadCode {
+    fn name(&self) -> &'static str {
+        "dead code"
+    }
+
+    fn run(&mut self, program: &Program) -> Vec<Finding> {
+        program.removed.iter().for_each(|&module| self.forget(module));
+        let stale = self.stale_modules(program);
+        stale.chunks(BATCH).for_each(|batch| self.link(program, batch));
+        let entries = entry_points::all(program, &self.imports);
+        let edges: Vec<_> = entries.into_iter().flat_map(|entry| entry.edges).collect();
+        self.graph.replace(Key::of("entry points"), &edges, &[]);
+
+        let solved = self.graph.solve();
+        program.note_visited(solved.visited);
+        let alerted = solved.alerted.iter().filter_map(|&key| program.module(key));
+        self.judge(program, alerted.chain(stale).collect());
+        self.findings.values().flatten().cloned().chain(dependencies::unused(program)).collect()
+    }
+}
+
+impl DeadCode {
+    pub fn node_count(&self) -> usize {
+        self.graph.node_count()
+    }
+
+    fn forget(&mut self, module: Key) {
+        self.graph.replace(module, &[], &[]);
+        self.consulted.remove(&module);
+        self.imports.remove(&module);
+        self.findings.remove(&module);
+    }
+
+    fn stale_modules(&self, program: &Program) -> Vec<ModuleId> {
+        let changed = program.changed.iter().map(|&module| program.key(module));
+        let changed: FxHashSet<_> = changed.chain(program.removed.iter().copied()).collect();
+        let consulting = (self.consulted.iter())
+            .filter(|(module, others)| !changed.contains(module) && others.iter().any(|it| changed.contains(it)))
+            .filter_map(|(&module, _)| program.module(module));
+        consulting.chain(program.changed.iter().copied()).collect()
+    }
+
+    fn link(&mut self, program: &Program, modules: &[ModuleId]) {
+        let link = |&module: &ModuleId| {
+            let facts = facts_of(program, module);
+            (program.key(module), Linker { program, module }.link(&facts), facts.imports)
+        };
+        for (key, piece, imports) in modules.par_iter().map(link).collect::<Vec<_>>() {
+            self.graph.replace(key, &piece.edges, &piece.watched);
+            set(&mut self.consulted, key, piece.consulted);
+            set(&mut self.imports, key, imports);
+        }
+    }
+
+    fn judge(&mut self, program: &Program, modules: FxHashSet<ModuleId>) {
+        let graph = &self.graph;
+        let judge = |module| {
+            let findings = program.input.reports(module, Analysis::DeadCode).then(|| {
+                let facts = &facts_of(program, module);
+                report::findings(Judge { linker: Linker { program, module }, facts, graph })
+            });
+            (program.key(module), findings.unwrap_or_default())
+        };
+        for (key, findings) in modules.into_par_iter().map(judge).collect::<Vec<_>>() {
+            set(&mut self.findings, key, findings);
+        }
+    }
+}
+
+fn facts_of(program: &Program, module: ModuleId) -> Facts {
+    if program.input.includes(module) { program.summary(module).dead_code } else { Facts::default() }
+}
+
+fn set<T>(map: &mut FxHashMap<Key, Vec<T>>, module: Key, items: Vec<T>) {
+    if items.is_empty() {
+        map.remove(&module);
+    } else {
+        map.insert(module, items);
+    }
+}

@@ -1,0 +1,56 @@
+//! What the solved graph says of one declaration.
+
+use super::facts::{Crossings, Declaration, DeclarationKind, Facts, NodeId};
+use super::link::Linker;
+use super::marks::{self, API, LIVE, MENTIONED, REFERENCED, STORED, TWO_WAY};
+use crate::reach::{Graph, Marks};
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Verdict {
+    Live,
+    /// `is_mentioned` if dead code still names it.
+    Dead { is_mentioned: bool },
+    /// Unused as far as ReScript goes, with the reason why that settles nothing.
+    Uncertain(String),
+}
+
+#[derive(Clone, Copy)]
+pub struct Judge<'j> {
+    pub linker: Linker<'j>,
+    pub facts: &'j Facts,
+    pub graph: &'j Graph,
+}
+
+impl Judge<'_> {
+    /// What is not ours to change, such as a re-exported library type, has every mark.
+    pub fn marks(&self, node: NodeId) -> Marks {
+        self.linker.declared(self.facts, node).map_or(Marks::MAX, |key| self.graph.marks(key))
+    }
+
+    /// A module is dead here if nothing uses it as such; its items have their own verdicts.
+    pub fn verdict(&self, declaration: &Declaration) -> Verdict {
+        let own = self.marks(declaration.node);
+        match declaration.kind {
+            DeclarationKind::Local { is_used: false, is_mentioned, .. } => Verdict::Dead { is_mentioned },
+            _ if own & (LIVE | API) != 0 => Verdict::Live,
+            DeclarationKind::Module if own & REFERENCED != 0 => Verdict::Live,
+            DeclarationKind::Field(Crossings { to_js, from_js }) => {
+                let leaving = own | self.marks(to_js);
+                let shared = if leaving & STORED == 0 { 0 } else { self.marks(from_js) & TWO_WAY };
+                member_verdict(leaving | shared, "its record may be read")
+            }
+            DeclarationKind::Case(Crossings { from_js, .. }) => {
+                member_verdict((own | self.marks(from_js)) & (TWO_WAY | API), "it may be produced")
+            }
+            _ => Verdict::Dead { is_mentioned: own & MENTIONED != 0 },
+        }
+    }
+}
+
+fn member_verdict(marks: Marks, doubt: &str) -> Verdict {
+    match marks::ways(marks) {
+        _ if marks & API != 0 => Verdict::Live,
+        Some(ways) => Verdict::Uncertain(format!("{doubt} through {ways}")),
+        None => Verdict::Dead { is_mentioned: false },
+    }
+}

@@ -1,0 +1,198 @@
+//! Runs the steps and the passes, and keeps their results so that it can do as little as possible.
+//!
+//! There are three tiers, each a file. If nothing changed, only the totals are read. The findings
+//! are read to list them or to tell the new ones. The passes' state is read only after a change.
+
+mod passes;
+mod scripts;
+mod state;
+mod store;
+mod summaries;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_engine::{Diagnostic, Digest, Engine, Error, Hasher, Ledger, Result};
+use rustc_hash::FxHashMap;
+
+use crate::baseline::Baseline;
+use crate::dead_code::{self, Explanation};
+use crate::finding::{Finding, Totals};
+use crate::input::{Input, Pattern};
+use scripts::Scan;
+use state::State;
+
+/// The engine that runs the steps, and the root's ledger, locked, that records them.
+#[derive(Clone, Copy)]
+pub struct Host<'h> {
+    pub engine: &'h Engine,
+    pub ledger: &'h Ledger,
+}
+
+/// How much the caller needs to know when nothing has changed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    Totals,
+    Findings,
+}
+
+#[derive(Default)]
+pub struct Report {
+    pub totals: Totals,
+    /// Sorted. Left empty if only [`Detail::Totals`] were asked for and nothing changed.
+    pub findings: Arc<[Finding]>,
+    /// The certain findings that the last run did not have.
+    pub new: Vec<Finding>,
+    /// Faults in the settings.
+    pub warnings: Vec<Diagnostic>,
+    /// `None` if nothing changed.
+    pub work: Option<Work>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Work {
+    pub modules: usize,
+    pub summarised: usize,
+    pub linked: usize,
+    pub visited: usize,
+    pub nodes: usize,
+}
+
+/// Keep one for as long as the project is watched: it then reads nothing back between turns.
+#[derive(Default)]
+pub struct Analyzer {
+    /// Where the state and the findings below belong.
+    folder: Utf8PathBuf,
+    state: Option<State>,
+    is_saved: bool,
+    /// With the digest of the input that they are of.
+    findings: Option<(Digest, Arc<[Finding]>)>,
+}
+
+impl Analyzer {
+    pub fn run(&mut self, host: Host, input: &Input, detail: Detail) -> Result<Report> {
+        self.select(host, input);
+        let scans = host.engine.phase("find scripts", || scripts::find(host.ledger, input));
+        let digest = digest_of(input, &scans);
+        let warnings = dead_code::unmatched_entry_points(input);
+        if detail == Detail::Totals
+            && let Some((known, totals)) = store::load::<(Digest, _)>(&self.folder.join("totals"))
+            && known == digest
+        {
+            return Ok(Report { totals, warnings, ..Report::default() });
+        }
+        let last = self.findings.take().or_else(|| store::load(&self.folder.join("findings")));
+        let (findings, work) = match &last {
+            Some((known, findings)) if *known == digest => (Arc::clone(findings), None),
+            _ => {
+                let (findings, work) = self.solve(host, input, &scripts::read(host, &scans)?)?;
+                store::save(&self.folder.join("findings"), &(digest, &findings))?;
+                (findings, Some(work))
+            }
+        };
+        let totals = Totals::of(&*findings);
+        if work.is_some() || detail == Detail::Totals {
+            store::save(&self.folder.join("totals"), &(digest, &totals))?;
+        }
+        let new = work.map(|_| newcomers(&findings, last.as_ref().map_or(&[], |it| &it.1))).unwrap_or_default();
+        self.findings = Some((digest, Arc::clone(&findings)));
+        Ok(Report { totals, findings, new, warnings, work })
+    }
+
+    /// Writes the passes' state, for the next process to start from. Skipping this loses only time.
+    pub fn save(&mut self) -> Result<()> {
+        match &self.state {
+            Some(state) if !std::mem::replace(&mut self.is_saved, true) => store::save(&self.folder.join("state"), state),
+            _ => Ok(()),
+        }
+    }
+
+    /// Why each declaration that `query` names is live or dead.
+    pub fn explain(&mut self, host: Host, input: &Input, query: &str) -> Result<Vec<Explanation>> {
+        self.select(host, input);
+        let scripts = scripts::read(host, &scripts::find(host.ledger, input))?;
+        self.solve(host, input, &scripts)?;
+        let state = self.state.as_mut().expect("solving leaves a state");
+        let answer = state.query(host, input, &scripts, |passes, program| passes.dead_code.explain(program, query))?;
+        answer.map_err(|names| {
+            let error = Error::new(format!("no local module declares `{query}`"));
+            match nearest(query, &names) {
+                Some(name) => error.with_help(format!("did you mean `{name}`?")),
+                None => error.with_help("write it as `Module.value`, `Module.type.field` or `Module.type.Case`"),
+            }
+        })
+    }
+
+    /// Each choice of analyses keeps its own state, so that asking for one does not cost another's.
+    fn select(&mut self, host: Host, input: &Input) {
+        let reported = input.packages.iter().filter(|package| package.is_reported);
+        let analyses: BTreeSet<_> = reported.flat_map(|package| &package.settings.analyses).collect();
+        let mut name: Vec<_> = analyses.iter().map(|it| format!("{it:?}").to_lowercase()).collect();
+        name.push(if input.options.production { "production" } else { "all" }.into());
+        let folder = host.ledger.state_folder().join("analysis").join(name.join("-"));
+        if folder != self.folder {
+            *self = Analyzer { folder, ..Analyzer::default() };
+        }
+    }
+
+    fn solve(&mut self, host: Host, input: &Input, scripts: &[crate::program::Script]) -> Result<(Arc<[Finding]>, Work)> {
+        let settings = settings_digest(input);
+        let load = || host.engine.phase("load analysis", || store::load::<State>(&self.folder.join("state")));
+        let known = self.state.take().or_else(load).filter(|state| state.settings == settings);
+        let mut state = known.unwrap_or_else(|| State::new(settings));
+        let (mut findings, work) = state.update(host, input, scripts)?;
+        (self.state, self.is_saved) = (Some(state), false);
+        drop_suppressed(input, &mut findings);
+        findings.sort_by(|a, b| (a.file.as_str(), a.range).cmp(&(b.file.as_str(), b.range)).then_with(|| a.cmp(b)));
+        Ok((findings.into(), work))
+    }
+}
+
+fn settings_digest(input: &Input) -> Digest {
+    Digest::of_value(&(&input.options, &input.packages))
+}
+
+fn digest_of(input: &Input, scans: &[Scan]) -> Digest {
+    let mut hasher = Hasher::default();
+    hasher.add_digest(settings_digest(input));
+    for modules in input.modules.chunks(256) {
+        hasher.add_digest(Digest::of_value(&modules));
+    }
+    for scan in scans {
+        hasher.add(scan.subject.as_str()).add_digest(scan.digest);
+    }
+    hasher.finish()
+}
+
+fn drop_suppressed(input: &Input, findings: &mut Vec<Finding>) {
+    // reanalyze takes these as prefixes of the path's text, so `src/gen` covers `src/generated`.
+    fn any_of(patterns: &[Pattern]) -> impl Fn(&Utf8Path) -> bool {
+        let each: Vec<_> = patterns.iter().map(|it| (it.base.join(it.text.trim_start_matches("./")), it.matcher())).collect();
+        move |file| each.iter().any(|(prefix, matches)| file.as_str().starts_with(prefix.as_str()) || matches(file))
+    }
+    let rules: FxHashMap<_, _> = (input.packages.iter().filter(|it| !it.settings.suppress.is_empty()))
+        .map(|it| (it.name.as_str(), (any_of(&it.settings.suppress), any_of(&it.settings.unsuppress))))
+        .collect();
+    findings.retain(|finding| {
+        let rule = rules.get(finding.package.as_str());
+        rule.is_none_or(|(suppresses, unsuppresses)| !suppresses(&finding.file) || unsuppresses(&finding.file))
+    });
+}
+
+fn newcomers(findings: &[Finding], last: &[Finding]) -> Vec<Finding> {
+    let is_certain = |finding: &&Finding| finding.uncertain.is_none();
+    let mut known = Baseline::of(last.iter().filter(is_certain));
+    findings.iter().filter(is_certain).filter(|finding| !known.take(finding)).cloned().collect()
+}
+
+fn nearest<'n>(query: &str, names: &'n [String]) -> Option<&'n String> {
+    let unqualified = names.iter().find(|name| name.strip_suffix(query).is_some_and(|it| it.ends_with('.')));
+    let distances = names.iter().map(|name| (strsim::damerau_levenshtein(query, name), name));
+    unqualified.or_else(|| Some(distances.min().filter(|(distance, _)| *distance <= 3)?.1))
+}
+
+/// `path` as it is, if it lies outside `root`.
+fn relative<'p>(path: &'p Utf8Path, root: &Utf8Path) -> &'p Utf8Path {
+    path.strip_prefix(root).unwrap_or(path)
+}

@@ -1,0 +1,127 @@
+//! The step that summarises one module, and the way back to its summary.
+
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_artifact::tree::{Arena, TypedTree};
+use resbuild_engine::{Context, Digest, Error, Inputs, Ledger, Location, Outcome, Result, Step, files};
+
+use super::{Host, store};
+use crate::input::{Input, ModuleId, Side};
+use crate::summary::{Summary, Unit, Units};
+
+const KIND: &str = "summarise";
+
+pub struct Summarise<'s> {
+    ledger: &'s Ledger,
+    input: &'s Input,
+    module: ModuleId,
+    subject: Utf8PathBuf,
+}
+
+/// Of all that a module's summary, and what is reported from it, depend on.
+pub fn fingerprint(input: &Input, module: ModuleId) -> Digest {
+    let module = &input[module];
+    Digest::of_value(&(&module.implementation, &module.interface, module.is_dev))
+}
+
+/// Deletes the summaries of modules that are gone.
+pub fn forget_others(host: Host, input: &Input) -> Result<()> {
+    let subjects: rustc_hash::FxHashSet<_> = input.module_ids().map(|it| subject(input, it)).collect();
+    host.ledger.retain(KIND, |subject| subjects.contains(subject))?;
+    let folder = folder(host.ledger);
+    host.ledger.sweep(|path| path.starts_with(&folder)).map(drop)
+}
+
+impl<'s> Summarise<'s> {
+    pub fn new(ledger: &'s Ledger, input: &'s Input, module: ModuleId) -> Self {
+        Summarise { ledger, input, module, subject: subject(input, module) }
+    }
+
+    /// The summary as the step left it, or made again if that is damaged.
+    pub fn load(&self) -> Result<Summary> {
+        match store::load::<(Digest, Summary)>(&self.ledger.root().join(self.output())) {
+            Some((made_from, summary)) if made_from == fingerprint(self.input, self.module) => Ok(summary),
+            _ => self.write(),
+        }
+    }
+
+    fn output(&self) -> Utf8PathBuf {
+        folder(self.ledger).join(Digest::of(self.subject.as_str()).to_string())
+    }
+
+    fn write(&self) -> Result<Summary> {
+        let summary = self.summarise()?;
+        let stored = (fingerprint(self.input, self.module), &summary);
+        store::save(&self.ledger.root().join(self.output()), &stored)?;
+        Ok(summary)
+    }
+
+    fn summarise(&self) -> Result<Summary> {
+        let has_interface = self.input[self.module].interface.is_some();
+        let implementation = self.read(Side::Implementation)?;
+        let interface = has_interface.then(|| self.read(Side::Interface)).transpose()?;
+        let arena = Arena::default();
+        let implementation_tree = self.decode(&implementation, &arena)?;
+        let interface_tree = interface.as_ref().map(|it| self.decode(it, &arena)).transpose()?;
+        Ok(Summary::of(Units {
+            implementation: Unit::new(&implementation_tree, &implementation.text, Side::Implementation),
+            interface: (interface_tree.as_ref().zip(interface.as_ref()))
+                .map(|(tree, read)| Unit::new(tree, &read.text, Side::Interface)),
+        }))
+    }
+
+    fn read(&self, side: Side) -> Result<Read> {
+        let path = self.input.package_of(self.module).root.join(&self.input[self.module].side(side).tree);
+        // If the source has just been deleted, the next build will say so.
+        let text = files::read_if_present(&self.input.source_file(self.module, side))?.unwrap_or_default();
+        Ok(Read { bytes: files::read(&path)?, path, text: String::from_utf8_lossy(&text).into_owned() })
+    }
+
+    fn decode<'a>(&self, read: &'a Read, arena: &'a Arena) -> Result<TypedTree<'a>> {
+        TypedTree::read(&read.bytes, self.input.layout, arena).map_err(|cause| {
+            Error::new(format!("cannot analyse this compiler artifact: {cause}"))
+                .at(Location::file(&read.path))
+                .with_help("run `resbuild clean` and build again, or pass --no-analyze")
+        })
+    }
+}
+
+struct Read {
+    path: Utf8PathBuf,
+    bytes: Vec<u8>,
+    text: String,
+}
+
+impl Step for Summarise<'_> {
+    fn ledger(&self) -> &Ledger {
+        self.ledger
+    }
+
+    fn kind(&self) -> &'static str {
+        KIND
+    }
+
+    fn subject(&self) -> &Utf8Path {
+        &self.subject
+    }
+
+    /// A typed tree holds the digest of its source, so the source needs no entry of its own.
+    fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
+        Ok(Inputs::default()
+            .value("resbuild", Digest::of(store::FORMAT))
+            .value("its typed tree", fingerprint(self.input, self.module)))
+    }
+
+    fn run(&self, _: &Context) -> Result<Outcome> {
+        self.write()?;
+        Ok(Outcome { outputs: vec![self.output()], ..Outcome::default() })
+    }
+}
+
+fn subject(input: &Input, module: ModuleId) -> Utf8PathBuf {
+    super::relative(&input.source_file(module, Side::Implementation), &input.options.root).to_owned()
+}
+
+/// Relative to the ledger's root.
+fn folder(ledger: &Ledger) -> Utf8PathBuf {
+    super::relative(ledger.state_folder(), ledger.root()).join("analysis/summaries")
+}

@@ -1,0 +1,217 @@
+//! The built program as the analyses are told of it.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use camino::Utf8PathBuf;
+use resbuild_artifact::Layout;
+use resbuild_engine::Digest;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::finding::Analysis;
+
+/// Every path is absolute, except where it says otherwise.
+pub struct Input {
+    pub layout: Layout,
+    pub options: Options,
+    pub packages: Vec<Package>,
+    pub modules: Vec<Module>,
+}
+
+#[derive(Serialize)]
+pub struct Options {
+    pub root: Utf8PathBuf,
+    /// Leave dev sources and JavaScript tests out.
+    pub production: bool,
+    pub output_formats: Vec<OutputFormat>,
+    /// Where to look for JavaScript, apart from the root and the local packages.
+    pub js_roots: Vec<Utf8PathBuf>,
+    /// Globs of files and folders not to look at, relative to the root.
+    pub js_ignore: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct OutputFormat {
+    pub suffix: String,
+    /// Relative to a package's root: `lib/es6`, or empty for output beside the source.
+    pub folder: Utf8PathBuf,
+    pub is_commonjs: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+pub struct PackageId(pub u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ModuleId(u32);
+
+#[derive(Serialize)]
+pub struct Package {
+    pub name: String,
+    pub root: Utf8PathBuf,
+    pub config_file: Utf8PathBuf,
+    pub namespace: Option<String>,
+    /// Local, with all that could use it in this build.
+    pub is_reported: bool,
+    pub dependencies: Vec<Dependency>,
+    /// The modules that its flags make every file use, such as those of `-open`.
+    pub implicit_modules: Vec<String>,
+    pub settings: Settings,
+}
+
+#[derive(Serialize)]
+pub struct Dependency {
+    pub package: PackageId,
+    pub is_dev: bool,
+    /// Where the config file lists it. `None` if it may be there only to be built.
+    pub range: Option<resbuild_engine::Range>,
+}
+
+#[derive(Default, Serialize)]
+pub struct Settings {
+    pub analyses: BTreeSet<Analysis>,
+    /// Also report what only dead code uses.
+    pub transitive: bool,
+    /// Also report unused externals.
+    pub externals: bool,
+    /// All that it exports is live.
+    pub is_library: bool,
+    pub entry_points: Vec<Pattern>,
+    pub suppress: Vec<Pattern>,
+    pub unsuppress: Vec<Pattern>,
+}
+
+/// A pattern from a config file, with the folder that it is relative to.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Pattern {
+    pub base: Utf8PathBuf,
+    pub text: String,
+}
+
+#[derive(Serialize)]
+pub struct Module {
+    pub package: PackageId,
+    /// As the compiler names it: `Button`, or `Button-Ui` in a namespace.
+    pub name: String,
+    pub is_dev: bool,
+    pub implementation: Compiled,
+    pub interface: Option<Compiled>,
+}
+
+/// A source file and its `.cmt` or `.cmti`.
+#[derive(Serialize)]
+pub struct Compiled {
+    /// Relative to the package's root.
+    pub source: Utf8PathBuf,
+    /// Relative to the package's root.
+    pub tree: Utf8PathBuf,
+    pub tree_digest: Digest,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Side {
+    Implementation,
+    Interface,
+}
+
+impl Module {
+    /// Without its namespace.
+    pub fn bare_name(&self) -> &str {
+        self.name.split('-').next().unwrap_or(&self.name)
+    }
+
+    pub fn side(&self, side: Side) -> &Compiled {
+        self.interface.as_ref().filter(|_| side == Side::Interface).unwrap_or(&self.implementation)
+    }
+}
+
+impl Input {
+    pub fn module_ids(&self) -> impl Iterator<Item = ModuleId> + use<> {
+        (0..self.modules.len() as u32).map(ModuleId)
+    }
+
+    pub fn package_ids(&self) -> impl Iterator<Item = PackageId> + use<> {
+        (0..self.packages.len() as u32).map(PackageId)
+    }
+
+    pub fn package_of(&self, module: ModuleId) -> &Package {
+        &self[self[module].package]
+    }
+
+    pub fn source_file(&self, module: ModuleId, side: Side) -> Utf8PathBuf {
+        self.package_of(module).root.join(&self[module].side(side).source)
+    }
+
+    /// Whether a module's uses count.
+    pub fn includes(&self, module: ModuleId) -> bool {
+        !(self.options.production && self[module].is_dev)
+    }
+
+    /// Whether `analysis` has anything to say of a module.
+    pub fn reports(&self, module: ModuleId, analysis: Analysis) -> bool {
+        self.includes(module) && self.package_of(module).reports(analysis)
+    }
+
+    /// A package and those it depends on, directly or not, each with its distance.
+    pub(crate) fn reachable_from(&self, start: PackageId) -> FxHashMap<PackageId, usize> {
+        let mut distances = FxHashMap::from_iter([(start, 0)]);
+        let mut pending = VecDeque::from([(start, 0)]);
+        while let Some((package, distance)) = pending.pop_front() {
+            for dependency in &self[package].dependencies {
+                distances.entry(dependency.package).or_insert_with(|| {
+                    pending.push_back((dependency.package, distance + 1));
+                    distance + 1
+                });
+            }
+        }
+        distances
+    }
+}
+
+impl Package {
+    pub fn reports(&self, analysis: Analysis) -> bool {
+        self.is_reported && self.settings.analyses.contains(&analysis)
+    }
+}
+
+impl ModuleId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl PackageId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl std::ops::Index<ModuleId> for Input {
+    type Output = Module;
+
+    fn index(&self, id: ModuleId) -> &Module {
+        &self.modules[id.index()]
+    }
+}
+
+impl std::ops::Index<PackageId> for Input {
+    type Output = Package;
+
+    fn index(&self, id: PackageId) -> &Package {
+        &self.packages[id.index()]
+    }
+}
+
+impl Pattern {
+    /// Whether `file` matches this as a glob, or lies in a folder that does.
+    pub(crate) fn matcher(&self) -> impl Fn(&camino::Utf8Path) -> bool + Sync + use<'_> {
+        let text = self.text.trim_start_matches("./");
+        let glob = globset::GlobBuilder::new(text.trim_end_matches('/')).literal_separator(true).build();
+        let glob = glob.ok().map(|glob| glob.compile_matcher());
+        move |file| {
+            let Ok(relative) = file.strip_prefix(&self.base) else { return false };
+            // Folders such as `[id]` look like globs, so the plain text counts too.
+            relative.starts_with(text)
+                || glob.as_ref().is_some_and(|glob| relative.ancestors().any(|it| glob.is_match(it)))
+        }
+    }
+}

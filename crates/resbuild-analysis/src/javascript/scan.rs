@@ -1,0 +1,294 @@
+//! Reads what one JavaScript or TypeScript program takes from other files.
+//!
+//! Bindings are followed by name, with no regard to scope: a shadowed name can only add uses.
+
+use oxc_allocator::Allocator;
+use oxc_ast::ast::*;
+use oxc_ast_visit::{Visit, walk};
+use oxc_parser::{ParseOptions, Parser};
+use oxc_span::SourceType;
+use rustc_hash::FxHashMap;
+
+use super::{Import, Reach};
+
+/// The parser recurses on nesting. Untouched stack costs nothing but addresses.
+const STACK_PER_BYTE: usize = 2048;
+const STACK_RANGE: (usize, usize) = (1 << 20, 1 << 30);
+
+/// How much of a file's use of its imports the scan can see.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Visibility {
+    WholeProgram,
+    /// A script block, whose imports the markup around it may use too.
+    Fragment,
+}
+
+/// `None` if the text is not a program of this type.
+pub fn imports(text: &str, language: SourceType, visibility: Visibility) -> Option<Vec<Import>> {
+    let stack = text.len().saturating_mul(STACK_PER_BYTE).clamp(STACK_RANGE.0, STACK_RANGE.1);
+    stacker::maybe_grow(stack, stack, || {
+        let allocator = Allocator::default();
+        let options = ParseOptions { allow_return_outside_function: true, ..Default::default() };
+        let parsed = Parser::new(&allocator, text, language).with_options(options).parse();
+        if parsed.panicked {
+            return None;
+        }
+        let mut scan = Scan::default();
+        scan.visit_program(&parsed.program);
+        Some(scan.finish(visibility))
+    })
+}
+
+/// A module, or a member of one, that an expression stands for.
+#[derive(Clone)]
+struct Taken {
+    specifier: String,
+    members: Vec<String>,
+}
+
+impl Taken {
+    fn module(specifier: impl Into<String>) -> Self {
+        Taken { specifier: specifier.into(), members: Vec::new() }
+    }
+
+    fn member(mut self, name: &str) -> Self {
+        self.members.push(name.to_owned());
+        self
+    }
+}
+
+#[derive(Default)]
+struct Scan {
+    found: Vec<Import>,
+    bound: Vec<(String, Taken)>,
+    /// For each identifier, the chains of members read from it. An empty chain is a use of it all.
+    uses: FxHashMap<String, Vec<Vec<String>>>,
+}
+
+impl Scan {
+    fn take(&mut self, Taken { specifier, members }: Taken) {
+        self.found.push(Import { specifier, members, reach: Reach::Imported });
+    }
+
+    fn bind(&mut self, pattern: &BindingPattern, taken: Taken) {
+        match pattern {
+            BindingPattern::BindingIdentifier(it) => self.bound.push((it.name.to_string(), taken)),
+            BindingPattern::ObjectPattern(object) if object.rest.is_none() => {
+                for property in &object.properties {
+                    match property.key.static_name() {
+                        Some(name) => self.bind(&property.value, taken.clone().member(&name)),
+                        None => self.take(taken.clone()),
+                    }
+                }
+            }
+            _ => self.take(taken),
+        }
+    }
+
+    fn note_use(&mut self, name: &str, members: Vec<String>) {
+        let chains = self.uses.entry(name.to_owned()).or_default();
+        if chains.last() != Some(&members) {
+            chains.push(members);
+        }
+    }
+
+    fn finish(mut self, visibility: Visibility) -> Vec<Import> {
+        for (name, taken) in std::mem::take(&mut self.bound) {
+            let chains = self.uses.get(&name).cloned().unwrap_or_default();
+            // A named import must exist even if nothing uses it.
+            if visibility == Visibility::Fragment || chains.is_empty() && !taken.members.is_empty()
+            {
+                self.take(taken);
+                continue;
+            }
+            for chain in chains {
+                self.take(chain.iter().fold(taken.clone(), |taken, name| taken.member(name)));
+            }
+        }
+        self.found
+    }
+
+    /// `import("x").then(m => m.f)`, as lazy components are loaded.
+    fn bind_then_callback<'a>(&mut self, call: &CallExpression<'a>) -> Option<()> {
+        let then = call.callee.as_member_expression()?;
+        let Expression::ImportExpression(import) = then.object().get_inner_expression() else {
+            return None;
+        };
+        let Some(Argument::ArrowFunctionExpression(callback)) = call.arguments.first() else {
+            return None;
+        };
+        let parameter = callback.params.items.first()?;
+        (then.static_property_name()? == "then").then_some(())?;
+        self.bind(&parameter.pattern, Taken::module(specifier(&import.source)?));
+        self.visit_arguments(&call.arguments);
+        Some(())
+    }
+
+    /// `import.meta.glob("./pages/*")` and `require.context("./pages")`.
+    fn take_globs(&mut self, call: &CallExpression) -> Option<()> {
+        let callee = call.callee.as_member_expression()?;
+        let argument = call.arguments.first()?.as_expression()?;
+        let patterns: Vec<_> = match argument {
+            Expression::ArrayExpression(all) => {
+                all.elements.iter().filter_map(|it| specifier(it.as_expression()?)).collect()
+            }
+            one => specifier(one).into_iter().collect(),
+        };
+        let tail = match callee.static_property_name()? {
+            "glob" | "globEager" if !callee.object().is_identifier_reference() => "",
+            "context" if callee.object().is_specific_id("require") => "/*",
+            _ => return None,
+        };
+        for pattern in patterns.into_iter().filter(|it| !it.starts_with('!')) {
+            self.take(Taken::module(pattern + tail));
+        }
+        Some(())
+    }
+}
+
+/// The text of a specifier, with `*` for each part that is computed.
+fn specifier(expression: &Expression) -> Option<String> {
+    match expression.get_inner_expression() {
+        Expression::StringLiteral(text) => Some(text.value.to_string()),
+        Expression::TemplateLiteral(template) => {
+            let parts: Vec<_> = template.quasis.iter().map(|it| it.value.raw.as_str()).collect();
+            Some(parts.join("*"))
+        }
+        Expression::BinaryExpression(sum) => {
+            let side = |side| specifier(side).unwrap_or_else(|| "*".into());
+            Some(side(&sum.left) + &side(&sum.right))
+        }
+        _ => None,
+    }
+}
+
+/// What `require("x").a` or `(await import("x")).a` stands for.
+fn loaded(expression: &Expression) -> Option<Taken> {
+    let (base, members) = member_chain(expression);
+    let source = match base {
+        Expression::CallExpression(call) if call.callee.is_specific_id("require") => {
+            call.arguments.first()?.as_expression()?
+        }
+        Expression::AwaitExpression(awaited) => match awaited.argument.get_inner_expression() {
+            Expression::ImportExpression(import) => &import.source,
+            _ => return None,
+        },
+        _ => return None,
+    };
+    Some(Taken { specifier: specifier(source)?, members })
+}
+
+/// Splits `base.a["b"]` into `base` and the names after it.
+fn member_chain<'e, 'a>(expression: &'e Expression<'a>) -> (&'e Expression<'a>, Vec<String>) {
+    let mut members = Vec::new();
+    let mut base = expression.get_inner_expression();
+    while let Some(member) = base.as_member_expression()
+        && let Some(name) = member.static_property_name()
+    {
+        members.push(name.to_owned());
+        base = member.object().get_inner_expression();
+    }
+    members.reverse();
+    (base, members)
+}
+
+impl<'a> Visit<'a> for Scan {
+    fn visit_import_declaration(&mut self, import: &ImportDeclaration<'a>) {
+        for specifier in import.specifiers.iter().flatten() {
+            let module = Taken::module(import.source.value.as_str());
+            let taken = match specifier {
+                ImportDeclarationSpecifier::ImportSpecifier(it) => {
+                    module.member(&it.imported.name())
+                }
+                ImportDeclarationSpecifier::ImportDefaultSpecifier(_) => module.member("default"),
+                ImportDeclarationSpecifier::ImportNamespaceSpecifier(_) => module,
+            };
+            self.bound.push((specifier.local().name.to_string(), taken));
+        }
+    }
+
+    fn visit_export_from_declaration(&mut self, export: &ExportFromDeclaration<'a>) {
+        for specifier in &export.specifiers {
+            self.take(Taken::module(export.source.value.as_str()).member(&specifier.local.name()));
+        }
+    }
+
+    fn visit_export_all_declaration(&mut self, export: &ExportAllDeclaration<'a>) {
+        self.take(Taken::module(export.source.value.as_str()));
+    }
+
+    fn visit_export_declaration(&mut self, export: &ExportDeclaration<'a>) {
+        // `export const m = require("x")` hands all of it on.
+        if let Declaration::VariableDeclaration(variables) = &export.declaration {
+            for name in variables.declarations.iter().flat_map(|it| it.id.get_binding_identifiers())
+            {
+                self.note_use(&name.name, Vec::new());
+            }
+        }
+        walk::walk_export_declaration(self, export);
+    }
+
+    fn visit_ts_external_module_reference(&mut self, required: &TSExternalModuleReference<'a>) {
+        self.take(Taken::module(required.expression.value.as_str()));
+    }
+
+    fn visit_variable_declarator(&mut self, declarator: &VariableDeclarator<'a>) {
+        match declarator.init.as_ref().and_then(loaded) {
+            Some(taken) => {
+                self.bind(&declarator.id, taken);
+                self.visit_binding_pattern(&declarator.id);
+            }
+            None => walk::walk_variable_declarator(self, declarator),
+        }
+    }
+
+    fn visit_expression_statement(&mut self, statement: &ExpressionStatement<'a>) {
+        // A module loaded only for its effects gives nothing away.
+        if loaded(&statement.expression).is_none_or(|taken| !taken.members.is_empty()) {
+            walk::walk_expression_statement(self, statement);
+        }
+    }
+
+    fn visit_expression(&mut self, expression: &Expression<'a>) {
+        if let Some(taken) = loaded(expression) {
+            return self.take(taken);
+        }
+        match member_chain(expression) {
+            (Expression::Identifier(base), members) => self.note_use(&base.name, members),
+            (base, _) => walk::walk_expression(self, base),
+        }
+    }
+
+    fn visit_call_expression(&mut self, call: &CallExpression<'a>) {
+        if self.bind_then_callback(call).or_else(|| self.take_globs(call)).is_none() {
+            walk::walk_call_expression(self, call);
+        }
+    }
+
+    fn visit_import_expression(&mut self, import: &ImportExpression<'a>) {
+        match specifier(&import.source) {
+            Some(specifier) => self.take(Taken::module(specifier)),
+            None => walk::walk_import_expression(self, import),
+        }
+    }
+
+    fn visit_jsx_member_expression(&mut self, element: &JSXMemberExpression<'a>) {
+        let mut members = vec![element.property.name.to_string()];
+        let mut object = &element.object;
+        while let JSXMemberExpressionObject::MemberExpression(inner) = object {
+            members.insert(0, inner.property.name.to_string());
+            object = &inner.object;
+        }
+        if let JSXMemberExpressionObject::IdentifierReference(base) = object {
+            self.note_use(&base.name, members);
+        }
+    }
+
+    fn visit_identifier_reference(&mut self, identifier: &IdentifierReference<'a>) {
+        self.note_use(&identifier.name, Vec::new());
+    }
+
+    fn visit_string_literal(&mut self, text: &StringLiteral<'a>) {
+        self.found.extend(Import::mention(&text.value));
+    }
+}

@@ -1,0 +1,191 @@
+//! Incremental reachability: which marks reach which nodes of a graph that is edited in pieces.
+//!
+//! Every mark starts at [`Key::ROOT`] and travels along the edges that let it pass. Each edge
+//! belongs to an owner, who replaces all its edges at once. Solving then visits only the nodes
+//! whose marks the difference can change, and names the owners who watch one that did.
+
+mod solve;
+mod stored;
+#[cfg(test)]
+mod tests;
+
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+
+/// A set of up to 14 marks, one a bit. What they mean is up to the analysis.
+pub type Marks = u16;
+
+const ALL_MARKS: Marks = (1 << 14) - 1;
+/// On an edge: its target's watchers are told of every change to the edge or to its source.
+pub const COUNTED: Marks = 1 << 14;
+/// On an edge: it leads to the owner who watches its source.
+const WATCH: Marks = 1 << 15;
+/// What an edge passes once it is removed, until the lists are next compacted.
+const REMOVED: Marks = 0;
+const END: u32 = u32::MAX;
+
+/// The name of a node or an owner, hashed. Stable across runs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Key(#[serde(with = "postcard::fixint::le")] u64);
+
+impl Key {
+    /// The node that holds every mark.
+    pub const ROOT: Key = Key(0);
+
+    pub fn of(name: impl Hash) -> Key {
+        let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
+        name.hash(&mut hasher);
+        Key(hasher.finish().max(1))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Edge {
+    pub from: Key,
+    pub to: Key,
+    pub passes: Marks,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    key: Key,
+    marks: Marks,
+    first_out: u32,
+    first_in: u32,
+}
+
+/// An edge between node indices, threaded into the lists of both ends.
+#[derive(Clone, Copy)]
+struct Link {
+    from: u32,
+    to: u32,
+    passes: Marks,
+    next_out: u32,
+    next_in: u32,
+}
+
+impl Link {
+    fn identity(&self) -> (u32, u32, Marks) {
+        (self.from, self.to, self.passes)
+    }
+}
+
+pub struct Graph {
+    nodes: Vec<Node>,
+    indices: FxHashMap<Key, u32>,
+    links: Vec<Link>,
+    owned: FxHashMap<Key, Vec<u32>>,
+    removed_links: usize,
+    /// Edits that `solve` has yet to follow: new links, and nodes that may have lost a mark.
+    added: Vec<u32>,
+    doubted: Vec<(u32, Marks)>,
+    /// Nodes whose watchers are to be told.
+    touched: FxHashSet<u32>,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        let mut graph = Graph {
+            nodes: Vec::new(),
+            indices: FxHashMap::default(),
+            links: Vec::new(),
+            owned: FxHashMap::default(),
+            removed_links: 0,
+            added: Vec::new(),
+            doubted: Vec::new(),
+            touched: FxHashSet::default(),
+        };
+        graph.intern(Key::ROOT);
+        graph.nodes[0].marks = ALL_MARKS;
+        graph
+    }
+}
+
+impl Graph {
+    /// Replaces the edges of `owner` and the nodes it watches. Takes effect in [`Graph::solve`].
+    pub fn replace(&mut self, owner: Key, edges: &[Edge], watched: &[Key]) {
+        let watches = watched.iter().map(|&from| Edge { from, to: owner, passes: WATCH });
+        let mut wanted: Vec<_> = (edges.iter().copied().chain(watches))
+            .filter(|edge| edge.passes != REMOVED)
+            .map(|edge| (self.intern(edge.from), self.intern(edge.to), edge.passes))
+            .collect();
+        wanted.sort_unstable();
+
+        let mut old = self.owned.remove(&owner).unwrap_or_default();
+        old.sort_unstable_by_key(|&link| self.links[link as usize].identity());
+        let mut old = old.into_iter().peekable();
+        let mut kept = Vec::with_capacity(wanted.len());
+        for edge in wanted {
+            while let Some(stale) = old.next_if(|&it| self.links[it as usize].identity() < edge) {
+                self.remove(stale);
+            }
+            let same = old.next_if(|&it| self.links[it as usize].identity() == edge);
+            kept.push(same.unwrap_or_else(|| self.add(edge)));
+        }
+        old.for_each(|stale| self.remove(stale));
+        if !kept.is_empty() {
+            self.owned.insert(owner, kept);
+        }
+    }
+
+    pub fn marks(&self, node: Key) -> Marks {
+        self.indices.get(&node).map_or(0, |&index| self.nodes[index as usize].marks)
+    }
+
+    /// How many edges bring one of `marks` to `node`.
+    pub fn count_incoming(&self, node: Key, marks: Marks) -> usize {
+        let Some(&index) = self.indices.get(&node) else { return 0 };
+        self.incoming(index).filter(|link| self.carried(link) & marks != 0).count()
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    fn intern(&mut self, key: Key) -> u32 {
+        *self.indices.entry(key).or_insert_with(|| {
+            self.nodes.push(Node { key, marks: 0, first_out: END, first_in: END });
+            self.nodes.len() as u32 - 1
+        })
+    }
+
+    fn thread(&mut self, (from, to, passes): (u32, u32, Marks)) -> u32 {
+        let index = self.links.len() as u32;
+        let next_out = std::mem::replace(&mut self.nodes[from as usize].first_out, index);
+        let next_in = std::mem::replace(&mut self.nodes[to as usize].first_in, index);
+        self.links.push(Link { from, to, passes, next_out, next_in });
+        index
+    }
+
+    fn add(&mut self, edge: (u32, u32, Marks)) -> u32 {
+        let index = self.thread(edge);
+        self.added.push(index);
+        index
+    }
+
+    fn remove(&mut self, index: u32) {
+        let link = self.links[index as usize];
+        self.doubted.push((link.to, self.carried(&link)));
+        if link.passes & COUNTED != 0 {
+            self.touched.insert(link.to);
+        }
+        self.links[index as usize].passes = REMOVED;
+        self.removed_links += 1;
+    }
+
+    fn carried(&self, link: &Link) -> Marks {
+        self.nodes[link.from as usize].marks & link.passes
+    }
+
+    fn outgoing(&self, node: u32) -> impl Iterator<Item = &Link> {
+        let first = self.links.get(self.nodes[node as usize].first_out as usize);
+        std::iter::successors(first, |link| self.links.get(link.next_out as usize))
+    }
+
+    fn incoming(&self, node: u32) -> impl Iterator<Item = &Link> {
+        let first = self.links.get(self.nodes[node as usize].first_in as usize);
+        std::iter::successors(first, |link| self.links.get(link.next_in as usize))
+    }
+}

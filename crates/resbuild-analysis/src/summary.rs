@@ -1,0 +1,43 @@
+//! All that the analyses keep of one module: a function of its own typed trees and sources.
+
+use resbuild_artifact::tree::TypedTree;
+use serde::{Deserialize, Serialize};
+
+use crate::dead_code;
+use crate::input::Side;
+use crate::names::{ModuleNames, Scope};
+use crate::source::Source;
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Summary {
+    pub names: ModuleNames,
+    pub dead_code: dead_code::Facts,
+}
+
+/// A `.res` or a `.resi`, ready to be walked.
+pub struct Unit<'u, 'a> {
+    pub tree: &'u TypedTree<'a>,
+    pub scope: Scope,
+    pub source: Source<'u>,
+    pub side: Side,
+}
+
+pub struct Units<'u, 'a> {
+    pub implementation: Unit<'u, 'a>,
+    pub interface: Option<Unit<'u, 'a>>,
+}
+
+impl<'u, 'a> Unit<'u, 'a> {
+    pub fn new(tree: &'u TypedTree<'a>, text: &'u str, side: Side) -> Self {
+        Unit { tree, scope: Scope::of(tree), source: Source::new(text), side }
+    }
+}
+
+impl Summary {
+    pub fn of(units: Units) -> Summary {
+        let dead_code = dead_code::collect(&units);
+        let Units { implementation, interface } = units;
+        let names = implementation.scope.into_names(implementation.tree, interface.map(|it| it.tree));
+        Summary { names, dead_code }
+    }
+}
