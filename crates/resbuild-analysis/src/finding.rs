@@ -52,7 +52,9 @@ impl Kind {
         use Analysis::DeadCode;
         match self {
             Kind::DeadValue => ("dead-value", "Warning Dead Value", DeadCode),
-            Kind::DeadValueWithSideEffects => ("dead-value", "Warning Dead Value With Side Effects", DeadCode),
+            Kind::DeadValueWithSideEffects => {
+                ("dead-value", "Warning Dead Value With Side Effects", DeadCode)
+            }
             Kind::DeadField => ("dead-field", "Warning Dead Type", DeadCode),
             Kind::DeadCase => ("dead-case", "Warning Dead Type", DeadCode),
             Kind::DeadException => ("dead-exception", "Warning Dead Exception", DeadCode),
@@ -112,7 +114,13 @@ impl Finding {
     }
 
     /// About the item at `path` in a module, still without its ranges and message.
-    pub(crate) fn in_module(input: &Input, module: ModuleId, side: Side, kind: Kind, path: &str) -> Finding {
+    pub(crate) fn in_module(
+        input: &Input,
+        module: ModuleId,
+        side: Side,
+        kind: Kind,
+        path: &str,
+    ) -> Finding {
         let name = format!("{}.{path}", input[module].bare_name()).trim_end_matches('.').to_owned();
         Finding::new(kind, &input.package_of(module).name, input.source_file(module, side), name)
     }

@@ -205,13 +205,16 @@ impl Pattern {
     /// Whether `file` matches this as a glob, or lies in a folder that does.
     pub(crate) fn matcher(&self) -> impl Fn(&camino::Utf8Path) -> bool + Sync + use<'_> {
         let text = self.text.trim_start_matches("./");
-        let glob = globset::GlobBuilder::new(text.trim_end_matches('/')).literal_separator(true).build();
+        let glob =
+            globset::GlobBuilder::new(text.trim_end_matches('/')).literal_separator(true).build();
         let glob = glob.ok().map(|glob| glob.compile_matcher());
         move |file| {
             let Ok(relative) = file.strip_prefix(&self.base) else { return false };
             // Folders such as `[id]` look like globs, so the plain text counts too.
             relative.starts_with(text)
-                || glob.as_ref().is_some_and(|glob| relative.ancestors().any(|it| glob.is_match(it)))
+                || glob
+                    .as_ref()
+                    .is_some_and(|glob| relative.ancestors().any(|it| glob.is_match(it)))
         }
     }
 }

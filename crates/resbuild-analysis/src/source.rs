@@ -3,9 +3,12 @@
 use resbuild_artifact::tree::{self, Binder, Span};
 use resbuild_engine::{Position, Range};
 
+use crate::names::unquoted;
+
 /// A span as editors count.
 pub fn range_of(span: Span) -> Range {
-    let position = |it: tree::Position| Position { line: it.line.saturating_sub(1), column: it.column };
+    let position =
+        |it: tree::Position| Position { line: it.line.saturating_sub(1), column: it.column };
     Range { start: position(span.start), end: position(span.end) }
 }
 
@@ -51,14 +54,13 @@ impl<'t> Source<'t> {
     /// Whether the user wrote this name here. A ppx often gives its own names a real span.
     pub fn spells(&self, binder: Binder) -> bool {
         let text = self.slice(range_of(binder.span));
-        let unquoted = text.strip_prefix("\\\"").and_then(|it| it.strip_suffix('"'));
-        binder.span.is_written() && unquoted.unwrap_or(text) == binder.ident.name
+        binder.span.is_written() && unquoted(text) == unquoted(binder.ident.name)
     }
 
     /// Where the declaration of a field or a case names it, past its comments and attributes.
     pub fn name_within(&self, span: Span, name: &str) -> Option<Range> {
         let (start, text) = (self.offset(range_of(span).start), self.slice(range_of(span)));
-        let mut rest = text;
+        let (mut rest, name) = (text, unquoted(name));
         loop {
             rest = rest.trim_start_matches(|it: char| it.is_whitespace() || "|~\\\"".contains(it));
             let word = rest.find(|it: char| !is_name_character(it)).unwrap_or(rest.len());
@@ -78,13 +80,15 @@ impl<'t> Source<'t> {
     /// A case's span may start at the `|` before it.
     pub fn without_bar(&self, range: Range) -> Range {
         let text = self.slice(range);
-        let skipped = text.len() - text.trim_start_matches(|it: char| it == '|' || it.is_whitespace()).len();
+        let skipped =
+            text.len() - text.trim_start_matches(|it: char| it == '|' || it.is_whitespace()).len();
         Range { start: self.position(self.offset(range.start) + skipped), ..range }
     }
 
-    /// Whether `...` stands just before `span`.
+    /// Whether `...` stands at the start of `span`.
     pub fn is_spread(&self, span: Span) -> bool {
-        self.text[..self.offset(range_of(span).start)].trim_end().ends_with("...")
+        let (before, after) = self.text.split_at(self.offset(range_of(span).start));
+        before.trim_end().ends_with("...") || after.starts_with("...")
     }
 }
 

@@ -37,7 +37,8 @@ impl Summary {
     pub fn of(units: Units) -> Summary {
         let dead_code = dead_code::collect(&units);
         let Units { implementation, interface } = units;
-        let names = implementation.scope.into_names(implementation.tree, interface.map(|it| it.tree));
+        let names =
+            implementation.scope.into_names(implementation.tree, interface.map(|it| it.tree));
         Summary { names, dead_code }
     }
 }

@@ -71,7 +71,8 @@ struct Matcher<'m, 'p> {
 
 impl Matcher<'_, '_> {
     fn match_types(&mut self, source: (ModuleId, &NamedTypes), target: (ModuleId, &NamedTypes)) {
-        let ([source_out, source_in], [target_out, target_in]) = (self.expand(source), self.expand(target));
+        let ([source_out, source_in], [target_out, target_in]) =
+            (self.expand(source), self.expand(target));
         self.match_sides(&source_out, &target_out);
         // A function's parameters are coerced the opposite way.
         self.match_sides(&target_in, &source_in);
@@ -79,7 +80,8 @@ impl Matcher<'_, '_> {
 
     fn match_sides(&mut self, sources: &Side, targets: &Side) {
         for target in &targets.defined {
-            let mut alike = sources.defined.iter().filter(|it| it.is_record() == target.is_record());
+            let mut alike =
+                sources.defined.iter().filter(|it| it.is_record() == target.is_record());
             // From a string, a number or a polymorphic variant, any case may come.
             if alike.clone().next().is_none() {
                 self.lose_sight_of(target, Direction::FromJs);
@@ -126,11 +128,14 @@ impl Matcher<'_, '_> {
     fn expand(&mut self, (module, types): (ModuleId, &NamedTypes)) -> [Side; 2] {
         let program = self.linker.program;
         let mut sides = [Side::default(), Side::default()];
-        let mut pending: Vec<_> = types.iter().map(|(it, way)| (module, it.clone(), *way)).collect();
+        let mut pending: Vec<_> =
+            types.iter().map(|(it, way)| (module, it.clone(), *way)).collect();
         let mut seen = FxHashSet::default();
         while let Some((from, symbol, direction)) = pending.pop() {
             let side = &mut sides[direction as usize];
-            let Definition::Item(module, path) = program.resolver.resolve(from, Space::Type, &symbol) else {
+            let Definition::Item(module, path) =
+                program.resolver.resolve(from, Space::Type, &symbol)
+            else {
                 side.has_unknown = true;
                 continue;
             };
@@ -144,7 +149,9 @@ impl Matcher<'_, '_> {
                 side.defined.push(Defined { module, summary, index });
                 continue;
             };
-            let composed = |way: Direction| if way == Direction::ToJs { direction } else { direction.flipped() };
+            let composed = |way: Direction| {
+                if way == Direction::ToJs { direction } else { direction.flipped() }
+            };
             pending.extend(equals.iter().map(|(it, way)| (module, it.clone(), composed(*way))));
         }
         sides

@@ -24,18 +24,27 @@ pub fn unused(program: &Program) -> Vec<Finding> {
         let package = &input[id];
         let mentioned = &mut mentioned[id.index()];
         mentioned.extend(package.implicit_modules.iter().map(|name| name_key(name)));
-        let is_named = |it: &&Dependency| offered[it.package.index()].iter().any(|name| mentioned.contains(name));
+        let is_named = |it: &&Dependency| {
+            offered[it.package.index()].iter().any(|name| mentioned.contains(name))
+        };
         // The types of a used package may need those of its own dependencies to be in reach.
         let needed: FxHashSet<PackageId> = (package.dependencies.iter().filter(is_named))
             .flat_map(|dependency| input.reachable_from(dependency.package).into_keys())
             .collect();
         for dependency in package.dependencies.iter().filter(|it| !needed.contains(&it.package)) {
-            let Some(range) = dependency.range.filter(|_| !(dependency.is_dev && input.options.production)) else {
+            let Some(range) =
+                dependency.range.filter(|_| !(dependency.is_dev && input.options.production))
+            else {
                 continue;
             };
             let name = input[dependency.package].name.clone();
             let message = format!("{name} is a dependency that no module of {} uses", package.name);
-            let finding = Finding::new(Kind::UnusedDependency, &package.name, package.config_file.clone(), name);
+            let finding = Finding::new(
+                Kind::UnusedDependency,
+                &package.name,
+                package.config_file.clone(),
+                name,
+            );
             findings.push(Finding { range, name_range: range, message, ..finding });
         }
     }

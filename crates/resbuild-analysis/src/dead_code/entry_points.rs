@@ -30,9 +30,13 @@ pub enum Cause {
 pub fn all(program: &Program, of_modules: &FxHashMap<Key, Vec<Import>>) -> Vec<Entry> {
     let input = program.input;
     let outputs = Outputs::new(input);
-    let scripts = program.scripts.iter().filter(|(file, _)| !(input.options.production && is_test(input, file)));
-    let modules = (of_modules.iter())
-        .filter_map(|(&key, imports)| Some((input.source_file(program.module(key)?, Side::Implementation), imports)));
+    let scripts = program
+        .scripts
+        .iter()
+        .filter(|(file, _)| !(input.options.production && is_test(input, file)));
+    let modules = (of_modules.iter()).filter_map(|(&key, imports)| {
+        Some((input.source_file(program.module(key)?, Side::Implementation), imports))
+    });
     let mut entries = Vec::new();
     for (file, imports) in scripts.map(|(file, imports)| (file.clone(), imports)).chain(modules) {
         let mut edges = Vec::new();
@@ -44,11 +48,15 @@ pub fn all(program: &Program, of_modules: &FxHashMap<Key, Vec<Import>>) -> Vec<E
         entries.push(Entry { cause: Cause::ImportedBy(file), edges });
     }
     for (pattern, matches) in declared(input) {
-        let used = |(module, members): (_, Vec<_>)| used(Linker { program, module }, &members, IMPORTED);
+        let used =
+            |(module, members): (_, Vec<_>)| used(Linker { program, module }, &members, IMPORTED);
         let edges = matches.into_iter().flat_map(used).collect();
         entries.push(Entry { cause: Cause::Declared(pattern.text.clone()), edges });
     }
-    for module in input.module_ids().filter(|&it| input.package_of(it).settings.is_library && !input[it].is_dev) {
+    for module in input
+        .module_ids()
+        .filter(|&it| input.package_of(it).settings.is_library && !input[it].is_dev)
+    {
         let edges = used(Linker { program, module }, &[], API);
         entries.push(Entry { cause: Cause::Library(input.package_of(module).name.clone()), edges });
     }
@@ -61,7 +69,9 @@ pub fn unmatched_entry_points(input: &Input) -> Vec<Diagnostic> {
     let warning = |pattern: &Pattern| {
         Diagnostic::warning(format!("the entry point `{}` matches no module", pattern.text))
             .at(Location::file(pattern.base.join("resbuild.toml")))
-            .with_help("write `Module`, `Module.value`, or a glob of source files such as `src/pages/**`")
+            .with_help(
+                "write `Module`, `Module.value`, or a glob of source files such as `src/pages/**`",
+            )
     };
     unmatched.map(|(pattern, _)| warning(pattern)).collect()
 }
@@ -76,15 +86,21 @@ fn declared(input: &Input) -> BTreeMap<&Pattern, Vec<Export>> {
             let matches_file = pattern.matcher();
             let names: Vec<_> = pattern.text.split('.').map(str::to_owned).collect();
             let is_path = pattern.text.contains(['/', '*']) || pattern.text.ends_with(".res");
-            let inside = names.strip_prefix(input[package].namespace.as_slice()).filter(|it| !it.is_empty());
+            let inside =
+                names.strip_prefix(input[package].namespace.as_slice()).filter(|it| !it.is_empty());
             let export = |module: ModuleId| match is_path {
-                true => matches_file(&input.source_file(module, Side::Implementation)).then(Vec::new),
+                true => {
+                    matches_file(&input.source_file(module, Side::Implementation)).then(Vec::new)
+                }
                 false => (inside.into_iter().chain([&names[..]]))
                     .find(|names| names[0] == input[module].bare_name())
                     .map(|names| names[1..].to_vec()),
             };
             let modules = input.module_ids().filter(|&module| input[module].package == package);
-            declared.entry(pattern).or_default().extend(modules.filter_map(|it| Some((it, export(it)?))));
+            declared
+                .entry(pattern)
+                .or_default()
+                .extend(modules.filter_map(|it| Some((it, export(it)?))));
         }
     }
     declared
@@ -95,7 +111,8 @@ fn imported(linker: Linker, members: &[String]) -> Vec<Edge> {
     let mut edges = used(linker, &members, IMPORTED);
     // The default export of a CommonJS module is all of its exports.
     let formats = &linker.program.input.options.output_formats;
-    if members.first().is_some_and(|it| it == "default") && formats.iter().any(|it| it.is_commonjs) {
+    if members.first().is_some_and(|it| it == "default") && formats.iter().any(|it| it.is_commonjs)
+    {
         edges.extend(used(linker, &members[1..], IMPORTED));
     }
     edges
@@ -105,7 +122,11 @@ fn imported(linker: Linker, members: &[String]) -> Vec<Edge> {
 fn used(linker: Linker, members: &[String], how: Marks) -> Vec<Edge> {
     let mut edges = Vec::new();
     let mut mark = |aspect, path: &ItemPath, passes| {
-        edges.extend(linker.exported(&aspect, path).into_iter().map(|to| Edge { from: Key::ROOT, to, passes }));
+        edges.extend(linker.exported(&aspect, path).into_iter().map(|to| Edge {
+            from: Key::ROOT,
+            to,
+            passes,
+        }));
     };
     let mut path = ItemPath::default();
     for member in members {

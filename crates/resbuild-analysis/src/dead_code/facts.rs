@@ -42,7 +42,10 @@ pub enum Node {
     Declared(Aspect, ItemPath),
     /// All the cases with this name in files with this stem. The compiler keeps nothing else of
     /// where a case that is spread into another variant came from.
-    SpreadCase { file_stem: String, name: String },
+    SpreadCase {
+        file_stem: String,
+        name: String,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -182,7 +185,8 @@ impl Declaration {
         let mut nodes = vec![&mut self.node];
         match &mut self.kind {
             DeclarationKind::Value { optional, .. } => {
-                nodes.extend(optional.iter_mut().flat_map(|it| [&mut it.supplied, &mut it.omitted]));
+                nodes
+                    .extend(optional.iter_mut().flat_map(|it| [&mut it.supplied, &mut it.omitted]));
             }
             DeclarationKind::Field(it) | DeclarationKind::Case(it) => {
                 nodes.extend([&mut it.to_js, &mut it.from_js]);

@@ -12,14 +12,42 @@ use crate::reach::Marks;
 
 /// Modules that hold and hand back values of any type without examining them.
 const CONTAINERS: &[&str] = &[
-    "Array", "Array2", "ArrayLabels", "AsyncIterator", "Belt", "Curry", "Dict", "Internal", "Iterable",
-    "Iterator", "Jsx", "Lazy", "List", "ListLabels", "Map", "Null", "Nullable", "Option", "Pair",
-    "Pervasives", "PervasivesU", "Promise", "Promise2", "Queue", "React", "Result", "Set", "Stack",
-    "Undefined", "WeakMap", "WeakSet",
+    "Array",
+    "Array2",
+    "ArrayLabels",
+    "AsyncIterator",
+    "Belt",
+    "Curry",
+    "Dict",
+    "Internal",
+    "Iterable",
+    "Iterator",
+    "Jsx",
+    "Lazy",
+    "List",
+    "ListLabels",
+    "Map",
+    "Null",
+    "Nullable",
+    "Option",
+    "Pair",
+    "Pervasives",
+    "PervasivesU",
+    "Promise",
+    "Promise2",
+    "Queue",
+    "React",
+    "Result",
+    "Set",
+    "Stack",
+    "Undefined",
+    "WeakMap",
+    "WeakSet",
 ];
 
 /// The functions of those modules that compare structurally.
-const COMPARING: &[&str] = &["mem", "assoc", "assoc_opt", "mem_assoc", "remove_assoc", "min", "max"];
+const COMPARING: &[&str] =
+    &["mem", "assoc", "assoc_opt", "mem_assoc", "remove_assoc", "min", "max"];
 
 /// How the names start of those that change a container in place.
 const STORING: &[&str] =
@@ -54,7 +82,12 @@ pub fn of_library(path: &ItemPath, direction: Direction) -> Marks {
 }
 
 /// The same for the packages that stand in for the standard library. `None` for any other function.
-pub fn of_package(package: &str, module: &str, path: &ItemPath, direction: Direction) -> Option<Marks> {
+pub fn of_package(
+    package: &str,
+    module: &str,
+    path: &ItemPath,
+    direction: Direction,
+) -> Option<Marks> {
     if JSX_RUNTIME.contains(&path.segments().next_back()?) {
         return Some(0);
     }
@@ -62,7 +95,10 @@ pub fn of_package(package: &str, module: &str, path: &ItemPath, direction: Direc
     of_container(std::iter::once(module).chain(path.segments()), direction).filter(|_| is_standard)
 }
 
-fn of_container<'p>(mut path: impl DoubleEndedIterator<Item = &'p str>, direction: Direction) -> Option<Marks> {
+fn of_container<'p>(
+    mut path: impl DoubleEndedIterator<Item = &'p str>,
+    direction: Direction,
+) -> Option<Marks> {
     let function = path.next_back()?;
     // `Belt_Array`, `Js_dict`, `Core__Map`.
     let mut modules = path.flat_map(|module| module.split('_'));

@@ -35,7 +35,8 @@ struct Ends {
 
 impl Linker<'_> {
     pub fn link(self, facts: &Facts) -> Piece {
-        let ends: Vec<_> = (0..facts.nodes.len()).map(|it| self.ends(facts, NodeId(it as u32))).collect();
+        let ends: Vec<_> =
+            (0..facts.nodes.len()).map(|it| self.ends(facts, NodeId(it as u32))).collect();
         let mut piece = Piece::default();
         for &(from, to, passes) in &facts.edges {
             let Some((from, limit)) = ends[from.index()].source else { continue };
@@ -103,7 +104,9 @@ impl Linker<'_> {
             if is_whole { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let resolver = &self.program.resolver;
-        let Some(definition) = resolver.resolve_through(self.module, aspect.space(), symbol, at_signature) else {
+        let Some(definition) =
+            resolver.resolve_through(self.module, aspect.space(), symbol, at_signature)
+        else {
             return ends;
         };
         if let Some(marks) = self.known_leak(aspect, &definition) {
@@ -126,7 +129,12 @@ impl Linker<'_> {
         match definition {
             Definition::Item(module, path) => {
                 let input = self.program.input;
-                leaks::of_package(&input.package_of(*module).name, &input[*module].name, path, direction)
+                leaks::of_package(
+                    &input.package_of(*module).name,
+                    &input[*module].name,
+                    path,
+                    direction,
+                )
             }
             Definition::Library(path) => Some(leaks::of_library(path, direction)),
             Definition::Opaque => Some(ABSTRACTED),

@@ -84,7 +84,9 @@ impl DeadCode {
         let changed = program.changed.iter().map(|&module| program.key(module));
         let changed: FxHashSet<_> = changed.chain(program.removed.iter().copied()).collect();
         let consulting = (self.consulted.iter())
-            .filter(|(module, others)| !changed.contains(module) && others.iter().any(|it| changed.contains(it)))
+            .filter(|(module, others)| {
+                !changed.contains(module) && others.iter().any(|it| changed.contains(it))
+            })
             .filter_map(|(&module, _)| program.module(module));
         consulting.chain(program.changed.iter().copied()).collect()
     }
@@ -117,7 +119,11 @@ impl DeadCode {
 }
 
 fn facts_of(program: &Program, module: ModuleId) -> Facts {
-    if program.input.includes(module) { program.summary(module).dead_code } else { Facts::default() }
+    if program.input.includes(module) {
+        program.summary(module).dead_code
+    } else {
+        Facts::default()
+    }
 }
 
 fn set<T>(map: &mut FxHashMap<Key, Vec<T>>, module: Key, items: Vec<T>) {

@@ -7,7 +7,8 @@ use crate::finding::{Finding, Kind};
 use crate::input::Side;
 
 pub fn findings(judge: Judge) -> Vec<Finding> {
-    let mut judged: Vec<_> = judge.facts.declarations.iter().map(|it| (it, judge.verdict(it))).collect();
+    let mut judged: Vec<_> =
+        judge.facts.declarations.iter().map(|it| (it, judge.verdict(it))).collect();
     judged.sort_by_key(|(it, _)| (it.side, it.range.start, std::cmp::Reverse(it.range.end)));
     let settings = &judge.linker.program.input.package_of(judge.linker.module).settings;
     let mut report = Report { judge, findings: Vec::new() };
@@ -20,7 +21,11 @@ pub fn findings(judge: Judge) -> Vec<Finding> {
         }
         match (verdict, declaration.annotation) {
             (Verdict::Live, Annotation::Dead) => {
-                report.add(declaration, Kind::IncorrectDeadAnnotation, " is annotated @dead but is live");
+                report.add(
+                    declaration,
+                    Kind::IncorrectDeadAnnotation,
+                    " is annotated @dead but is live",
+                );
             }
             (Verdict::Live, _) => report.optional_arguments(declaration),
             (_, Annotation::Dead) => outermost = Some(declaration),
@@ -35,7 +40,9 @@ pub fn findings(judge: Judge) -> Vec<Finding> {
                 report.dead(declaration);
                 outermost = Some(*declaration).filter(|_| is_value).or(outermost);
             }
-            (Verdict::Uncertain(reason), _) => report.dead(declaration).uncertain = Some(reason.clone()),
+            (Verdict::Uncertain(reason), _) => {
+                report.dead(declaration).uncertain = Some(reason.clone())
+            }
         }
     }
     report.findings
@@ -53,15 +60,25 @@ impl Report<'_> {
             | DeclarationKind::Local { has_effects: true, .. } => {
                 (Kind::DeadValueWithSideEffects, "is never used and could have side effects")
             }
-            DeclarationKind::Value { .. } | DeclarationKind::Local { .. } | DeclarationKind::External => {
-                (Kind::DeadValue, "is never used")
-            }
+            DeclarationKind::Value { .. }
+            | DeclarationKind::Local { .. }
+            | DeclarationKind::External => (Kind::DeadValue, "is never used"),
             // Editors delete the range of a message that ends in "is never used".
-            DeclarationKind::PatternVariable => (Kind::DeadValue, "is never used, and its pattern can ignore it"),
-            DeclarationKind::Exception => (Kind::DeadException, "is never raised or passed as value"),
-            DeclarationKind::Field(_) => (Kind::DeadField, "is a record label never used to read a value"),
-            DeclarationKind::Case(_) => (Kind::DeadCase, "is a variant case which is never constructed"),
-            DeclarationKind::Module => (Kind::DeadModule, "is a dead module as all its items are dead."),
+            DeclarationKind::PatternVariable => {
+                (Kind::DeadValue, "is never used, and its pattern can ignore it")
+            }
+            DeclarationKind::Exception => {
+                (Kind::DeadException, "is never raised or passed as value")
+            }
+            DeclarationKind::Field(_) => {
+                (Kind::DeadField, "is a record label never used to read a value")
+            }
+            DeclarationKind::Case(_) => {
+                (Kind::DeadCase, "is a variant case which is never constructed")
+            }
+            DeclarationKind::Module => {
+                (Kind::DeadModule, "is a dead module as all its items are dead.")
+            }
         };
         self.add(declaration, kind, ending)
     }
@@ -113,8 +130,10 @@ fn encloses(outer: &Declaration, inner: &Declaration) -> bool {
 }
 
 fn holds_only_dead_items(module: &Declaration, judged: &[(&Declaration, Verdict)]) -> bool {
-    let mut items = judged.iter().filter(|(it, _)| it.side == Side::Implementation && encloses(module, it));
-    let is_reportable = |it: &Declaration| !is_module(it) && !matches!(it.kind, DeclarationKind::External);
+    let mut items =
+        judged.iter().filter(|(it, _)| it.side == Side::Implementation && encloses(module, it));
+    let is_reportable =
+        |it: &Declaration| !is_module(it) && !matches!(it.kind, DeclarationKind::External);
     items.clone().any(|(it, _)| is_reportable(it) && it.annotation != Annotation::Dead)
         && items.all(|(_, verdict)| matches!(verdict, Verdict::Dead { .. }))
 }

@@ -9,7 +9,9 @@ use crate::reach::{Graph, Marks};
 pub enum Verdict {
     Live,
     /// `is_mentioned` if dead code still names it.
-    Dead { is_mentioned: bool },
+    Dead {
+        is_mentioned: bool,
+    },
     /// Unused as far as ReScript goes, with the reason why that settles nothing.
     Uncertain(String),
 }
@@ -31,7 +33,9 @@ impl Judge<'_> {
     pub fn verdict(&self, declaration: &Declaration) -> Verdict {
         let own = self.marks(declaration.node);
         match declaration.kind {
-            DeclarationKind::Local { is_used: false, is_mentioned, .. } => Verdict::Dead { is_mentioned },
+            DeclarationKind::Local { is_used: false, is_mentioned, .. } => {
+                Verdict::Dead { is_mentioned }
+            }
             _ if own & (LIVE | API) != 0 => Verdict::Live,
             DeclarationKind::Module if own & REFERENCED != 0 => Verdict::Live,
             DeclarationKind::Field(Crossings { to_js, from_js }) => {

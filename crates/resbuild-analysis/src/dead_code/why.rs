@@ -65,7 +65,9 @@ impl DeadCode {
 
         let (incoming, declarations) = Default::default();
         let mut atlas = Atlas { program, pass: self, incoming, declarations };
-        entries.iter().for_each(|entry| atlas.add_edges(&entry.edges, Author::Outside(&entry.cause)));
+        entries
+            .iter()
+            .for_each(|entry| atlas.add_edges(&entry.edges, Author::Outside(&entry.cause)));
         for (module, edges, facts) in &linked {
             atlas.add_edges(edges, Author::Module(*module));
             atlas.add_declarations(*module, facts);
@@ -91,7 +93,8 @@ fn meanings(program: &Program, query: &str) -> FxHashSet<(ModuleId, String)> {
     let mut meanings = FxHashSet::default();
     for module in program.input.module_ids() {
         let namespace = program.input.package_of(module).namespace.as_deref();
-        let inside = namespace.and_then(|namespace| query.strip_prefix(namespace)?.strip_prefix('.'));
+        let inside =
+            namespace.and_then(|namespace| query.strip_prefix(namespace)?.strip_prefix('.'));
         for query in inside.into_iter().chain([query]) {
             let (first, path) = query.split_once('.').unwrap_or((query, ""));
             if first != program.input[module].bare_name() {
@@ -99,7 +102,9 @@ fn meanings(program: &Program, query: &str) -> FxHashSet<(ModuleId, String)> {
             }
             meanings.insert((module, path.to_owned()));
             let symbol = Symbol::Own(path.split('.').collect());
-            if let Definition::Item(module, path) = program.resolver.resolve(module, Space::Value, &symbol) {
+            if let Definition::Item(module, path) =
+                program.resolver.resolve(module, Space::Value, &symbol)
+            {
                 meanings.insert((module, path.to_string()));
             }
         }
@@ -108,17 +113,23 @@ fn meanings(program: &Program, query: &str) -> FxHashSet<(ModuleId, String)> {
 }
 
 fn full_name(program: &Program, module: ModuleId, declaration: &Declaration) -> String {
-    format!("{}.{}", program.input[module].bare_name(), declaration.name).trim_end_matches('.').to_owned()
+    format!("{}.{}", program.input[module].bare_name(), declaration.name)
+        .trim_end_matches('.')
+        .to_owned()
 }
 
 impl<'a> Atlas<'a> {
     fn add_edges(&mut self, edges: &[Edge], author: Author<'a>) {
-        edges.iter().for_each(|edge| self.incoming.entry(edge.to).or_default().push((*edge, author)));
+        edges
+            .iter()
+            .for_each(|edge| self.incoming.entry(edge.to).or_default().push((*edge, author)));
     }
 
     fn add_declarations(&mut self, module: ModuleId, facts: &'a Facts) {
         let linker = Linker { program: self.program, module };
-        for declaration in facts.declarations.iter().filter(|it| !matches!(it.kind, DeclarationKind::Local { .. })) {
+        for declaration in
+            facts.declarations.iter().filter(|it| !matches!(it.kind, DeclarationKind::Local { .. }))
+        {
             if let Some(key) = linker.declared(facts, declaration.node) {
                 self.declarations.entry(key).or_insert((module, declaration));
             }
@@ -131,16 +142,21 @@ impl<'a> Atlas<'a> {
         let key = linker.declared(facts, declaration.node);
         let key = key.filter(|_| !matches!(declaration.kind, DeclarationKind::Local { .. }));
         let users = key.map(|key| self.users(key)).unwrap_or_default();
-        let chain = key.filter(|_| verdict == Verdict::Live).map(|key| self.chain(key)).unwrap_or_default();
+        let chain =
+            key.filter(|_| verdict == Verdict::Live).map(|key| self.chain(key)).unwrap_or_default();
         let verdict = match (verdict, &declaration.kind) {
-            (Verdict::Live, DeclarationKind::Module) if chain.is_empty() => "is live: it is opened, aliased, used for a type, or has effects".into(),
+            (Verdict::Live, DeclarationKind::Module) if chain.is_empty() => {
+                "is live: it is opened, aliased, used for a type, or has effects".into()
+            }
             (Verdict::Live, _) => "is live".into(),
             (Verdict::Uncertain(reason), _) => format!("is unused in ReScript, but {reason}"),
             (_, DeclarationKind::Module) => "is never used as a whole; ask about its items".into(),
             (_, DeclarationKind::Field(_)) => "is dead: nothing reads it".into(),
             (_, DeclarationKind::Case(_)) => "is dead: nothing constructs it".into(),
             _ if !users.is_empty() => "is dead: only dead code uses it".into(),
-            _ if declaration.side == Side::Interface => "is a dead export: no other module uses it".into(),
+            _ if declaration.side == Side::Interface => {
+                "is a dead export: no other module uses it".into()
+            }
             _ => "is dead: nothing uses it".into(),
         };
         Explanation { subject: self.place(module, declaration), verdict, chain, users }
@@ -157,14 +173,18 @@ impl<'a> Atlas<'a> {
         while let Some(node) = pending.pop_front() {
             for (edge, author) in self.edges_into(node) {
                 if edge.from == Key::ROOT {
-                    let nodes = std::iter::successors(Some(node), |it| towards_start.get(it).copied());
-                    let named = nodes.filter(|it| *it != start).filter_map(|it| self.declarations.get(&it));
-                    let mut chain: Vec<_> = named.map(|(module, it)| self.place(*module, it)).collect();
+                    let nodes =
+                        std::iter::successors(Some(node), |it| towards_start.get(it).copied());
+                    let named =
+                        nodes.filter(|it| *it != start).filter_map(|it| self.declarations.get(&it));
+                    let mut chain: Vec<_> =
+                        named.map(|(module, it)| self.place(*module, it)).collect();
                     chain.reverse();
                     chain.push(self.origin(node, *author));
                     return chain;
                 }
-                let is_needed = self.pass.graph.marks(edge.from) & edge.passes & (NEEDED | REFERENCED) != 0;
+                let is_needed =
+                    self.pass.graph.marks(edge.from) & edge.passes & (NEEDED | REFERENCED) != 0;
                 if is_needed && edge.from != start && !towards_start.contains_key(&edge.from) {
                     towards_start.insert(edge.from, node);
                     pending.push_back(edge.from);
@@ -176,7 +196,8 @@ impl<'a> Atlas<'a> {
 
     /// The nearest declarations that lead to `start`, live or not.
     fn users(&self, start: Key) -> Vec<Place> {
-        let (mut pending, mut seen, mut users) = (vec![start], FxHashSet::from_iter([start]), Vec::new());
+        let (mut pending, mut seen, mut users) =
+            (vec![start], FxHashSet::from_iter([start]), Vec::new());
         let name = self.declarations.get(&start).map(|(module, it)| (module, &it.name));
         while let Some(node) = pending.pop() {
             for (edge, author) in self.edges_into(node) {
@@ -213,7 +234,9 @@ impl<'a> Atlas<'a> {
         let (description, file) = match author {
             Author::Outside(Cause::ImportedBy(file)) => ("an import".into(), Some(file.clone())),
             Author::Outside(Cause::Declared(entry)) => (format!("the entry point `{entry}`"), None),
-            Author::Outside(Cause::Library(name)) => (format!("the API of the library {name}"), None),
+            Author::Outside(Cause::Library(name)) => {
+                (format!("the API of the library {name}"), None)
+            }
             Author::Module(module) => {
                 let name = self.program.input[module].bare_name();
                 let declaration = self.declarations.get(&node);
@@ -221,7 +244,9 @@ impl<'a> Atlas<'a> {
                 let description = match (annotation, declaration.map(|it| &it.1.kind)) {
                     (Some(Annotation::GenType), _) => "@genType".into(),
                     (Some(Annotation::Live), _) => "@live, or a mark to the same effect".into(),
-                    (_, Some(DeclarationKind::Field(_) | DeclarationKind::Case(_))) => format!("code in {name}"),
+                    (_, Some(DeclarationKind::Field(_) | DeclarationKind::Case(_))) => {
+                        format!("code in {name}")
+                    }
                     _ => format!("the top level of {name}"),
                 };
                 (description, Some(self.program.input.source_file(module, Side::Implementation)))

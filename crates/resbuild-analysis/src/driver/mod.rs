@@ -95,7 +95,9 @@ impl Analyzer {
         if work.is_some() || detail == Detail::Totals {
             store::save(&self.folder.join("totals"), &(digest, &totals))?;
         }
-        let new = work.map(|_| newcomers(&findings, last.as_ref().map_or(&[], |it| &it.1))).unwrap_or_default();
+        let new = work
+            .map(|_| newcomers(&findings, last.as_ref().map_or(&[], |it| &it.1)))
+            .unwrap_or_default();
         self.findings = Some((digest, Arc::clone(&findings)));
         Ok(Report { totals, findings, new, warnings, work })
     }
@@ -103,7 +105,9 @@ impl Analyzer {
     /// Writes the passes' state, for the next process to start from. Skipping this loses only time.
     pub fn save(&mut self) -> Result<()> {
         match &self.state {
-            Some(state) if !std::mem::replace(&mut self.is_saved, true) => store::save(&self.folder.join("state"), state),
+            Some(state) if !std::mem::replace(&mut self.is_saved, true) => {
+                store::save(&self.folder.join("state"), state)
+            }
             _ => Ok(()),
         }
     }
@@ -114,12 +118,16 @@ impl Analyzer {
         let scripts = scripts::read(host, &scripts::find(host.ledger, input))?;
         self.solve(host, input, &scripts)?;
         let state = self.state.as_mut().expect("solving leaves a state");
-        let answer = state.query(host, input, &scripts, |passes, program| passes.dead_code.explain(program, query))?;
+        let answer = state.query(host, input, &scripts, |passes, program| {
+            passes.dead_code.explain(program, query)
+        })?;
         answer.map_err(|names| {
             let error = Error::new(format!("no local module declares `{query}`"));
             match nearest(query, &names) {
                 Some(name) => error.with_help(format!("did you mean `{name}`?")),
-                None => error.with_help("write it as `Module.value`, `Module.type.field` or `Module.type.Case`"),
+                None => error.with_help(
+                    "write it as `Module.value`, `Module.type.field` or `Module.type.Case`",
+                ),
             }
         })
     }
@@ -127,7 +135,8 @@ impl Analyzer {
     /// Each choice of analyses keeps its own state, so that asking for one does not cost another's.
     fn select(&mut self, host: Host, input: &Input) {
         let reported = input.packages.iter().filter(|package| package.is_reported);
-        let analyses: BTreeSet<_> = reported.flat_map(|package| &package.settings.analyses).collect();
+        let analyses: BTreeSet<_> =
+            reported.flat_map(|package| &package.settings.analyses).collect();
         let mut name: Vec<_> = analyses.iter().map(|it| format!("{it:?}").to_lowercase()).collect();
         name.push(if input.options.production { "production" } else { "all" }.into());
         let folder = host.ledger.state_folder().join("analysis").join(name.join("-"));
@@ -136,15 +145,24 @@ impl Analyzer {
         }
     }
 
-    fn solve(&mut self, host: Host, input: &Input, scripts: &[crate::program::Script]) -> Result<(Arc<[Finding]>, Work)> {
+    fn solve(
+        &mut self,
+        host: Host,
+        input: &Input,
+        scripts: &[crate::program::Script],
+    ) -> Result<(Arc<[Finding]>, Work)> {
         let settings = settings_digest(input);
-        let load = || host.engine.phase("load analysis", || store::load::<State>(&self.folder.join("state")));
+        let load = || {
+            host.engine.phase("load analysis", || store::load::<State>(&self.folder.join("state")))
+        };
         let known = self.state.take().or_else(load).filter(|state| state.settings == settings);
         let mut state = known.unwrap_or_else(|| State::new(settings));
         let (mut findings, work) = state.update(host, input, scripts)?;
         (self.state, self.is_saved) = (Some(state), false);
         drop_suppressed(input, &mut findings);
-        findings.sort_by(|a, b| (a.file.as_str(), a.range).cmp(&(b.file.as_str(), b.range)).then_with(|| a.cmp(b)));
+        findings.sort_by(|a, b| {
+            (a.file.as_str(), a.range).cmp(&(b.file.as_str(), b.range)).then_with(|| a.cmp(b))
+        });
         Ok((findings.into(), work))
     }
 }
@@ -168,15 +186,27 @@ fn digest_of(input: &Input, scans: &[Scan]) -> Digest {
 fn drop_suppressed(input: &Input, findings: &mut Vec<Finding>) {
     // reanalyze takes these as prefixes of the path's text, so `src/gen` covers `src/generated`.
     fn any_of(patterns: &[Pattern]) -> impl Fn(&Utf8Path) -> bool {
-        let each: Vec<_> = patterns.iter().map(|it| (it.base.join(it.text.trim_start_matches("./")), it.matcher())).collect();
-        move |file| each.iter().any(|(prefix, matches)| file.as_str().starts_with(prefix.as_str()) || matches(file))
+        let each: Vec<_> = patterns
+            .iter()
+            .map(|it| (it.base.join(it.text.trim_start_matches("./")), it.matcher()))
+            .collect();
+        move |file| {
+            each.iter().any(|(prefix, matches)| {
+                file.as_str().starts_with(prefix.as_str()) || matches(file)
+            })
+        }
     }
-    let rules: FxHashMap<_, _> = (input.packages.iter().filter(|it| !it.settings.suppress.is_empty()))
-        .map(|it| (it.name.as_str(), (any_of(&it.settings.suppress), any_of(&it.settings.unsuppress))))
-        .collect();
+    let rules: FxHashMap<_, _> = (input
+        .packages
+        .iter()
+        .filter(|it| !it.settings.suppress.is_empty()))
+    .map(|it| (it.name.as_str(), (any_of(&it.settings.suppress), any_of(&it.settings.unsuppress))))
+    .collect();
     findings.retain(|finding| {
         let rule = rules.get(finding.package.as_str());
-        rule.is_none_or(|(suppresses, unsuppresses)| !suppresses(&finding.file) || unsuppresses(&finding.file))
+        rule.is_none_or(|(suppresses, unsuppresses)| {
+            !suppresses(&finding.file) || unsuppresses(&finding.file)
+        })
     });
 }
 
@@ -187,7 +217,8 @@ fn newcomers(findings: &[Finding], last: &[Finding]) -> Vec<Finding> {
 }
 
 fn nearest<'n>(query: &str, names: &'n [String]) -> Option<&'n String> {
-    let unqualified = names.iter().find(|name| name.strip_suffix(query).is_some_and(|it| it.ends_with('.')));
+    let unqualified =
+        names.iter().find(|name| name.strip_suffix(query).is_some_and(|it| it.ends_with('.')));
     let distances = names.iter().map(|name| (strsim::damerau_levenshtein(query, name), name));
     unqualified.or_else(|| Some(distances.min().filter(|(distance, _)| *distance <= 3)?.1))
 }

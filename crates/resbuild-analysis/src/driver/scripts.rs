@@ -52,11 +52,14 @@ impl Step for Scan<'_> {
     }
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
-        Ok(Inputs::default().value("resbuild", Digest::of(store::FORMAT)).value("its text", self.digest))
+        Ok(Inputs::default()
+            .value("resbuild", Digest::of(store::FORMAT))
+            .value("its text", self.digest))
     }
 
     fn run(&self, _: &Context) -> Result<Outcome> {
-        let bytes = files::read_if_present(&self.ledger.root().join(&self.subject))?.unwrap_or_default();
+        let bytes =
+            files::read_if_present(&self.ledger.root().join(&self.subject))?.unwrap_or_default();
         let name = self.subject.file_name().unwrap_or_default();
         let imports = javascript::imports_of_file(name, &String::from_utf8_lossy(&bytes));
         Ok(Outcome::default().with_data(&imports))

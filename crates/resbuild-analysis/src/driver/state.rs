@@ -48,20 +48,36 @@ impl State {
     }
 
     /// After an error the state is half updated, and must be dropped.
-    pub fn update(&mut self, host: Host, input: &Input, scripts: &[Script]) -> Result<(Vec<Finding>, Work)> {
+    pub fn update(
+        &mut self,
+        host: Host,
+        input: &Input,
+        scripts: &[Script],
+    ) -> Result<(Vec<Finding>, Work)> {
         let difference = self.summarise(host, input)?;
         let summarised = difference.edited.len();
         self.with_program(host, input, scripts, difference, |passes, program| {
-            let run = |pass: &mut dyn resbuild_engine::Pass<_, _>| host.engine.phase(pass.name(), || pass.run(program));
+            let run = |pass: &mut dyn resbuild_engine::Pass<_, _>| {
+                host.engine.phase(pass.name(), || pass.run(program))
+            };
             let findings = passes.wanted(program).flat_map(run).collect();
             let visited = program.visited.load(std::sync::atomic::Ordering::Relaxed);
             let (modules, linked) = (input.modules.len(), program.changed.len());
-            (findings, Work { modules, summarised, linked, visited, nodes: passes.dead_code.node_count() })
+            (
+                findings,
+                Work { modules, summarised, linked, visited, nodes: passes.dead_code.node_count() },
+            )
         })
     }
 
     /// Lets `ask` look at the program that the state was last updated to.
-    pub fn query<T>(&mut self, host: Host, input: &Input, scripts: &[Script], ask: impl FnOnce(&mut Passes, &Program) -> T) -> Result<T> {
+    pub fn query<T>(
+        &mut self,
+        host: Host,
+        input: &Input,
+        scripts: &[Script],
+        ask: impl FnOnce(&mut Passes, &Program) -> T,
+    ) -> Result<T> {
         self.with_program(host, input, scripts, Difference::default(), ask)
     }
 
@@ -74,19 +90,26 @@ impl State {
             difference.unsettled.insert(gone.bare_name);
         }
         let is_edited = |&module: &ModuleId| {
-            self.modules.get(&keys[module.index()]).is_none_or(|it| it.fingerprint != summaries::fingerprint(input, module))
+            self.modules
+                .get(&keys[module.index()])
+                .is_none_or(|it| it.fingerprint != summaries::fingerprint(input, module))
         };
         difference.edited = input.module_ids().filter(is_edited).collect();
 
-        let steps: Vec<_> = difference.edited.iter().map(|&it| Summarise::new(host.ledger, input, it)).collect();
+        let steps: Vec<_> =
+            difference.edited.iter().map(|&it| Summarise::new(host.ledger, input, it)).collect();
         host.engine.run(&Plan::of(&steps))?;
-        let names = || steps.par_iter().map(|step| Ok(step.load()?.names)).collect::<Result<Vec<_>>>();
+        let names =
+            || steps.par_iter().map(|step| Ok(step.load()?.names)).collect::<Result<Vec<_>>>();
         for (&module, names) in difference.edited.iter().zip(host.engine.phase("names", names)?) {
             let (key, bare_name) = (keys[module.index()], name_key(input[module].bare_name()));
             if self.modules.get(&key).is_none_or(|old| !names.resolves_like(&old.names)) {
                 difference.unsettled.insert(bare_name);
             }
-            self.modules.insert(key, Seen { fingerprint: summaries::fingerprint(input, module), bare_name, names });
+            self.modules.insert(
+                key,
+                Seen { fingerprint: summaries::fingerprint(input, module), bare_name, names },
+            );
         }
         if !difference.unsettled.is_empty() {
             summaries::forget_others(host, input)?;
@@ -133,12 +156,20 @@ fn keys(input: &Input) -> Vec<Key> {
 }
 
 /// The edited modules, and those that mention an unsettled one or an alias that leads to it.
-fn affected(input: &Input, seen: &[&Seen], edited: Vec<ModuleId>, mut unsettled: FxHashSet<Key>) -> Vec<ModuleId> {
+fn affected(
+    input: &Input,
+    seen: &[&Seen],
+    edited: Vec<ModuleId>,
+    mut unsettled: FxHashSet<Key>,
+) -> Vec<ModuleId> {
     if unsettled.is_empty() || edited.len() == seen.len() {
         return edited;
     }
     loop {
-        let leads_there = |it: &&&Seen| !unsettled.contains(&it.bare_name) && it.names.leads_to(|name| unsettled.contains(&name));
+        let leads_there = |it: &&&Seen| {
+            !unsettled.contains(&it.bare_name)
+                && it.names.leads_to(|name| unsettled.contains(&name))
+        };
         let more: Vec<_> = seen.iter().filter(leads_there).map(|it| it.bare_name).collect();
         if more.is_empty() {
             break;

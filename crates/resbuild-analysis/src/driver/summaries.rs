@@ -2,7 +2,9 @@
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::tree::{Arena, TypedTree};
-use resbuild_engine::{Context, Digest, Error, Inputs, Ledger, Location, Outcome, Result, Step, files};
+use resbuild_engine::{
+    Context, Digest, Error, Inputs, Ledger, Location, Outcome, Result, Step, files,
+};
 
 use super::{Host, store};
 use crate::input::{Input, ModuleId, Side};
@@ -25,7 +27,8 @@ pub fn fingerprint(input: &Input, module: ModuleId) -> Digest {
 
 /// Deletes the summaries of modules that are gone.
 pub fn forget_others(host: Host, input: &Input) -> Result<()> {
-    let subjects: rustc_hash::FxHashSet<_> = input.module_ids().map(|it| subject(input, it)).collect();
+    let subjects: rustc_hash::FxHashSet<_> =
+        input.module_ids().map(|it| subject(input, it)).collect();
     host.ledger.retain(KIND, |subject| subjects.contains(subject))?;
     let folder = folder(host.ledger);
     host.ledger.sweep(|path| path.starts_with(&folder)).map(drop)
@@ -39,7 +42,9 @@ impl<'s> Summarise<'s> {
     /// The summary as the step left it, or made again if that is damaged.
     pub fn load(&self) -> Result<Summary> {
         match store::load::<(Digest, Summary)>(&self.ledger.root().join(self.output())) {
-            Some((made_from, summary)) if made_from == fingerprint(self.input, self.module) => Ok(summary),
+            Some((made_from, summary)) if made_from == fingerprint(self.input, self.module) => {
+                Ok(summary)
+            }
             _ => self.write(),
         }
     }
@@ -63,17 +68,27 @@ impl<'s> Summarise<'s> {
         let implementation_tree = self.decode(&implementation, &arena)?;
         let interface_tree = interface.as_ref().map(|it| self.decode(it, &arena)).transpose()?;
         Ok(Summary::of(Units {
-            implementation: Unit::new(&implementation_tree, &implementation.text, Side::Implementation),
+            implementation: Unit::new(
+                &implementation_tree,
+                &implementation.text,
+                Side::Implementation,
+            ),
             interface: (interface_tree.as_ref().zip(interface.as_ref()))
                 .map(|(tree, read)| Unit::new(tree, &read.text, Side::Interface)),
         }))
     }
 
     fn read(&self, side: Side) -> Result<Read> {
-        let path = self.input.package_of(self.module).root.join(&self.input[self.module].side(side).tree);
+        let path =
+            self.input.package_of(self.module).root.join(&self.input[self.module].side(side).tree);
         // If the source has just been deleted, the next build will say so.
-        let text = files::read_if_present(&self.input.source_file(self.module, side))?.unwrap_or_default();
-        Ok(Read { bytes: files::read(&path)?, path, text: String::from_utf8_lossy(&text).into_owned() })
+        let text =
+            files::read_if_present(&self.input.source_file(self.module, side))?.unwrap_or_default();
+        Ok(Read {
+            bytes: files::read(&path)?,
+            path,
+            text: String::from_utf8_lossy(&text).into_owned(),
+        })
     }
 
     fn decode<'a>(&self, read: &'a Read, arena: &'a Arena) -> Result<TypedTree<'a>> {
@@ -118,7 +133,8 @@ impl Step for Summarise<'_> {
 }
 
 fn subject(input: &Input, module: ModuleId) -> Utf8PathBuf {
-    super::relative(&input.source_file(module, Side::Implementation), &input.options.root).to_owned()
+    super::relative(&input.source_file(module, Side::Implementation), &input.options.root)
+        .to_owned()
 }
 
 /// Relative to the ledger's root.

@@ -13,7 +13,8 @@ use crate::input::{Input, Pattern};
 /// Other people's code.
 const SKIPPED_FOLDERS: [&str; 3] = ["node_modules", "bower_components", "__pycache__"];
 /// The hidden folders that hold sources. All others hold caches.
-const HIDDEN_SOURCE_FOLDERS: [&str; 6] = [".storybook", ".vitepress", ".server", ".client", ".github", ".config"];
+const HIDDEN_SOURCE_FOLDERS: [&str; 6] =
+    [".storybook", ".vitepress", ".server", ".client", ".github", ".config"];
 /// What compilers write under a package's `lib`.
 const BUILD_FOLDERS: [&str; 3] = ["bs", "ocaml", "resbuild"];
 
@@ -25,8 +26,9 @@ pub fn discover(input: &Input) -> Vec<Utf8PathBuf> {
     roots.sort();
     roots.dedup_by(|inner, outer| inner.starts_with(outer));
 
-    let ignored: Vec<_> =
-        (options.js_ignore.iter()).map(|it| Pattern { base: options.root.clone(), text: it.clone() }).collect();
+    let ignored: Vec<_> = (options.js_ignore.iter())
+        .map(|it| Pattern { base: options.root.clone(), text: it.clone() })
+        .collect();
     let matchers: Vec<_> = ignored.iter().map(Pattern::matcher).collect();
     let walk = Walk { input, is_ignored: &|path| matchers.iter().any(|matches| matches(path)) };
     let mut found: Vec<_> = roots.par_iter().flat_map_iter(|root| walk.folder(root)).collect();
@@ -46,12 +48,16 @@ impl Walk<'_> {
         if entries.iter().any(|(name, _)| name == "CACHEDIR.TAG" || name == "pyvenv.cfg") {
             return Vec::new();
         }
-        let sources: FxHashSet<_> = entries.iter().filter_map(|it| it.0.strip_suffix(".res")).collect();
+        let sources: FxHashSet<_> =
+            entries.iter().filter_map(|it| it.0.strip_suffix(".res")).collect();
         let (mut found, mut folders) = (Vec::new(), Vec::new());
         for (name, kind) in &entries {
             if kind.is_dir() && !self.skips(folder, name) {
                 folders.push(folder.join(name));
-            } else if !kind.is_dir() && Language::of(name).is_some() && !self.is_output(name, &sources) {
+            } else if !kind.is_dir()
+                && Language::of(name).is_some()
+                && !self.is_output(name, &sources)
+            {
                 found.push(folder.join(name));
             }
         }
@@ -63,9 +69,11 @@ impl Walk<'_> {
 
     fn skips(&self, parent: &Utf8Path, name: &str) -> bool {
         let is_build_folder = || {
-            let mut outputs = self.input.options.output_formats.iter().filter_map(|it| it.folder.file_name());
+            let mut outputs =
+                self.input.options.output_formats.iter().filter_map(|it| it.folder.file_name());
             let is_ours = BUILD_FOLDERS.contains(&name) || outputs.any(|output| output == name);
-            is_ours && self.input.packages.iter().any(|it| Some(it.root.as_path()) == parent.parent())
+            is_ours
+                && self.input.packages.iter().any(|it| Some(it.root.as_path()) == parent.parent())
         };
         SKIPPED_FOLDERS.contains(&name)
             || name.starts_with('.') && !HIDDEN_SOURCE_FOLDERS.contains(&name)
@@ -74,7 +82,8 @@ impl Walk<'_> {
 
     fn is_output(&self, name: &str, sources: &FxHashSet<&str>) -> bool {
         let suffixes = self.input.options.output_formats.iter().map(|it| it.suffix.as_str());
-        let mut stems = suffixes.chain([".gen.tsx", ".gen.ts"]).filter_map(|it| name.strip_suffix(it));
+        let mut stems =
+            suffixes.chain([".gen.tsx", ".gen.ts"]).filter_map(|it| name.strip_suffix(it));
         stems.any(|stem| sources.contains(stem))
     }
 }

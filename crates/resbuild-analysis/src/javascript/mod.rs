@@ -33,16 +33,30 @@ pub enum Reach {
 }
 
 impl Import {
-    /// What `@module(file) @scope(..) external _ = name` takes.
-    pub fn external(file: &str, scope: Vec<&str>, name: &str) -> Import {
-        let members = scope.into_iter().chain([name]).map(str::to_owned).collect();
-        Import { specifier: file.to_owned(), members, reach: Reach::Imported }
+    /// What an `external` takes, given its source text and the name after its `=`.
+    pub fn external(declaration: &str, name: &str) -> Option<Import> {
+        let after = |attribute| {
+            let spellings = [format!("@{attribute}"), format!("@bs.{attribute}")];
+            spellings.iter().find_map(|it| Some(declaration.rsplit_once(it)?.1))
+        };
+        let strings = |rest| {
+            let payload = str::strip_prefix(rest, '(').and_then(|it| it.split_once("\")"));
+            payload.map_or(rest, |it| it.0).split('"').skip(1).step_by(2)
+        };
+        let module = after("module")?;
+        if !module.starts_with('(') {
+            return Some(Import::whole(name, Reach::Imported));
+        }
+        let members = after("scope").into_iter().flat_map(strings).chain([name]);
+        let whole = Import::whole(strings(module).next()?, Reach::Imported);
+        Some(Import { members: members.map(str::to_owned).collect(), ..whole })
     }
 
     fn mention(text: &str) -> Option<Import> {
         let names_a_script = [".js", ".mjs", ".cjs", ".jsx"].iter().any(|it| text.ends_with(it));
         // Patterns are left out: Tailwind's or a linter's would keep every module alive.
-        (names_a_script && !text.contains(['*', ' ', '\n'])).then(|| Import::whole(text, Reach::Mentioned))
+        (names_a_script && !text.contains(['*', ' ', '\n']))
+            .then(|| Import::whole(text, Reach::Mentioned))
     }
 
     fn whole(specifier: &str, reach: Reach) -> Import {
@@ -100,19 +114,43 @@ pub fn imports_of_file(file_name: &str, text: &str) -> Vec<Import> {
     imports
 }
 
-/// The imports of the text of a `%raw`, whose bindings the rest of the module may use.
-pub fn imports_of_raw(text: &str) -> Vec<Import> {
-    if !text.contains("import") && !text.contains("require") && !text.contains("export") {
-        return Vec::new();
+/// What a piece of JavaScript takes from other files, and from the scope around it.
+pub struct Uses {
+    pub imports: Vec<Import>,
+    /// Each identifier, followed by the members read from it.
+    pub chains: Vec<Vec<String>>,
+}
+
+pub fn read_raw(text: &str) -> Uses {
+    let scan = |text: &str| scan::scan(text, SourceType::unambiguous(), Visibility::Fragment);
+    let scanned = scan(&format!("({text}\n)")).or_else(|| scan(text));
+    match scanned {
+        Some(raw) if !text.contains("eval") => raw,
+        // Then any word may be an identifier.
+        _ => {
+            let words = text.split(|it: char| !it.is_alphanumeric() && !"_$".contains(it));
+            let chains = words.filter(|it| !it.is_empty()).map(|it| vec![it.to_owned()]).collect();
+            Uses {
+                imports: imports_of_script(text, SourceType::unambiguous(), Visibility::Fragment),
+                chains,
+            }
+        }
     }
-    imports_of_script(text, SourceType::unambiguous(), Visibility::Fragment)
 }
 
 /// The ReScript name of what the compiler calls `name` in JavaScript.
 pub fn rescript_name(name: &str) -> String {
     const ESCAPES: [(&str, &str); 10] = [
-        ("$plus", "+"), ("$percent", "%"), ("$pipe", "|"), ("$p", "'"), ("$neg", "-"),
-        ("$dot", "."), ("$slash", "/"), ("$at", "@"), ("$colon", ":"), ("$star", "*"),
+        ("$plus", "+"),
+        ("$percent", "%"),
+        ("$pipe", "|"),
+        ("$p", "'"),
+        ("$neg", "-"),
+        ("$dot", "."),
+        ("$slash", "/"),
+        ("$at", "@"),
+        ("$colon", ":"),
+        ("$star", "*"),
     ];
     // Reserved words and JavaScript's globals get a prefix: `$$default`, `$$Array`.
     let name = name.strip_prefix("$$").unwrap_or(name).to_owned();
@@ -124,8 +162,9 @@ pub fn rescript_name(name: &str) -> String {
 
 fn imports_of_script(text: &str, language: SourceType, visibility: Visibility) -> Vec<Import> {
     // Plain `.js` files often hold JSX, and Flow annotations mostly read as TypeScript.
-    (scan::imports(text, language, visibility))
-        .or_else(|| scan::imports(text, SourceType::tsx(), visibility))
+    (scan::scan(text, language, visibility))
+        .or_else(|| scan::scan(text, SourceType::tsx(), visibility))
+        .map(|scanned| scanned.imports)
         .unwrap_or_else(|| {
             // Half typed, or in a dialect of its own: assume it uses all of any file it names.
             let paths = quoted(text).filter(|it| it.contains('/') && !it.contains('*'));

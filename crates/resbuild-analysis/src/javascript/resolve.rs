@@ -18,7 +18,10 @@ impl<'i> Outputs<'i> {
     pub fn new(input: &'i Input) -> Self {
         let mut by_stem = FxHashMap::<_, Vec<_>>::default();
         for id in input.module_ids().filter(|&id| input.package_of(id).is_reported) {
-            by_stem.entry(input[id].implementation.source.file_stem().unwrap_or("")).or_default().push(id);
+            by_stem
+                .entry(input[id].implementation.source.file_stem().unwrap_or(""))
+                .or_default()
+                .push(id);
         }
         Outputs { input, by_stem }
     }
@@ -35,13 +38,19 @@ impl<'i> Outputs<'i> {
         let mut named = Vec::new();
         for (stem, is_distinctive) in self.stems(file.trim_start_matches('#'), import.reach) {
             let all = self.by_stem.get(stem).into_iter().flatten().copied();
-            let is_exact = |id: &ModuleId| exact.as_ref().is_some_and(|it| self.folders(*id).any(|at| at == *it));
-            let in_package = |id: &ModuleId| Utf8Path::new(folder).starts_with(&self.input.package_of(*id).name);
+            let is_exact = |id: &ModuleId| {
+                exact.as_ref().is_some_and(|it| self.folders(*id).any(|at| at == *it))
+            };
+            let in_package =
+                |id: &ModuleId| Utf8Path::new(folder).starts_with(&self.input.package_of(*id).name);
             if all.clone().any(|id| is_exact(&id)) {
                 named.extend(all.filter(is_exact));
             } else if all.clone().any(|id| in_package(&id)) {
                 named.extend(all.filter(in_package));
-            } else if is_distinctive || exact.is_none() && !folder.is_empty() || folder.contains("node_modules") {
+            } else if is_distinctive
+                || exact.is_none() && !folder.is_empty()
+                || folder.contains("node_modules")
+            {
                 named.extend(all);
             }
         }
@@ -55,23 +64,34 @@ impl<'i> Outputs<'i> {
         if reach == Reach::Imported {
             endings.extend([".res", ".bs", ""]);
         }
-        let is_distinctive = |ending: &str| !matches!(ending, "" | ".js" | ".mjs" | ".cjs" | ".jsx");
-        endings.into_iter().filter_map(|it| Some((file.strip_suffix(it)?, is_distinctive(it)))).collect()
+        let is_distinctive =
+            |ending: &str| !matches!(ending, "" | ".js" | ".mjs" | ".cjs" | ".jsx");
+        endings
+            .into_iter()
+            .filter_map(|it| Some((file.strip_suffix(it)?, is_distinctive(it))))
+            .collect()
     }
 
     /// The modules that a specifier with a computed part may name. `fixed` precedes that part.
     fn matching(&self, fixed: &str, file: &str, importer: &Utf8Path) -> Vec<ModuleId> {
         let ending = file.rsplit('*').next().unwrap_or("");
-        let fits = |suffix: &str| suffix.ends_with(ending) || ending.ends_with(suffix) || ending.contains('{');
+        let fits = |suffix: &str| {
+            suffix.ends_with(ending) || ending.ends_with(suffix) || ending.contains('{')
+        };
         let suffixes = self.input.options.output_formats.iter().map(|it| it.suffix.as_str());
-        let Some((folder, _)) = fixed.rsplit_once('/').filter(|_| suffixes.chain([".res"]).any(fits)) else {
+        let Some((folder, _)) =
+            fixed.rsplit_once('/').filter(|_| suffixes.chain([".res"]).any(fits))
+        else {
             return Vec::new();
         };
-        let (exact, innermost) = (beside(importer, folder), folder.rsplit('/').next().unwrap_or(folder));
+        let (exact, innermost) =
+            (beside(importer, folder), folder.rsplit('/').next().unwrap_or(folder));
         let holds = |at: Utf8PathBuf| match folder.starts_with('.') {
             true => at.starts_with(&exact),
             // An alias such as `@` or `~` may stand for any folder.
-            false => !innermost.starts_with(char::is_alphanumeric) || at.iter().any(|it| it == innermost),
+            false => {
+                !innermost.starts_with(char::is_alphanumeric) || at.iter().any(|it| it == innermost)
+            }
         };
         self.by_stem.values().flatten().copied().filter(|&id| self.folders(id).any(holds)).collect()
     }

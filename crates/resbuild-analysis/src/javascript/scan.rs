@@ -9,7 +9,7 @@ use oxc_parser::{ParseOptions, Parser};
 use oxc_span::SourceType;
 use rustc_hash::FxHashMap;
 
-use super::{Import, Reach};
+use super::{Import, Reach, Uses};
 
 /// The parser recurses on nesting. Untouched stack costs nothing but addresses.
 const STACK_PER_BYTE: usize = 2048;
@@ -24,7 +24,7 @@ pub enum Visibility {
 }
 
 /// `None` if the text is not a program of this type.
-pub fn imports(text: &str, language: SourceType, visibility: Visibility) -> Option<Vec<Import>> {
+pub fn scan(text: &str, language: SourceType, visibility: Visibility) -> Option<Uses> {
     let stack = text.len().saturating_mul(STACK_PER_BYTE).clamp(STACK_RANGE.0, STACK_RANGE.1);
     stacker::maybe_grow(stack, stack, || {
         let allocator = Allocator::default();
@@ -92,7 +92,7 @@ impl Scan {
         }
     }
 
-    fn finish(mut self, visibility: Visibility) -> Vec<Import> {
+    fn finish(mut self, visibility: Visibility) -> Uses {
         for (name, taken) in std::mem::take(&mut self.bound) {
             let chains = self.uses.get(&name).cloned().unwrap_or_default();
             // A named import must exist even if nothing uses it.
@@ -105,7 +105,13 @@ impl Scan {
                 self.take(chain.iter().fold(taken.clone(), |taken, name| taken.member(name)));
             }
         }
-        self.found
+        let chains = self.uses.into_iter().flat_map(|(name, chains)| {
+            chains.into_iter().map(move |members| [vec![name.clone()], members].concat())
+        });
+        let mut chains: Vec<_> = chains.collect();
+        chains.sort();
+        chains.dedup();
+        Uses { imports: self.found, chains }
     }
 
     /// `import("x").then(m => m.f)`, as lazy components are loaded.

@@ -6,16 +6,25 @@ use super::imports_of_file;
 #[track_caller]
 fn check(file_name: &str, text: &str, expected: &[&str]) {
     let found = imports_of_file(file_name, text);
-    let found: Vec<_> = found.iter().map(|it| format!("{}:{}", it.specifier, it.members.join("."))).collect();
+    let found: Vec<_> =
+        found.iter().map(|it| format!("{}:{}", it.specifier, it.members.join("."))).collect();
     assert_eq!(found, expected, "in {text}");
 }
 
 #[test]
 fn static_imports_take_only_what_they_name() {
-    check("a.js", r#"import d, { a, b as c } from "./A.js""#, &["./A.js:a", "./A.js:b", "./A.js:default"]);
+    check(
+        "a.js",
+        r#"import d, { a, b as c } from "./A.js""#,
+        &["./A.js:a", "./A.js:b", "./A.js:default"],
+    );
     check("a.js", r#"export { post as POST } from "./A.js""#, &["./A.js:post"]);
     check("a.js", r#"import "./A.js""#, &[]);
-    check("a.tsx", r#"import * as A from "./A"; A.f(<A.Sub.make />, A["g"], A?.h)"#, &["./A:", "./A:Sub.make", "./A:f", "./A:g"]);
+    check(
+        "a.tsx",
+        r#"import * as A from "./A"; A.f(<A.Sub.make />, A["g"], A?.h)"#,
+        &["./A:", "./A:Sub.make", "./A:f", "./A:g"],
+    );
     check("a.js", r#"import { Sub } from "./A"; Sub.f()"#, &["./A:Sub.f"]);
 }
 
@@ -42,15 +51,35 @@ fn a_module_that_is_passed_on_is_taken_whole() {
 
 #[test]
 fn require_and_dynamic_import_are_followed() {
-    check("a.cjs", r#"const { a, B: { c } } = require("./A"); require("./A").d; require("./E")"#, &["./A:B.c", "./A:a", "./A:d"]);
-    check("a.js", r#"const m = await import("./A"); m.a(); import("./B").then(b => b.c)"#, &["./A:a", "./B:c"]);
-    check("a.js", "import(`./pages/${name}.js`); import.meta.glob(['./x/*.js'])", &["./pages/*.js:", "./x/*.js:"]);
+    check(
+        "a.cjs",
+        r#"const { a, B: { c } } = require("./A"); require("./A").d; require("./E")"#,
+        &["./A:B.c", "./A:a", "./A:d"],
+    );
+    check(
+        "a.js",
+        r#"const m = await import("./A"); m.a(); import("./B").then(b => b.c)"#,
+        &["./A:a", "./B:c"],
+    );
+    check(
+        "a.js",
+        "import(`./pages/${name}.js`); import.meta.glob(['./x/*.js'])",
+        &["./pages/*.js:", "./x/*.js:"],
+    );
 }
 
 #[test]
 fn a_file_named_in_a_string_is_taken_whole_but_a_pattern_is_not() {
-    check("a.js", r#"new URL("./W.res.mjs", base); content = ["./src/**/*.res.mjs"]"#, &["./W.res.mjs:"]);
-    check("package.json", r#"{"main": "src/A.js", "scripts": {"a": "node src/B.js"}}"#, &["src/A.js:"]);
+    check(
+        "a.js",
+        r#"new URL("./W.res.mjs", base); content = ["./src/**/*.res.mjs"]"#,
+        &["./W.res.mjs:"],
+    );
+    check(
+        "package.json",
+        r#"{"main": "src/A.js", "scripts": {"a": "node src/B.js"}}"#,
+        &["src/A.js:"],
+    );
 }
 
 #[test]
@@ -64,6 +93,7 @@ fn script_blocks_are_read() {
 
 #[test]
 fn deep_nesting_does_not_overflow_the_stack() {
-    let text = format!("import {{ a }} from './A'; x = {}{}", "[".repeat(50_000), "]".repeat(50_000));
+    let text =
+        format!("import {{ a }} from './A'; x = {}{}", "[".repeat(50_000), "]".repeat(50_000));
     check("a.js", &text, &["./A:a"]);
 }

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 pub use mentions::name_key;
 pub use resolve::{Definition, Resolver};
 pub use scope::{Scope, dynamic_import};
-pub use symbol::{ItemPath, Space, Symbol};
+pub use symbol::{ItemPath, Space, Symbol, unquoted};
 
 use crate::reach::Key;
 
@@ -63,7 +63,8 @@ impl ModuleNames {
     }
 
     fn alias(&self, path: &str, space: Space) -> Option<&Alias> {
-        let found = self.aliases.binary_search_by(|it| (it.path.raw(), it.space).cmp(&(path, space)));
+        let found =
+            self.aliases.binary_search_by(|it| (it.path.raw(), it.space).cmp(&(path, space)));
         Some(&self.aliases[found.ok()?])
     }
 }

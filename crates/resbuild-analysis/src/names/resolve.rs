@@ -65,7 +65,9 @@ impl<'a> Resolver<'a> {
             let path = match symbol {
                 Symbol::Own(path) => path,
                 Symbol::Opaque => break,
-                Symbol::Predefined(name) => return Some(Definition::Library([name].iter().collect())),
+                Symbol::Predefined(name) => {
+                    return Some(Definition::Library([name].iter().collect()));
+                }
                 Symbol::Global(path) => {
                     let Some((entered, rest)) = self.enter(module, path.raw()) else {
                         return Some(Definition::Library(path));
@@ -120,7 +122,9 @@ impl<'a> Resolver<'a> {
             return None;
         }
         (path.match_indices(SEPARATOR))
-            .find_map(|(end, _)| Some((names.alias(&path[..end], Space::Module)?, &path[end + 1..])))
+            .find_map(|(end, _)| {
+                Some((names.alias(&path[..end], Space::Module)?, &path[end + 1..]))
+            })
             .or_else(|| Some((names.alias(path, space)?, "")))
     }
 }

@@ -55,7 +55,9 @@ impl Scope {
     /// The module-like symbol under which a module type's items are.
     pub fn module_type_at(&self, path: &Path) -> Symbol {
         match *path {
-            Path::Dot(parent, name) => self.module_path(parent).child(&format!("{name}{MODULE_TYPE}")),
+            Path::Dot(parent, name) => {
+                self.module_path(parent).child(&format!("{name}{MODULE_TYPE}"))
+            }
             _ => self.module_path(path),
         }
     }
@@ -171,10 +173,17 @@ impl Scope {
                 Symbol::Own(at.clone())
             }
             ModuleExprKind::Functor { body: inner, .. }
-            | ModuleExprKind::Constraint { module: inner, syntax: None, .. } => self.place(inner, at),
+            | ModuleExprKind::Constraint { module: inner, syntax: None, .. } => {
+                self.place(inner, at)
+            }
             ModuleExprKind::Constraint { module, syntax: Some(syntax), .. } => {
                 let target = self.place(module, &at.suffixed("#sealed"));
-                self.aliases.push(Alias { path: at.clone(), space: Space::Module, target, sealed: true });
+                self.aliases.push(Alias {
+                    path: at.clone(),
+                    space: Space::Module,
+                    target,
+                    sealed: true,
+                });
                 self.signature(syntax, at);
                 Symbol::Own(at.clone())
             }
@@ -244,11 +253,10 @@ pub fn dynamic_import<'a>(unpacked: &'a Expr<'a>) -> Option<&'a ModuleExpr<'a>> 
     let ExprKind::Await(import) = unpacked.kind else { return None };
     let ExprKind::Apply { callee, arguments: [argument], .. } = import.kind else { return None };
     match (callee.kind, argument.value?.kind) {
-        (ExprKind::Ident(_, ValueDescription { external: Some(it), .. }), ExprKind::Pack(module))
-            if matches!(it.name, "%import" | "#import") =>
-        {
-            Some(module)
-        }
+        (
+            ExprKind::Ident(_, ValueDescription { external: Some(it), .. }),
+            ExprKind::Pack(module),
+        ) if matches!(it.name, "%import" | "#import") => Some(module),
         _ => None,
     }
 }
@@ -279,7 +287,10 @@ impl Bound {
     }
 
     fn module_type(ident: Ident) -> Bound {
-        Bound { segment: format!("{}{MODULE_TYPE}", ident.name), ..Bound::new(Space::Module, ident) }
+        Bound {
+            segment: format!("{}{MODULE_TYPE}", ident.name),
+            ..Bound::new(Space::Module, ident)
+        }
     }
 
     fn member(member: &Member) -> Bound {
@@ -307,8 +318,12 @@ fn bound_by(item: &Item) -> Vec<Bound> {
         ItemKind::TypeExtension(added) => {
             all(Space::Exception, added.constructors.iter().map(|it| it.binder))
         }
-        ItemKind::Modules { bindings, .. } => all(Space::Module, bindings.iter().map(|it| it.binder)),
-        ItemKind::ModuleDeclarations(modules) => all(Space::Module, modules.iter().map(|it| it.binder)),
+        ItemKind::Modules { bindings, .. } => {
+            all(Space::Module, bindings.iter().map(|it| it.binder))
+        }
+        ItemKind::ModuleDeclarations(modules) => {
+            all(Space::Module, modules.iter().map(|it| it.binder))
+        }
         ItemKind::ModuleType(named) => vec![Bound::module_type(named.binder.ident)],
         ItemKind::Include(_, signature, _) | ItemKind::IncludeType(_, signature, _) => {
             signature.iter().map(Bound::member).collect()

@@ -5,11 +5,14 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{END, Graph, Key, Marks};
 
+/// The indices of its ends, and what it passes.
+type StoredEdge = (u32, u32, Marks);
+
 #[derive(Serialize, Deserialize)]
 struct Stored {
     /// Every node but the root.
     nodes: Vec<(Key, Marks)>,
-    owners: Vec<(Key, Vec<(u32, u32, Marks)>)>,
+    owners: Vec<(Key, Vec<StoredEdge>)>,
 }
 
 impl Graph {
@@ -33,7 +36,8 @@ impl Graph {
         let mut owners = Vec::with_capacity(self.owned.len());
         for (owner, links) in &self.owned {
             let links = links.iter().map(|&index| &self.links[index as usize]);
-            owners.push((*owner, links.map(|it| (keep(it.from), keep(it.to), it.passes)).collect()));
+            owners
+                .push((*owner, links.map(|it| (keep(it.from), keep(it.to), it.passes)).collect()));
         }
         Stored { nodes, owners }
     }

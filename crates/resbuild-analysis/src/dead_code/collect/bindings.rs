@@ -10,6 +10,7 @@ use crate::dead_code::leaks;
 use crate::dead_code::marks::REFERENCED;
 use crate::javascript::Import;
 use crate::names::{ItemPath, Symbol};
+use crate::source::range_of;
 
 /// How a structure's `let` relates to the next, when JSX has made two of one component.
 #[derive(Clone, Copy)]
@@ -18,7 +19,9 @@ pub enum Role<'a> {
     /// Holds the component's body, and is used by the wrapper alone.
     Wrapped,
     /// The one that others see, which is reported as the user wrote the component.
-    Wrapper { written: &'a Binding<'a> },
+    Wrapper {
+        written: &'a Binding<'a>,
+    },
 }
 
 impl<'a> Collector<'_, 'a> {
@@ -74,20 +77,24 @@ impl<'a> Collector<'_, 'a> {
         if self.unit.source.spells(value.binder) {
             // `@inline let` looks like an external, but is a value to its author.
             let kind = match external.kind {
-                ExternalKind::Constant => DeclarationKind::Value { has_effects: false, optional: Vec::new() },
+                ExternalKind::Constant => {
+                    DeclarationKind::Value { has_effects: false, optional: Vec::new() }
+                }
                 _ => DeclarationKind::External,
             };
-            let declaration = self.declaration(kind, value.binder, value.span);
+            let declaration = self.declaration(
+                kind,
+                value.binder,
+                super::with_doc_comment(value.span, value.attributes),
+            );
             self.declare(declaration, node, self.value_annotation(value.binder, value.attributes));
         }
         let marks = leaks::of_external(&external);
         self.cross(NodeId::ROOT, marks, value.description.ty, Direction::FromJs);
         self.define_leaks(value.binder.ident, [value.description.ty]);
-        for attribute in value.attributes {
-            if let ("module" | "bs.module", Payload::String(file)) = (attribute.name, attribute.payload) {
-                self.builder.facts.imports.push(Import::external(file, scope(value), external.name));
-            }
-        }
+        // The compiler has consumed `@module` and `@scope`, so they are read from the text.
+        let text = self.unit.source.slice(range_of(value.span));
+        self.builder.facts.imports.extend(Import::external(text, external.name));
     }
 
     pub(super) fn value_annotation(&self, binder: Binder, attributes: Attributes) -> Annotation {
@@ -112,7 +119,13 @@ impl<'a> Collector<'_, 'a> {
     }
 
     /// Declares a value with a node of its own, and returns the owner of the uses in it.
-    fn value(&mut self, binding: &'a Binding<'a>, binder: Binder<'a>, symbol: &Symbol, role: Role<'a>) -> Owner {
+    fn value(
+        &mut self,
+        binding: &'a Binding<'a>,
+        binder: Binder<'a>,
+        symbol: &Symbol,
+        role: Role<'a>,
+    ) -> Owner {
         let node = self.builder.named(Aspect::Value, symbol);
         let has_effects = has_effects(binding.value);
         let written = match role {
@@ -139,6 +152,7 @@ impl<'a> Collector<'_, 'a> {
             self.note_effects();
             return self.context.owner;
         }
+
         let disowned = self.context.owner.disowned || annotation == Annotation::Dead;
         Owner { node, local: None, disowned }
     }
@@ -164,7 +178,11 @@ impl<'a> Collector<'_, 'a> {
             || !is_written && !applies_default;
         let declaration = (!is_kept && !applies_default).then(|| {
             let kind = DeclarationKind::Local { has_effects, is_used: false, is_mentioned: false };
-            Declaration { node: outer.node, annotation, ..self.declaration(kind, binder, binding.span) }
+            Declaration {
+                node: outer.node,
+                annotation,
+                ..self.declaration(kind, binder, binding.span)
+            }
         });
         let local = self.builder.local(outer.node, declaration);
         if is_kept {
@@ -174,7 +192,11 @@ impl<'a> Collector<'_, 'a> {
         if has_effects {
             return outer;
         }
-        Owner { local: Some(local), disowned: outer.disowned || annotation == Annotation::Dead, ..outer }
+        Owner {
+            local: Some(local),
+            disowned: outer.disowned || annotation == Annotation::Dead,
+            ..outer
+        }
     }
 
     fn applies_prop_default(&self, value: &Expr) -> bool {
@@ -190,7 +212,8 @@ impl<'a> Collector<'_, 'a> {
         for (binder, ty) in typed_binders(&binding.pattern) {
             let node = self.builder.named(Aspect::Value, &self.symbol_of(binder.ident));
             if self.unit.source.spells(binder) && !binder.ident.name.starts_with('_') {
-                let declaration = self.declaration(DeclarationKind::PatternVariable, binder, binder.span);
+                let declaration =
+                    self.declaration(DeclarationKind::PatternVariable, binder, binder.span);
                 self.declare(declaration, node, annotation);
             }
             self.raw.items.push((binder.ident.name, node));
@@ -208,7 +231,9 @@ impl<'a> Collector<'_, 'a> {
         }
         let default_annotation = match annotation::of(binding.attributes) {
             // Turning warning 32 off on a binding covers the bindings inside it.
-            Some(Annotation::Live) if !annotation::has(binding.attributes, "live") => Annotation::Live,
+            Some(Annotation::Live) if !annotation::has(binding.attributes, "live") => {
+                Annotation::Live
+            }
             _ => self.context.default_annotation,
         };
         self.within(Context { owner, default_annotation, ..self.context }, |it| {
@@ -220,7 +245,11 @@ impl<'a> Collector<'_, 'a> {
 
     /// JSX leaves a component's binding without a span of its own.
     fn extent(&self, binding: &Binding) -> Span {
-        if binding.span.contains(&binding.pattern.span) { binding.span } else { binding.pattern.span }
+        if binding.span.contains(&binding.pattern.span) {
+            binding.span
+        } else {
+            binding.pattern.span
+        }
     }
 
     /// A module that does something when it is loaded is not dead.
@@ -256,14 +285,4 @@ fn labels<'a>(value: &Expr<'a>) -> impl Iterator<Item = ArgLabel<'a>> + use<'a> 
         _ => &[],
     };
     parameters.iter().map(|parameter| parameter.label)
-}
-
-/// The names of `@scope("A")` or `@scope(("A", "B"))`.
-fn scope<'a>(value: &ValueDeclaration<'a>) -> Vec<&'a str> {
-    let scopes = value.attributes.iter().filter(|it| matches!(it.name, "scope" | "bs.scope"));
-    let payloads = scopes.flat_map(|attribute| match &attribute.payload {
-        Payload::Sequence(all) => all,
-        one => std::slice::from_ref(one),
-    });
-    payloads.filter_map(|it| if let Payload::String(name) = it { Some(*name) } else { None }).collect()
 }

@@ -46,7 +46,12 @@ pub struct Builder {
 impl Builder {
     pub fn new() -> Builder {
         let facts = Facts { nodes: vec![Node::Root], ..Facts::default() };
-        Builder { facts, interned: FxHashMap::default(), locals: Vec::new(), used_locals: Vec::new() }
+        Builder {
+            facts,
+            interned: FxHashMap::default(),
+            locals: Vec::new(),
+            used_locals: Vec::new(),
+        }
     }
 
     pub fn node(&mut self, node: Node) -> NodeId {
@@ -177,9 +182,11 @@ fn spread_from_named(
     ends: impl Fn(&(NodeId, NodeId, Marks)) -> (NodeId, NodeId),
 ) -> Vec<bool> {
     let mut reached: Vec<_> = facts.nodes.iter().map(|it| *it != Node::Anonymous).collect();
-    let mut steps: Vec<_> = facts.edges.iter().map(ends).filter(|it| !reached[it.1.index()]).collect();
+    let mut steps: Vec<_> =
+        facts.edges.iter().map(ends).filter(|it| !reached[it.1.index()]).collect();
     steps.sort_unstable();
-    let mut pending: Vec<_> = steps.iter().filter(|it| reached[it.0.index()]).map(|it| it.1).collect();
+    let mut pending: Vec<_> =
+        steps.iter().filter(|it| reached[it.0.index()]).map(|it| it.1).collect();
     while let Some(node) = pending.pop() {
         if !std::mem::replace(&mut reached[node.index()], true) {
             let onward = &steps[steps.partition_point(|it| it.0 < node)..];

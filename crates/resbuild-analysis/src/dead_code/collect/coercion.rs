@@ -56,7 +56,9 @@ impl Collector<'_, '_> {
                 types.extend(self.type_at(constructor.owner));
                 types
             }
-            ExprKind::Tuple(items) | ExprKind::Array(items) => all(&mut items.iter().map(|it| it.ty)),
+            ExprKind::Tuple(items) | ExprKind::Array(items) => {
+                all(&mut items.iter().map(|it| it.ty))
+            }
             ExprKind::Switch { cases, .. } => all(&mut cases.iter().map(|it| it.body.ty)),
             ExprKind::Function(function) => {
                 let taken = all(&mut function.parameters.iter().map(|it| it.pattern.ty));

@@ -29,14 +29,20 @@ impl<'a> Collector<'_, 'a> {
         }
         for (leaf, way) in leaves(self.unit.tree, ty, direction) {
             if let Some(node) = self.crossing(leaf, way) {
-                self.builder.edge(from, node, if way == Direction::ToJs { marks } else { marks & TWO_WAY });
+                self.builder.edge(
+                    from,
+                    node,
+                    if way == Direction::ToJs { marks } else { marks & TWO_WAY },
+                );
             }
         }
     }
 
     /// Makes `value` leak if a type variable of one of its types does.
     pub(super) fn define_leaks<const N: usize>(&mut self, value: Ident, types: [TypeId; N]) {
-        for variable in types.into_iter().flat_map(|ty| self.variables(ty).to_vec()).collect::<Vec<_>>() {
+        for variable in
+            types.into_iter().flat_map(|ty| self.variables(ty).to_vec()).collect::<Vec<_>>()
+        {
             for direction in Direction::BOTH {
                 let leak = self.leak(&Path::Ident(value), direction);
                 if let Some(node) = self.crossing(variable, direction) {
@@ -52,9 +58,9 @@ impl<'a> Collector<'_, 'a> {
             return;
         }
         let tree = self.unit.tree;
-        for (ty, direction) in instantiations((tree, generic), (tree, instance)) {
-            let leak = self.leak(path, direction);
-            self.cross(leak, ESCAPES, ty, direction);
+        for it in instantiations((tree, generic), (tree, instance)) {
+            let leak = self.leak(path, it.leak);
+            self.cross(leak, ESCAPES, it.ty, it.crosses);
         }
     }
 
@@ -64,7 +70,7 @@ impl<'a> Collector<'_, 'a> {
             return;
         }
         let (tree, hides) = (self.unit.tree, self.builder.named(Aspect::Hides, owner));
-        for (ty, _) in instantiations((tree, generic), (tree, instance)) {
+        for Instantiation { ty, .. } in instantiations((tree, generic), (tree, instance)) {
             Direction::BOTH.into_iter().for_each(|it| self.cross(hides, ESCAPES, ty, it));
         }
     }
@@ -87,7 +93,9 @@ impl<'a> Collector<'_, 'a> {
     fn leak(&mut self, value: &Path, direction: Direction) -> NodeId {
         match (self.unit.scope.symbol(value), value) {
             (None, Path::Ident(local)) => self.local_leak(local.stamp, direction),
-            (symbol, _) => self.builder.named(Aspect::Leaks(direction), &symbol.unwrap_or(Symbol::Opaque)),
+            (symbol, _) => {
+                self.builder.named(Aspect::Leaks(direction), &symbol.unwrap_or(Symbol::Opaque))
+            }
         }
     }
 
@@ -127,7 +135,8 @@ impl<'a> Collector<'_, 'a> {
 
 /// The variables and named types in `ty`, each with the way it goes when `ty` goes in `direction`.
 fn leaves(tree: &TypedTree, ty: TypeId, direction: Direction) -> Vec<(TypeId, Direction)> {
-    let (mut pending, mut seen, mut leaves) = (vec![(ty, direction)], FxHashSet::default(), Vec::new());
+    let (mut pending, mut seen, mut leaves) =
+        (vec![(ty, direction)], FxHashSet::default(), Vec::new());
     while let Some((ty, direction)) = pending.pop() {
         if !seen.insert((ty, direction)) {
             continue;
@@ -142,18 +151,33 @@ fn leaves(tree: &TypedTree, ty: TypeId, direction: Direction) -> Vec<(TypeId, Di
 
 fn variables(tree: &TypedTree, ty: TypeId) -> Vec<TypeId> {
     let leaves = leaves(tree, ty, Direction::ToJs).into_iter().map(|(leaf, _)| leaf);
-    let mut variables: Vec<_> = leaves.filter(|&leaf| matches!(tree[leaf], Type::Variable)).collect();
+    let mut variables: Vec<_> =
+        leaves.filter(|&leaf| matches!(tree[leaf], Type::Variable)).collect();
     variables.sort_unstable();
     variables.dedup();
     variables
 }
 
-/// What stands in `instance` where `generic` has variables, with the way that it would cross if
-/// the value came from JavaScript: arguments go there, results come back.
+/// If the function leaks in the direction `leak`, values of `ty` cross in the direction `crosses`.
+pub struct Instantiation {
+    pub ty: TypeId,
+    pub leak: Direction,
+    pub crosses: Direction,
+}
+
+impl Instantiation {
+    /// For a type that may have had variables anywhere.
+    pub fn anywhere_in(ty: TypeId, crosses: Direction) -> [Instantiation; 2] {
+        Direction::BOTH.map(|leak| Instantiation { ty, leak, crosses })
+    }
+}
+
+/// What stands in `instance` where `generic` has variables. Arguments can go to JavaScript, and
+/// results can come from it.
 pub fn instantiations(
     (generic_tree, generic): (&TypedTree, TypeId),
     (instance_tree, instance): (&TypedTree, TypeId),
-) -> Vec<(TypeId, Direction)> {
+) -> Vec<Instantiation> {
     let mut pending = vec![(generic, instance, Direction::FromJs)];
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
     while let Some(next @ (generic, instance, direction)) = pending.pop() {
@@ -161,15 +185,19 @@ pub fn instantiations(
             continue;
         }
         match (&generic_tree[generic], &instance_tree[instance]) {
-            (Type::Variable, _) => found.push((instance, direction)),
+            (Type::Variable, _) => {
+                found.push(Instantiation { ty: instance, leak: direction, crosses: direction })
+            }
             (ours, theirs) if same_constructor(ours, theirs) => {
                 let mut parts = Vec::new();
                 theirs.for_each_child(|part| parts.push(part));
-                for_each_part(ours, direction, |index, part, way| pending.push((part, parts[index], way)));
+                for_each_part(ours, direction, |index, part, way| {
+                    pending.push((part, parts[index], way))
+                });
             }
             // An abbreviation on one side only: the variables may be anywhere in the other.
             _ if variables(generic_tree, generic).is_empty() => {}
-            _ => found.extend(Direction::BOTH.map(|direction| (instance, direction))),
+            _ => found.extend(Instantiation::anywhere_in(instance, direction)),
         }
     }
     found

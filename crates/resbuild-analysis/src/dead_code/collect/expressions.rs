@@ -83,6 +83,9 @@ impl<'a> Collector<'_, 'a> {
                 self.module_binding(binder, module, None, &[]);
                 return self.expr(body);
             }
+            ExprKind::Function(function) => {
+                return self.forgetting_variables(|it| visit::walk_function(it, function));
+            }
             ExprKind::Pack(module) => self.hand_over(module, Coercion::Whole),
             ExprKind::Construct { constructor, arguments, .. } => {
                 self.construct(constructor, arguments);
@@ -103,7 +106,12 @@ impl<'a> Collector<'_, 'a> {
         match callee.kind {
             ExprKind::Ident(reference, description) => {
                 self.expr_extras(callee);
-                self.use_value(callee, reference.path, description, (!partial).then_some(arguments));
+                self.use_value(
+                    callee,
+                    reference.path,
+                    description,
+                    (!partial).then_some(arguments),
+                );
                 self.note_raw(description, arguments);
             }
             _ => self.expr(callee),
@@ -169,8 +177,11 @@ impl<'a> Collector<'_, 'a> {
                 _ => "either",
             };
             let owner = self.context.owner;
-            let outcomes = [("None", Aspect::Supplied(name.into())), ("Some", Aspect::Omitted(name.into()))];
-            for (_, aspect) in outcomes.into_iter().filter(|(ruled_out_by, _)| case != *ruled_out_by) {
+            let outcomes =
+                [("None", Aspect::Supplied(name.into())), ("Some", Aspect::Omitted(name.into()))];
+            for (_, aspect) in
+                outcomes.into_iter().filter(|(ruled_out_by, _)| case != *ruled_out_by)
+            {
                 let counter = self.builder.named(aspect, function);
                 self.builder.edge_within(owner, (owner.node, counter, LIVE | COUNTED));
             }

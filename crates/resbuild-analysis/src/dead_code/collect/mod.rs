@@ -19,10 +19,10 @@ use super::facts::*;
 use super::marks::{EXPOSED, GENTYPE, USED_WHOLE};
 use crate::input::Side;
 use crate::names::{ItemPath, Symbol};
-use resbuild_engine::Range;
 use crate::source::range_of;
 use crate::summary::{Unit, Units};
 use builder::{Builder, LocalId, Owner};
+use resbuild_engine::Range;
 
 pub fn collect(units: &Units) -> Facts {
     let mut builder = Builder::new();
@@ -54,7 +54,11 @@ pub fn collect(units: &Units) -> Facts {
             module: own,
             signature: Some((units.implementation.tree, structure.signature)),
         };
-        Collector::new(&mut builder, unit, whole).interface(interface, &ItemPath::interface(), &inside);
+        Collector::new(&mut builder, unit, whole).interface(
+            interface,
+            &ItemPath::interface(),
+            &inside,
+        );
     }
     builder.finish()
 }
@@ -161,4 +165,11 @@ impl<'c, 'a> Collector<'c, 'a> {
     fn expose_with(&mut self, value: NodeId, ty: TypeId) {
         self.cross(value, EXPOSED, ty, Direction::ToJs);
     }
+}
+
+/// A doc comment may stand before the span of the item that it belongs to.
+fn with_doc_comment(mut span: Span, attributes: Attributes) -> Span {
+    let docs = attributes.iter().filter(|it| it.name == "res.doc" && it.span.is_written());
+    span.start = docs.map(|it| it.span.start).fold(span.start, Ord::min);
+    span
 }

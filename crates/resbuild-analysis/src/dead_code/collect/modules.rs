@@ -19,7 +19,8 @@ impl<'a> Collector<'_, 'a> {
         self.within(Context { depth: self.context.depth + 1, ..self.context }, |it| {
             let mut role = Role::Plain;
             for (index, item) in structure.items.iter().enumerate() {
-                let wrapper = structure.items.get(index + 1).and_then(|next| it.component(item, next));
+                let wrapper =
+                    structure.items.get(index + 1).and_then(|next| it.component(item, next));
                 it.structure_item(item, if wrapper.is_some() { Role::Wrapped } else { role });
                 role = wrapper.map_or(Role::Plain, |written| Role::Wrapper { written });
                 if it.context.depth == 1 {
@@ -42,7 +43,9 @@ impl<'a> Collector<'_, 'a> {
             }
             ItemKind::Types(types) => types.iter().for_each(|it| self.define_type(it)),
             ItemKind::Exception(exception) => self.exception(exception, item.span),
-            ItemKind::TypeExtension(added) => added.constructors.iter().for_each(|it| self.extend_type(it)),
+            ItemKind::TypeExtension(added) => {
+                added.constructors.iter().for_each(|it| self.extend_type(it))
+            }
             ItemKind::Modules { bindings, .. } => {
                 for it in bindings {
                     self.module_binding(it.binder, it.module, Some(it.span), it.attributes);
@@ -50,12 +53,27 @@ impl<'a> Collector<'_, 'a> {
             }
             ItemKind::Include(module, _, attributes) => {
                 let default_annotation = self.annotation(attributes);
-                self.within(Context { default_annotation, ..self.context }, |it| it.module_expr(module));
+                self.within(Context { default_annotation, ..self.context }, |it| {
+                    it.included(module)
+                });
             }
             ItemKind::ModuleType(named) => self.named_module_type(named),
             ItemKind::Attribute(attribute) => self.floating_attribute(attribute),
             _ => visit::walk_item(self, item),
         }
+    }
+
+    /// An external of a relative `@module` is compiled as a structure of its own, sealed with a
+    /// `let`, so that other files reach it through this one.
+    fn included(&mut self, module: &'a ModuleExpr<'a>) {
+        if let ModuleExprKind::Constraint { module: inner, .. } = module.kind
+            && let ModuleExprKind::Structure(Structure { items: [only], .. }) = inner.kind
+            && let ItemKind::Value(external) = only.kind
+            && external.span.contains(&module.span)
+        {
+            return self.structure_item(only, Role::Plain);
+        }
+        self.module_expr(module);
     }
 
     pub(super) fn floating_attribute(&mut self, attribute: &Attribute) {
@@ -78,7 +96,8 @@ impl<'a> Collector<'_, 'a> {
             }
             _ => self.builder.named(Aspect::Module, &place),
         };
-        let mut context = Context { default_annotation: self.annotation(attributes), ..self.context };
+        let mut context =
+            Context { default_annotation: self.annotation(attributes), ..self.context };
         // `%%private` and some ppxs make modules that the user never sees.
         let is_written = self.unit.source.spells(binder);
         if let Some(span) = span.filter(|_| is_written && defines_items(module)) {
@@ -157,7 +176,12 @@ impl<'a> Collector<'_, 'a> {
     }
 
     /// Whoever uses a module whole uses each thing in its signature.
-    pub(super) fn pass_on_to_members(&mut self, whole: NodeId, signature: Signature, module: &Symbol) {
+    pub(super) fn pass_on_to_members(
+        &mut self,
+        whole: NodeId,
+        signature: Signature,
+        module: &Symbol,
+    ) {
         for member in signature {
             let symbol = module.child(member.ident.name);
             let aspects = match member.kind {

@@ -1,4 +1,4 @@
-//! `%raw` can use any binding of its file by name, so every name in its text counts as a use.
+//! `%raw` can use any binding of its file by name, so every identifier in it counts as a use.
 
 use resbuild_artifact::tree::*;
 use rustc_hash::FxHashSet;
@@ -6,8 +6,15 @@ use rustc_hash::FxHashSet;
 use super::{Bound, Collector};
 use crate::dead_code::facts::{Aspect, Direction, NodeId};
 use crate::dead_code::marks::{RAW, USED_WHOLE};
-use crate::javascript;
-use crate::names::Symbol;
+use crate::javascript::{self, rescript_name};
+use crate::names::{Symbol, unquoted};
+
+/// The compiler renames a module with one of these names, so in `%raw` they are JavaScript's.
+const JS_GLOBALS: &[&str] = &[
+    "Array", "BigInt", "Boolean", "Date", "Error", "Function", "Intl", "JSON", "Map", "Math",
+    "Number", "Object", "Promise", "Proxy", "Reflect", "RegExp", "Set", "String", "Symbol",
+    "WeakMap", "WeakSet",
+];
 
 #[derive(Default)]
 pub struct State<'a> {
@@ -15,6 +22,7 @@ pub struct State<'a> {
     pub items: Vec<(&'a str, NodeId)>,
     /// The variables of the outermost item being walked.
     pub variables: Vec<(Ident<'a>, TypeId)>,
+    seen: usize,
     in_item: FxHashSet<String>,
     in_file: FxHashSet<String>,
 }
@@ -29,36 +37,51 @@ impl Collector<'_, '_> {
         else {
             return;
         };
-        self.builder.facts.imports.extend(javascript::imports_of_raw(text));
-        let is_part = |it: char| it.is_alphanumeric() || "_$.".contains(it);
-        for chain in text.split(|it| !is_part(it)).flat_map(|it| it.split("...")) {
-            let mut names = chain.split('.');
-            let Some(first) = names.next().filter(|it| !it.is_empty()) else { continue };
-            if first.starts_with(char::is_uppercase) {
-                self.keep_member_of_other_file(first, names);
-            }
-            // A name that is taken gets a number: `x$1`.
-            let numbered = first.rsplit_once('$').filter(|it| it.1.parse::<u32>().is_ok());
-            self.raw.in_item.insert(javascript::rescript_name(numbered.map_or(first, |it| it.0)));
+        self.raw.seen += 1;
+        let javascript::Uses { imports, chains } = javascript::read_raw(text);
+        self.builder.facts.imports.extend(imports);
+        for chain in chains.iter().filter(|chain| !JS_GLOBALS.contains(&chain[0].as_str())) {
+            self.note_chain(chain);
         }
     }
 
-    /// `Other.f` works if the compiled file imports `Other` anyway.
-    fn keep_member_of_other_file<'t>(&mut self, module: &str, members: impl Iterator<Item = &'t str>) {
-        let mut symbol = Symbol::Global([module.replace('$', "-")].iter().collect());
-        for member in members.map(javascript::rescript_name) {
-            symbol = symbol.child(&member);
-            if !member.starts_with(char::is_uppercase) {
-                let node = self.builder.named(Aspect::Value, &symbol);
-                return self.builder.mark(node, USED_WHOLE | RAW);
-            }
+    /// `Sub.f` uses `f` alone, of a submodule or of a file that the compiled one imports anyway.
+    fn note_chain(&mut self, chain: &[String]) {
+        // A name that is taken gets a number: `x$1`.
+        let numbered = chain[0].rsplit_once('$').filter(|it| it.1.parse::<u32>().is_ok());
+        let first = numbered.map_or(chain[0].as_str(), |it| it.0);
+        let mut names: Vec<_> = [first]
+            .into_iter()
+            .chain(chain[1..].iter().map(String::as_str))
+            .map(rescript_name)
+            .collect();
+        let value = names.iter().position(|name| !name.starts_with(char::is_uppercase));
+        if let Some(value @ 1..) = value {
+            names[0] = names[0].replace('$', "-");
+            let node = self
+                .builder
+                .named(Aspect::Value, &Symbol::Global(names[..=value].iter().collect()));
+            self.builder.mark(node, USED_WHOLE | RAW);
+        }
+        match value {
+            Some(value) => self.raw.in_item.insert(names.swap_remove(value)),
+            None => self.raw.in_item.insert(names.swap_remove(0)),
+        };
+    }
+
+    /// Walks a function, whose variables only a `%raw` inside it can see.
+    pub(super) fn forgetting_variables(&mut self, walk: impl FnOnce(&mut Self)) {
+        let (variables, seen) = (self.raw.variables.len(), self.raw.seen);
+        walk(self);
+        if self.raw.seen == seen {
+            self.raw.variables.truncate(variables);
         }
     }
 
     pub(super) fn keep_variables_that_raw_names(&mut self) {
         let names = std::mem::take(&mut self.raw.in_item);
         let mut variables = std::mem::take(&mut self.raw.variables);
-        variables.retain(|(ident, _)| names.contains(ident.name));
+        variables.retain(|(ident, _)| names.contains(unquoted(ident.name)));
         for (ident, ty) in variables {
             self.cross(NodeId::ROOT, RAW, ty, Direction::ToJs);
             if let Some(Bound::Local(local)) = self.bound.get(&ident.stamp) {
@@ -69,7 +92,9 @@ impl Collector<'_, '_> {
     }
 
     pub(super) fn keep_what_raw_names(&mut self) {
-        for (_, node) in self.raw.items.iter().filter(|it| self.raw.in_file.contains(it.0)) {
+        for (_, node) in
+            self.raw.items.iter().filter(|it| self.raw.in_file.contains(unquoted(it.0)))
+        {
             self.builder.mark(*node, USED_WHOLE | RAW);
         }
     }

@@ -5,7 +5,7 @@
 
 use resbuild_artifact::tree::*;
 
-use super::crossing::instantiations;
+use super::crossing::{Instantiation, instantiations};
 use super::expressions::parameter_labels;
 use super::modules::signature_of;
 use super::{Collector, Context};
@@ -35,7 +35,9 @@ impl<'t, 'a> Inside<'t, 'a> {
 
     fn submodule(&self, name: &str) -> Self {
         let signature = self.members(name).find_map(|kind| match kind {
-            MemberKind::Module(module_type) => Some((self.signature?.0, signature_of(module_type)?)),
+            MemberKind::Module(module_type) => {
+                Some((self.signature?.0, signature_of(module_type)?))
+            }
             _ => None,
         });
         Inside { module: self.module.child(name), signature }
@@ -44,7 +46,13 @@ impl<'t, 'a> Inside<'t, 'a> {
 
 impl<'a> Collector<'_, 'a> {
     /// `kept` is what the signature keeps of the module, for when its items cannot be seen.
-    pub(super) fn seal(&mut self, syntax: &'a ModuleTypeSyntax<'a>, at: &ItemPath, inside: &Inside, kept: Coercion) {
+    pub(super) fn seal(
+        &mut self,
+        syntax: &'a ModuleTypeSyntax<'a>,
+        at: &ItemPath,
+        inside: &Inside,
+        kept: Coercion,
+    ) {
         let whole = self.builder.node(Node::Declared(Aspect::Module, at.clone()));
         match innermost(syntax).kind {
             ModuleTypeSyntaxKind::Interface(interface) => {
@@ -61,7 +69,12 @@ impl<'a> Collector<'_, 'a> {
         self.builder.edge(whole, module, ABSTRACTED | API);
     }
 
-    pub(super) fn interface(&mut self, interface: &'a Interface<'a>, at: &ItemPath, inside: &Inside) {
+    pub(super) fn interface(
+        &mut self,
+        interface: &'a Interface<'a>,
+        at: &ItemPath,
+        inside: &Inside,
+    ) {
         let whole = self.builder.node(Node::Declared(Aspect::Module, at.clone()));
         self.pass_on_to_members(whole, interface.signature, &inside.module);
         self.within(self.context, |it| {
@@ -70,7 +83,9 @@ impl<'a> Collector<'_, 'a> {
                     ItemKind::Value(value) => it.declared_value(value, whole, at, inside),
                     ItemKind::Types(types) => types.iter().for_each(|ty| it.declare_members(ty)),
                     ItemKind::ModuleDeclarations(modules) => {
-                        modules.iter().for_each(|module| it.declared_module(module, whole, at, inside));
+                        modules
+                            .iter()
+                            .for_each(|module| it.declared_module(module, whole, at, inside));
                         continue;
                     }
                     ItemKind::Attribute(attribute) => it.floating_attribute(attribute),
@@ -81,7 +96,13 @@ impl<'a> Collector<'_, 'a> {
         });
     }
 
-    fn declared_module(&mut self, module: &'a ModuleDeclaration<'a>, parent: NodeId, at: &ItemPath, inside: &Inside) {
+    fn declared_module(
+        &mut self,
+        module: &'a ModuleDeclaration<'a>,
+        parent: NodeId,
+        at: &ItemPath,
+        inside: &Inside,
+    ) {
         let name = module.binder.ident.name;
         let whole = self.builder.node(Node::Declared(Aspect::Module, at.child(name)));
         self.builder.edge(parent, whole, TO_SUBMODULES);
@@ -93,7 +114,13 @@ impl<'a> Collector<'_, 'a> {
         self.module_names.pop();
     }
 
-    fn declared_value(&mut self, value: &ValueDeclaration, whole: NodeId, at: &ItemPath, inside: &Inside) {
+    fn declared_value(
+        &mut self,
+        value: &ValueDeclaration,
+        whole: NodeId,
+        at: &ItemPath,
+        inside: &Inside,
+    ) {
         let (name, ty) = (value.binder.ident.name, value.description.ty);
         let symbol = inside.module.child(name);
         self.leak_as_declared(&symbol, inside.value_type(name), ty);
@@ -110,25 +137,39 @@ impl<'a> Collector<'_, 'a> {
         self.builder.mark(defined, MENTIONED);
         let kind = match value.description.external.map(|external| external.kind) {
             None | Some(ExternalKind::Constant) => {
-                let optional = self.optional_arguments(&symbol, parameter_labels(self.unit.tree, ty));
+                let optional =
+                    self.optional_arguments(&symbol, parameter_labels(self.unit.tree, ty));
                 // What holds for the definition's arguments holds for these.
                 self.builder.edge(defined, declared, INDIRECT);
                 DeclarationKind::Value { has_effects: false, optional }
             }
             Some(_) => DeclarationKind::External,
         };
-        self.declare(self.declaration(kind, value.binder, value.span), declared, annotation);
+        self.declare(
+            self.declaration(
+                kind,
+                value.binder,
+                super::with_doc_comment(value.span, value.attributes),
+            ),
+            declared,
+            annotation,
+        );
     }
 
     /// A signature can narrow `'a => unit` to `user => unit`, and then callers see no variable.
-    fn leak_as_declared(&mut self, value: &Symbol, defined: Option<(&TypedTree, TypeId)>, declared: TypeId) {
+    fn leak_as_declared(
+        &mut self,
+        value: &Symbol,
+        defined: Option<(&TypedTree, TypeId)>,
+        declared: TypeId,
+    ) {
         let narrowed = match defined {
             Some(defined) => instantiations(defined, (self.unit.tree, declared)),
-            None => Direction::BOTH.map(|direction| (declared, direction)).to_vec(),
+            None => Instantiation::anywhere_in(declared, Direction::FromJs).into(),
         };
-        for (ty, direction) in narrowed {
-            let leak = self.builder.named(Aspect::Leaks(direction), value);
-            self.cross(leak, ESCAPES, ty, direction);
+        for it in narrowed {
+            let leak = self.builder.named(Aspect::Leaks(it.leak), value);
+            self.cross(leak, ESCAPES, it.ty, it.crosses);
         }
     }
 

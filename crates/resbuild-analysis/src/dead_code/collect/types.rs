@@ -6,8 +6,8 @@ use super::{Collector, annotation};
 use crate::dead_code::facts::*;
 use crate::dead_code::marks::*;
 use crate::names::Symbol;
-use resbuild_engine::Range;
 use crate::source::range_of;
+use resbuild_engine::Range;
 
 /// A field, a case, or a field of a case's inline record.
 struct TypeMember<'a> {
@@ -23,7 +23,15 @@ struct TypeMember<'a> {
 impl<'a> TypeMember<'a> {
     fn field(field: &FieldDefinition<'a>, case: Option<&'a ConstructorDefinition<'a>>) -> Self {
         let FieldDefinition { ident, is_mutable, span, attributes, .. } = *field;
-        TypeMember { ident, case, is_case: false, is_mutable, types: vec![field.ty], span, attributes }
+        TypeMember {
+            ident,
+            case,
+            is_case: false,
+            is_mutable,
+            types: vec![field.ty],
+            span,
+            attributes,
+        }
     }
 
     fn case(case: &'a ConstructorDefinition<'a>) -> impl Iterator<Item = Self> {
@@ -32,13 +40,24 @@ impl<'a> TypeMember<'a> {
             ConstructorArguments::Tuple(types) => (types.to_vec(), &[][..]),
             ConstructorArguments::Record(fields) => (Vec::new(), fields),
         };
-        let itself = TypeMember { ident, case: None, is_case: true, is_mutable: false, types, span, attributes };
-        std::iter::once(itself).chain(fields.iter().map(move |it| TypeMember::field(it, Some(case))))
+        let itself = TypeMember {
+            ident,
+            case: None,
+            is_case: true,
+            is_mutable: false,
+            types,
+            span,
+            attributes,
+        };
+        std::iter::once(itself)
+            .chain(fields.iter().map(move |it| TypeMember::field(it, Some(case))))
     }
 
     fn all(definition: &TypeDefinition<'a>) -> Vec<Self> {
         match definition.shape {
-            TypeShape::Record(fields) => fields.iter().map(|it| TypeMember::field(it, None)).collect(),
+            TypeShape::Record(fields) => {
+                fields.iter().map(|it| TypeMember::field(it, None)).collect()
+            }
             TypeShape::Variant(cases) => cases.iter().flat_map(TypeMember::case).collect(),
             TypeShape::Abstract | TypeShape::Extensible => Vec::new(),
         }
@@ -63,7 +82,8 @@ impl<'a> Collector<'_, 'a> {
 
     /// `@deriving(abstract)` hides the record, and makes an abstract type with a getter a field.
     pub(super) fn abstract_record(&mut self, structure: &'a Structure<'a>) -> bool {
-        let [hiding, Item { kind: ItemKind::Types(visible), .. }, accessors @ ..] = structure.items else {
+        let [hiding, Item { kind: ItemKind::Types(visible), .. }, accessors @ ..] = structure.items
+        else {
             return false;
         };
         let Some(records) = hidden_types(hiding).filter(|it| it.len() == visible.len()) else {
@@ -92,7 +112,8 @@ impl<'a> Collector<'_, 'a> {
         match exception.rebinds {
             Some(_) => self.builder.mark(node, MENTIONED),
             None if self.unit.source.spells(exception.binder) => {
-                let declaration = self.declaration(DeclarationKind::Exception, exception.binder, span);
+                let declaration =
+                    self.declaration(DeclarationKind::Exception, exception.binder, span);
                 self.declare(declaration, node, self.annotation(exception.attributes));
             }
             None => {}
@@ -142,7 +163,8 @@ impl<'a> Collector<'_, 'a> {
     }
 
     fn crossings(&mut self, symbol: &Symbol) -> Crossings {
-        let [to_js, from_js] = Direction::BOTH.map(|it| self.builder.named(Aspect::Crosses(it), symbol));
+        let [to_js, from_js] =
+            Direction::BOTH.map(|it| self.builder.named(Aspect::Crosses(it), symbol));
         Crossings { to_js, from_js }
     }
 
@@ -157,14 +179,25 @@ impl<'a> Collector<'_, 'a> {
             let node = self.builder.named(Aspect::Member(member.name()), symbol);
             let Some(name_range) = self.written_name(declaration, &member) else { continue };
             let inherited = member.case.and_then(|case| annotation::of(case.attributes));
-            let annotation = match annotation::of(member.attributes).or(inherited).unwrap_or(of_type) {
-                Annotation::GenType => Annotation::None,
-                other => other,
-            };
+            let annotation =
+                match annotation::of(member.attributes).or(inherited).unwrap_or(of_type) {
+                    Annotation::GenType => Annotation::None,
+                    other => other,
+                };
             let kind = if member.is_case { DeclarationKind::Case } else { DeclarationKind::Field };
-            let name = self.qualified(&format!("{}.{}", declaration.binder.ident.name, member.name()));
-            let (side, range) = (self.unit.side, self.unit.source.without_bar(range_of(member.span)));
-            let it = Declaration { kind: kind(crossings), name, side, range, name_range, node, annotation };
+            let name =
+                self.qualified(&format!("{}.{}", declaration.binder.ident.name, member.name()));
+            let (side, range) =
+                (self.unit.side, self.unit.source.without_bar(range_of(member.span)));
+            let it = Declaration {
+                kind: kind(crossings),
+                name,
+                side,
+                range,
+                name_range,
+                node,
+                annotation,
+            };
             if annotation == Annotation::Live {
                 self.builder.mark(node, LIVE);
             }
@@ -180,7 +213,8 @@ impl<'a> Collector<'_, 'a> {
     fn written_name(&self, declaration: &TypeDeclaration, member: &TypeMember) -> Option<Range> {
         // JSX makes the type of the props up, but the user wrote each prop.
         let is_props = annotation::has(declaration.attributes, "res.jsxComponentProps")
-            || declaration.binder.ident.name == "props" && !self.unit.source.spells(declaration.binder);
+            || declaration.binder.ident.name == "props"
+                && !self.unit.source.spells(declaration.binder);
         let is_inside = is_props || declaration.span.contains(&member.span);
         self.unit.source.name_within(member.span, member.ident.name).filter(|_| is_inside)
     }
@@ -193,8 +227,14 @@ impl<'a> Collector<'_, 'a> {
     }
 
     /// Using a member that was spread in uses the member that it is a copy of.
-    fn link_spreads(&mut self, declaration: &TypeDeclaration, symbol: &Symbol, members: &[TypeMember]) {
-        let copies: Vec<_> = members.iter().filter(|it| self.written_name(declaration, it).is_none()).collect();
+    fn link_spreads(
+        &mut self,
+        declaration: &TypeDeclaration,
+        symbol: &Symbol,
+        members: &[TypeMember],
+    ) {
+        let copies: Vec<_> =
+            members.iter().filter(|it| self.written_name(declaration, it).is_none()).collect();
         if copies.is_empty() {
             return;
         }
@@ -214,18 +254,26 @@ impl<'a> Collector<'_, 'a> {
     /// What reads this record reads the spread one, just as if that had been coerced to it.
     fn link_record_spreads(&mut self, declaration: &TypeDeclaration, symbol: &Symbol) {
         for syntax in declaration.syntax.iter().filter(|it| self.unit.source.is_spread(it.span)) {
-            if let Some(spread) = syntax.reference {
-                self.add_coercion(self.type_at(spread.path), vec![(symbol.clone(), Direction::ToJs)]);
+            // A field's type is wrapped in a quantifier, even an empty one.
+            if let Some(spread) = syntax.reference.or_else(|| syntax.children.first()?.reference) {
+                self.add_coercion(
+                    self.type_at(spread.path),
+                    vec![(symbol.clone(), Direction::ToJs)],
+                );
             }
         }
     }
 
     fn outline(&self, definition: &TypeDefinition, members: &[TypeMember]) -> Option<TypeOutline> {
-        let named = |member: &TypeMember| member.types.iter().flat_map(|&ty| self.named_types(ty)).collect();
+        let named = |member: &TypeMember| {
+            member.types.iter().flat_map(|&ty| self.named_types(ty)).collect()
+        };
         let members = members.iter().map(|member| (member.name(), named(member))).collect();
         match definition.shape {
             TypeShape::Record(_) => Some(TypeOutline::Record(members)),
-            TypeShape::Variant(_) => Some(TypeOutline::Variant { cases: members, is_unboxed: definition.is_unboxed }),
+            TypeShape::Variant(_) => {
+                Some(TypeOutline::Variant { cases: members, is_unboxed: definition.is_unboxed })
+            }
             _ => Some(TypeOutline::Abbreviation(self.named_types(definition.manifest?))),
         }
     }
@@ -235,6 +283,8 @@ impl<'a> Collector<'_, 'a> {
 fn hidden_types<'a>(item: &Item<'a>) -> Option<&'a [TypeDeclaration<'a>]> {
     let ItemKind::Include(module, [], _) = item.kind else { return None };
     let ModuleExprKind::Constraint { module, .. } = module.kind else { return None };
-    let ModuleExprKind::Structure(Structure { items: [only], .. }) = module.kind else { return None };
+    let ModuleExprKind::Structure(Structure { items: [only], .. }) = module.kind else {
+        return None;
+    };
     if let ItemKind::Types(types) = only.kind { Some(types) } else { None }
 }
