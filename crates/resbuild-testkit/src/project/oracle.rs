@@ -1,7 +1,7 @@
 //! Comparing a scratch project's outputs with those of a clean official build.
 
 use crate::outputs::is_script;
-use crate::{Outputs, Project, tree};
+use crate::{Outputs, Project, Run, tree};
 
 impl Project {
     /// The JavaScript and genType files that builders made or changed.
@@ -30,7 +30,18 @@ impl Project {
         self.assert_matches_official_in(".");
     }
 
-    /// The same, with the official builder started in `dir`.
+    /// Builds, checks the outputs against the official builder's, and checks that a second build
+    /// finds nothing to do. Returns the first build.
+    #[track_caller]
+    pub fn build_like_official(&self) -> Run {
+        let run = self.build();
+        self.assert_matches_official();
+        let again = self.build();
+        assert!(again.compiled().is_empty(), "a second build had work to do\n{again}");
+        run
+    }
+
+    /// [`Project::assert_matches_official`], with the official builder started in `dir`.
     #[track_caller]
     pub fn assert_matches_official_in(&self, dir: &str) {
         let clean = self.clean_copy();
