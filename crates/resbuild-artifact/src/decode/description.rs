@@ -49,6 +49,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
             owner: self.type_path(result)?,
             result: self.ty(result)?,
             is_generalized: generalized.bool()?,
+            is_only_case: case.field(6)?.int()?.wrapping_add(case.field(7)?.int()?) == 1,
             extension: match tag.tag() {
                 Tag::Block(2) => Some(self.path(tag.field(0)?)?),
                 _ => None,

@@ -108,6 +108,8 @@ pub struct ConstructorDescription<'a> {
     pub result: TypeId,
     /// Whether it declares its own result type, as the case of a GADT does.
     pub is_generalized: bool,
+    /// Whether its type has no other case, so that matching it cannot fail.
+    pub is_only_case: bool,
     /// For an exception or a case of an extensible type, the path of the constructor itself.
     pub extension: Option<&'a Path<'a>>,
     /// The declared argument types, before they are instantiated.
