@@ -27,6 +27,13 @@ pub enum Kind {
     UnusedArgument,
     RedundantOptionalArgument,
     UnusedDependency,
+    UnhandledException,
+    RedundantThrows,
+    RedundantDoesNotThrow,
+    IndirectThrow,
+    InfiniteLoop,
+    TerminationHygiene,
+    UncheckedLoop,
 }
 
 impl Kind {
@@ -49,7 +56,7 @@ impl Kind {
     }
 
     fn describe(self) -> (&'static str, &'static str, Analysis) {
-        use Analysis::DeadCode;
+        use Analysis::{DeadCode, Exceptions, Termination};
         match self {
             Kind::DeadValue => ("dead-value", "Warning Dead Value", DeadCode),
             Kind::DeadValueWithSideEffects => {
@@ -65,6 +72,15 @@ impl Kind {
                 ("redundant-optional", "Warning Redundant Optional Argument", DeadCode)
             }
             Kind::UnusedDependency => ("unused-dependency", "Warning Unused Dependency", DeadCode),
+            Kind::UnhandledException => ("might-throw", "Exception Analysis", Exceptions),
+            Kind::RedundantThrows => ("redundant-throws", "Exception Analysis", Exceptions),
+            Kind::RedundantDoesNotThrow => {
+                ("redundant-does-not-throw", "Exception Analysis", Exceptions)
+            }
+            Kind::IndirectThrow => ("indirect-throw", "Exception Analysis", Exceptions),
+            Kind::InfiniteLoop => ("infinite-loop", "Error Termination", Termination),
+            Kind::TerminationHygiene => ("termination-hygiene", "Error Hygiene", Termination),
+            Kind::UncheckedLoop => ("unchecked-loop", "Error Not Implemented", Termination),
         }
     }
 }

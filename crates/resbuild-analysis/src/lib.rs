@@ -10,6 +10,7 @@
 pub mod baseline;
 mod dead_code;
 mod driver;
+mod exceptions;
 mod finding;
 pub mod input;
 mod javascript;
@@ -18,6 +19,7 @@ mod program;
 mod reach;
 mod source;
 mod summary;
+mod termination;
 
 pub use dead_code::{Explanation, Place};
 pub use driver::{Analyzer, Detail, Host, Report, Work};

@@ -3,15 +3,17 @@
 use resbuild_artifact::tree::TypedTree;
 use serde::{Deserialize, Serialize};
 
-use crate::dead_code;
 use crate::input::Side;
 use crate::names::{ModuleNames, Scope};
 use crate::source::Source;
+use crate::{dead_code, exceptions, termination};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Summary {
     pub names: ModuleNames,
     pub dead_code: dead_code::Facts,
+    pub exceptions: exceptions::Facts,
+    pub termination: termination::Facts,
 }
 
 /// A `.res` or a `.resi`, ready to be walked.
@@ -36,9 +38,11 @@ impl<'u, 'a> Unit<'u, 'a> {
 impl Summary {
     pub fn of(units: Units) -> Summary {
         let dead_code = dead_code::collect(&units);
+        let exceptions = exceptions::collect(&units);
+        let termination = termination::collect(&units);
         let Units { implementation, interface } = units;
         let names =
             implementation.scope.into_names(implementation.tree, interface.map(|it| it.tree));
-        Summary { names, dead_code }
+        Summary { names, dead_code, exceptions, termination }
     }
 }

@@ -63,10 +63,7 @@ impl State {
             let findings = passes.wanted(program).flat_map(run).collect();
             let visited = program.visited.load(std::sync::atomic::Ordering::Relaxed);
             let (modules, linked) = (input.modules.len(), program.changed.len());
-            (
-                findings,
-                Work { modules, summarised, linked, visited, nodes: passes.dead_code.node_count() },
-            )
+            (findings, Work { modules, summarised, linked, visited, nodes: passes.node_count() })
         })
     }
 

@@ -1,0 +1,131 @@
+//! Checks that each cycle of a `@progress` recursion calls one of its progress functions.
+//!
+//! A recursion and its helpers are in one file, so all the work is done while that is summarised.
+
+mod explore;
+mod group;
+
+use resbuild_artifact::tree::*;
+use resbuild_engine::{Pass, Range};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::finding::{Analysis, Finding, Kind};
+use crate::input::{ModuleId, Side};
+use crate::program::Program;
+use crate::reach::Key;
+use crate::summary::{Unit, Units};
+use group::{Definitions, Group};
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Facts {
+    problems: Vec<Problem>,
+}
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct Problem {
+    range: Range,
+    kind: Kind,
+    /// The function that it is about.
+    subject: String,
+    message: String,
+    /// The calls that go round, outermost first, each with its line.
+    stack: Vec<(String, u32)>,
+}
+
+impl Problem {
+    fn new(kind: Kind, span: Span, subject: &str, message: String) -> Problem {
+        let range = crate::source::range_of(span);
+        Problem { range, kind, subject: subject.to_owned(), message, stack: Vec::new() }
+    }
+}
+
+pub fn collect(units: &Units) -> Facts {
+    let unit = &units.implementation;
+    if !unit.source.text.contains("@progress") {
+        return Facts::default();
+    }
+    let mut finder = Finder { unit, definitions: Definitions::default(), problems: Vec::new() };
+    visit::walk_root(&mut finder, unit.tree.root);
+    finder.problems.sort();
+    finder.problems.dedup();
+    Facts { problems: finder.problems }
+}
+
+struct Finder<'u, 'a> {
+    unit: &'u Unit<'u, 'a>,
+    /// Those met so far, which are all that a recursion can see.
+    definitions: Definitions<'a>,
+    problems: Vec<Problem>,
+}
+
+impl<'a> Finder<'_, 'a> {
+    fn bindings(&mut self, is_recursive: bool, bindings: &'a [Binding<'a>]) {
+        bindings.iter().for_each(|binding| self.definitions.add(&self.unit.scope, binding));
+        if is_recursive
+            && let Some(group) = Group::new(&self.unit.scope, &self.definitions, bindings)
+        {
+            self.problems.extend(group.misuses());
+            self.problems.extend(explore::loops(&group));
+        }
+    }
+}
+
+impl<'a> Visitor<'a> for Finder<'_, 'a> {
+    fn item(&mut self, item: &'a Item<'a>) {
+        if let ItemKind::Let { recursive, bindings } = item.kind {
+            self.bindings(recursive, bindings);
+        }
+        visit::walk_item(self, item);
+    }
+
+    fn expr(&mut self, expr: &'a Expr<'a>) {
+        if let ExprKind::Let { recursive, bindings, .. } = expr.kind {
+            self.bindings(recursive, bindings);
+        }
+        visit::walk_expr(self, expr);
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Termination {
+    /// Only the modules that have some.
+    findings: FxHashMap<Key, Vec<Finding>>,
+}
+
+impl Pass<Program<'_>, Finding> for Termination {
+    fn name(&self) -> &'static str {
+        "termination"
+    }
+
+    fn run(&mut self, program: &Program) -> Vec<Finding> {
+        let changed = program.changed.iter().map(|&module| program.key(module));
+        for key in changed.chain(program.removed.iter().copied()) {
+            self.findings.remove(&key);
+        }
+        for &module in
+            program.changed.iter().filter(|&&it| program.input.reports(it, Analysis::Termination))
+        {
+            for problem in program.summary(module).termination.problems {
+                self.findings
+                    .entry(program.key(module))
+                    .or_default()
+                    .push(finding(program, module, problem));
+            }
+        }
+        self.findings.values().flatten().cloned().collect()
+    }
+}
+
+fn finding(program: &Program, module: ModuleId, problem: Problem) -> Finding {
+    let Problem { range, kind, subject, mut message, stack } = problem;
+    let file = program.input[module].implementation.source.file_name().unwrap_or_default();
+    if !stack.is_empty() {
+        message.push_str("\n  CallStack:");
+    }
+    for (index, (call, line)) in stack.iter().enumerate().rev() {
+        message.push_str(&format!("\n    {} {call} ({file} {line})", index + 1));
+    }
+    let blank = Finding::in_module(program.input, module, Side::Implementation, kind, &subject);
+    Finding { range, name_range: range, message, ..blank }
+}
