@@ -16,6 +16,7 @@ pub trait Observer: Send + Sync {
     fn step_started(&self, _step: &dyn Step, _reason: &str) {}
     /// Called for fresh steps too, but not for blocked ones.
     fn step_concluded(&self, _step: &dyn Step, _conclusion: &Conclusion) {}
+    fn relayed(&self, _text: &str) {}
     fn plan_ended(&self) {}
 }
 
@@ -52,7 +53,11 @@ impl Engine {
     /// Brings every step of `plan` up to date, as far as the steps before it succeed.
     pub fn run(&self, plan: &Plan<'_>) -> Result<Report> {
         let conclusions: Vec<_> = plan.graph.node_indices().map(|_| OnceLock::new()).collect();
-        let context = Context { conclusions: &conclusions, processes: &self.processes };
+        let context = Context {
+            conclusions: &conclusions,
+            observer: &*self.observer,
+            processes: &self.processes,
+        };
         let schedule = Schedule::new(plan)?;
         let barrier = Conclusion::Fresh(Arc::new(Entry { succeeded: true, ..Entry::default() }));
         self.observer.plan_started(plan.graph.node_weights().flatten().count());

@@ -17,8 +17,8 @@ pub struct Finished {
     pub status: ExitStatus,
     pub stdout: Vec<u8>,
     pub stderr: Vec<u8>,
-    /// It ran past its time limit and was killed.
-    pub timed_out: bool,
+    /// The time limit that it ran past, if it was killed for that.
+    pub exceeded: Option<Duration>,
 }
 
 impl Finished {
@@ -87,7 +87,7 @@ impl Processes {
         self.ensure_not_cancelled()?;
         let output = output.map_err(failure)?;
         let (status, stdout, stderr) = (output.status, output.stdout, output.stderr);
-        Ok(Finished { status, stdout, stderr, timed_out })
+        Ok(Finished { status, stdout, stderr, exceeded: timed_out.then_some(limit) })
     }
 
     /// Kills every child, now and until [`Self::resume`], and so ends the running plan.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use camino::{Utf8Path, Utf8PathBuf};
 use serde::Serialize;
 
-use crate::{Diagnostic, Entry, Inputs, Ledger, Processes, Result, StepId};
+use crate::{Diagnostic, Entry, Inputs, Ledger, Observer, Processes, Result, StepId};
 
 /// A unit of work that says what it reads, and runs when that or what it wrote has changed.
 pub trait Step: Sync {
@@ -68,7 +68,8 @@ impl Verdict {
     }
 }
 
-pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
+/// The compact form in which build state is stored. `postcard::from_bytes` reads it back.
+pub fn encode(value: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(value).expect("build state holds only sequences of known length")
 }
 
@@ -92,6 +93,14 @@ impl Conclusion {
         }
     }
 
+    /// What the step recorded, whether or not that counts.
+    pub fn entry(&self) -> Option<&Arc<Entry>> {
+        match self {
+            Self::Fresh(entry) | Self::Ran(entry) | Self::Superseded(entry) => Some(entry),
+            Self::Blocked => None,
+        }
+    }
+
     pub fn diagnostics(&self) -> &[Diagnostic] {
         match self {
             Self::Fresh(entry) | Self::Ran(entry) => &entry.diagnostics,
@@ -103,10 +112,18 @@ impl Conclusion {
 /// What a step may use while the plan runs.
 pub struct Context<'a> {
     pub(crate) conclusions: &'a [OnceLock<Conclusion>],
+    pub(crate) observer: &'a dyn Observer,
     pub processes: &'a Processes,
 }
 
 impl Context<'_> {
+    /// Shows what a tool printed, this once. Unlike a diagnostic it is not replayed.
+    pub fn relay(&self, text: &str) {
+        if !text.trim().is_empty() {
+            self.observer.relayed(text.trim_end());
+        }
+    }
+
     /// The record of another step of the plan, if it has succeeded by now.
     pub fn success(&self, step: StepId) -> Option<&Arc<Entry>> {
         self.conclusions[step.index()].get()?.success()
@@ -123,6 +140,10 @@ impl Report {
 
     pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
         self.iter().flat_map(Conclusion::diagnostics)
+    }
+
+    pub fn anything_ran(&self) -> bool {
+        self.iter().any(|it| matches!(it, Conclusion::Ran(_) | Conclusion::Superseded(_)))
     }
 
     /// Whether a file changed under a step, so that the plan has to be made and run again.

@@ -5,6 +5,7 @@
 
 mod compiler;
 pub mod config;
+mod globs;
 mod json;
 mod load;
 mod module;
@@ -14,20 +15,23 @@ mod profile;
 mod resolve;
 pub mod settings;
 mod sources;
+mod survey;
 pub mod text;
 mod workspace;
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_engine::Diagnostic;
+use resbuild_engine::{Diagnostic, Result};
 
 pub use compiler::{Compiler, Generation, Version};
+pub use globs::{Globs, is_off_limits};
 pub use load::Selection;
-pub use module::{Module, SourceFolder};
+pub use module::{Module, SourceFolder, capitalise};
 pub use node::resolve_tool;
 pub use package::{Package, PackageId};
 pub use profile::Profile;
 pub use settings::Settings;
 pub use sources::Sources;
+pub use survey::survey;
 pub use workspace::find_root;
 
 /// Where resbuild keeps its own files in each package.
@@ -54,6 +58,25 @@ impl Project {
 
     pub fn package_at(&self, root: &Utf8Path) -> Option<&Package> {
         self.packages.iter().find(|package| package.root == root)
+    }
+
+    /// The module that the source at the real path `file` belongs to, with its relative path.
+    pub fn module_of(&self, file: &Utf8Path) -> Option<(&Package, &Module, &Utf8Path)> {
+        self.packages.iter().find_map(|package| {
+            let relative = file.strip_prefix(&package.root).ok()?;
+            package.modules().iter().find_map(|module| {
+                Some((package, module, module.sources().find(|source| *source == relative)?))
+            })
+        })
+    }
+
+    /// The files that the root's and the package's own settings say its ppx read.
+    pub fn ppx_inputs(&self, package: &Package) -> Result<Vec<Globs>> {
+        let inherited = Some(&self.settings).filter(|it| it.folder != package.settings.folder);
+        let declared = inherited.into_iter().chain([&package.settings]).filter_map(|settings| {
+            Some(Globs::new(&settings.folder, settings.ppx.inputs.as_ref()?))
+        });
+        declared.collect()
     }
 
     /// Every folder that has a ledger in a build of this project.

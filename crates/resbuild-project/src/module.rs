@@ -37,7 +37,8 @@ pub struct SourceFolder {
     pub dev: bool,
 }
 
-pub(crate) fn capitalise(word: &str) -> String {
+/// The module name for a file name or word.
+pub fn capitalise(word: &str) -> String {
     let mut word = word.to_owned();
     if let Some(first) = word.get_mut(..1) {
         first.make_ascii_uppercase();

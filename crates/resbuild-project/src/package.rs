@@ -30,6 +30,8 @@ pub struct Package {
     pub developed: bool,
     /// A workspace member that is not part of this build depends on it.
     pub used_outside_build: bool,
+    /// The package that an official builder would be started in to build this one.
+    pub head: Utf8PathBuf,
     /// In order of precedence.
     pub dependencies: Vec<PackageId>,
     /// Empty unless its dev sources are built.
@@ -81,7 +83,7 @@ impl Package {
     }
 
     pub fn is_namespace_entry(&self, module: &Module) -> bool {
-        self.config.namespace.as_ref().is_some_and(|it| it.entry.as_ref() == Some(&module.name))
+        self.config.namespace.as_ref().is_some_and(|it| it.entry.as_deref() == Some(module.stem()))
     }
 
     fn output_name(&self, module: &Module, ending: &str) -> String {

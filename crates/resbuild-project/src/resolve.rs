@@ -164,6 +164,7 @@ impl Resolver {
             local,
             developed: false,
             used_outside_build: false,
+            head: root.folder.clone(),
             dependencies: Vec::new(),
             dev_dependencies: Vec::new(),
             sources: Sources::default(),

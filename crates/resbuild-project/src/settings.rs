@@ -2,7 +2,7 @@
 
 use std::num::{NonZeroU64, NonZeroUsize};
 
-use camino::Utf8Path;
+use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Error, Location, Position, Result};
 use serde::Deserialize;
 
@@ -16,6 +16,9 @@ const FORMAT_VERSION: i64 = 1;
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Settings {
+    /// The folder of the file, which its paths are relative to.
+    #[serde(skip)]
+    pub folder: Utf8PathBuf,
     version: Option<i64>,
     pub build: BuildSettings,
     pub ppx: PpxSettings,
@@ -63,7 +66,8 @@ impl Settings {
     /// The settings in `folder`, or `None` if it has no such file.
     pub fn read(folder: &Utf8Path) -> Result<Option<Self>> {
         let path = folder.join(FILE_NAME);
-        text::read(&path)?.map(|text| Self::parse(&path, &text)).transpose()
+        let settings = text::read(&path)?.map(|text| Self::parse(&path, &text)).transpose()?;
+        Ok(settings.map(|settings| Self { folder: folder.to_owned(), ..settings }))
     }
 
     fn parse(path: &Utf8Path, text: &str) -> Result<Self> {

@@ -16,7 +16,7 @@ pub use entry::{Entry, Output};
 pub use hashes::FileState;
 pub use set::Ledgers;
 
-use crate::{Digest, Error, FileLock, Result, files};
+use crate::{Digest, Error, FileLock, Hasher, Result, files};
 use hashes::Hashes;
 use journal::{Change, Journal};
 
@@ -69,6 +69,16 @@ impl Ledger {
         self.hashes.observe(&self.root, path)
     }
 
+    /// One digest for the names and contents of `paths`, wherever their folders are.
+    pub fn digest_of_files(&self, paths: &[Utf8PathBuf]) -> Result<Digest> {
+        let mut hasher = Hasher::default();
+        for path in paths {
+            let content = self.observe(path)?.map(|state| state.digest).unwrap_or_default();
+            hasher.add(path.file_name().unwrap_or_default()).add_digest(content);
+        }
+        Ok(hasher.finish())
+    }
+
     pub fn entry(&self, kind: &str, subject: &Utf8Path) -> Option<Arc<Entry>> {
         self.book.read().entries.get(kind)?.get(subject.as_str()).cloned()
     }
@@ -91,22 +101,33 @@ impl Ledger {
         self.commit(changes)
     }
 
+    /// Like [`Self::retain`], but the outputs stay, and are the user's from now on.
+    pub fn release(&self, kind: &str, keep: impl Fn(&Utf8Path) -> bool) -> Result<()> {
+        let book = self.book.read();
+        let entries = book.entries.get(kind).into_iter().flatten();
+        let outputs = entries.filter(|(subject, _)| !keep(Utf8Path::new(subject)));
+        let outputs = outputs.flat_map(|(_, entry)| &entry.outputs);
+        let released = outputs.map(|output| Change::Swept(output.path.clone())).collect();
+        drop(book);
+        self.retain(kind, keep)?;
+        self.commit(released)
+    }
+
     /// The kinds of step that it holds.
     pub fn kinds(&self) -> Vec<Box<str>> {
         self.book.read().entries.keys().cloned().collect()
     }
 
-    /// Deletes the `chosen` files that no step writes any more, and returns them. A file that
+    /// Deletes the files that no step writes any more, and returns them. A file that
     /// somebody has changed since is theirs, and stays.
-    pub fn sweep(&self, chosen: impl Fn(&Utf8Path) -> bool) -> Result<Vec<Utf8PathBuf>> {
+    pub fn sweep(&self) -> Result<Vec<Utf8PathBuf>> {
         let (mut removed, mut changes) = (Vec::new(), Vec::new());
         let book = self.book.read();
-        let mut orphans = book.orphans.iter().filter(|(path, _)| chosen(path)).peekable();
-        if orphans.peek().is_none() {
+        if book.orphans.is_empty() {
             return Ok(removed);
         }
         let owned: FxHashSet<&str> = book.outputs().map(|output| output.path.as_str()).collect();
-        for (path, digest) in orphans {
+        for (path, digest) in &book.orphans {
             if !owned.contains(path.as_str())
                 && self.observe(path)?.is_some_and(|state| state.digest == *digest)
                 && files::remove(&self.root.join(path))?

@@ -53,6 +53,12 @@ impl Ledgers {
         Ok(())
     }
 
+    /// Closes every ledger for good, and has `remove` delete its folder while it is still locked.
+    pub fn discard(self, remove: impl Fn(&Utf8Path) -> Result<()>) -> Result<()> {
+        let folders: Vec<_> = self.by_root.into_values().map(|it| it.state_folder).collect();
+        folders.iter().try_for_each(|folder| remove(folder))
+    }
+
     /// Saves and unlocks.
     pub fn close(&mut self) -> Result<()> {
         let locks = std::mem::take(&mut self.locks);

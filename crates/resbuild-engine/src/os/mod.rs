@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 #[cfg_attr(windows, path = "windows.rs")]
 mod system;
 
+pub use system::{LINE_ENDING, quote, shell};
 pub(crate) use system::{isolate, kill_tree};
-pub use system::{quote, shell};
 
 /// File metadata that changes whenever the content does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

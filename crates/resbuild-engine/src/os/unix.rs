@@ -10,6 +10,8 @@ use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::Stamp;
 
+pub const LINE_ENDING: &str = "\n";
+
 impl From<&Metadata> for Stamp {
     fn from(metadata: &Metadata) -> Self {
         let nanoseconds =

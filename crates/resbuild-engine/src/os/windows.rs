@@ -8,6 +8,8 @@ use std::process::{Command, Stdio};
 
 use super::{Stamp, nanoseconds};
 
+pub const LINE_ENDING: &str = "\r\n";
+
 impl From<&Metadata> for Stamp {
     fn from(metadata: &Metadata) -> Self {
         // Stable Rust exposes neither the change time nor the file index.

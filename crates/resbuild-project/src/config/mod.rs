@@ -31,6 +31,8 @@ pub struct Config {
     pub allowed_dependents: Option<Vec<String>>,
     pub output_specs: Vec<OutputSpec>,
     pub jsx: Jsx,
+    /// `reason.react-jsx`, the old way to ask for JSX 3. Unlike `jsx`, it is not inherited.
+    pub legacy_jsx: bool,
     pub uncurried: bool,
     pub experimental_features: Vec<String>,
     pub external_stdlib: Option<Dependency>,
@@ -114,6 +116,8 @@ impl Config {
             allowed_dependents: keys.read("allowed-dependents", strings)?,
             output_specs: output::parse_specs(&keys)?,
             jsx: Jsx::parse(&keys)?,
+            legacy_jsx: keys.get("reason")?.and_then(|it| it.get("react-jsx")?.as_number())
+                == Some(3),
             uncurried: keys.read("uncurried", Field::boolean)?.unwrap_or(true),
             experimental_features: keys
                 .read("experimental-features", features)?

@@ -99,11 +99,7 @@ pub struct Jsx {
 
 impl Jsx {
     pub(super) fn parse(keys: &Keys) -> Result<Self> {
-        let legacy = keys.get("reason")?.and_then(|reason| reason.get("react-jsx"));
-        let legacy = legacy.filter(|field| field.as_number() == Some(3)).map(|_| 3);
-        let Some(block) = keys.read("jsx", Field::object)? else {
-            return Ok(Self { version: legacy, ..Self::default() });
-        };
+        let Some(block) = keys.read("jsx", Field::object)? else { return Ok(Self::default()) };
         let version = |field: Field| match (field.as_number(), keys.generation) {
             (Some(version @ (3 | 4)), V11) | (Some(version @ 4), V12) => Ok(version),
             (_, V11) => Err(field.expected("3 or 4")),
@@ -114,7 +110,7 @@ impl Jsx {
             _ => Err(field.expected("\"classic\" or \"automatic\"")),
         };
         Ok(Self {
-            version: block.get("version").map(version).transpose()?.or(legacy),
+            version: block.get("version").map(version).transpose()?,
             module: block.string_at("module")?,
             mode: block.get("mode").map(mode).transpose()?,
             preserve: keys.generation == V12 && block.boolean_at("preserve")? == Some(true),

@@ -1,0 +1,211 @@
+//! One pass over a project: scan, order, compile.
+
+use petgraph::visit::EdgeRef as _;
+use rayon::prelude::*;
+use resbuild_engine::{Conclusion, Diagnostic, Digest, Hasher, Plan, Report, Result, Step, StepId};
+use resbuild_project::PackageId;
+use resbuild_project::settings::FormatMode;
+
+use crate::compile::{CompileStep, Record};
+use crate::format::{self, Formatting};
+use crate::graph::{Graph, Sources};
+use crate::namespace::NamespaceStep;
+use crate::program::{ModuleId, Program, UnitId};
+use crate::setup::Setup;
+use crate::stage::Stage;
+use crate::{COMPILE, Workshop, editor, handover};
+
+#[derive(Default)]
+pub struct Compilation {
+    /// Those of this build and those replayed from earlier ones, in the order of the files.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The modules that are up to date, by package and name.
+    pub modules: Vec<CompiledModule>,
+    /// How many of them had to be compiled.
+    pub compiled_count: usize,
+    /// How many modules wait for one with errors.
+    pub blocked_count: usize,
+    pub formatted_count: usize,
+    /// A file changed meanwhile, so the project must be loaded and compiled again.
+    pub is_superseded: bool,
+}
+
+pub struct CompiledModule {
+    pub package: PackageId,
+    /// An index into the package's modules.
+    pub index: usize,
+    pub cmt: Digest,
+    pub cmti: Option<Digest>,
+}
+
+pub fn compile(workshop: Workshop) -> Result<Compilation> {
+    let Workshop { project, engine, options, .. } = workshop;
+    let mut compilation = Compilation::default();
+    if options.format == FormatMode::Write {
+        // Formatting moves every position, so it comes first. Syntax errors show when compiling.
+        compilation.formatted_count = format::run(workshop, &[], true)?.unformatted.len();
+    }
+    let program = &engine.phase("index", || Program::new(project));
+    let setups = &engine.phase("prepare", || prepare(workshop, program))?;
+    let mut sources = engine.phase("scan", || Sources::read(workshop, program, setups))?;
+    let graph = &engine.phase("graph", || Graph::build(program, &mut sources))?;
+    if sources.is_superseded {
+        return Ok(Compilation { is_superseded: true, ..compilation });
+    }
+    let wanted =
+        graph.needed_by(program.unit_ids().filter(|it| is_selected(workshop, program, *it)));
+    let (ends, formatting) =
+        engine.phase("compile", || run_plan(workshop, program, &sources, graph, &wanted))?;
+    let is_blocked = |unit: &UnitId| wanted[unit.0] && matches!(ends[unit.0], Conclusion::Blocked);
+    // Syntax errors do not depend on other modules, so they show even where those are broken.
+    let unchecked = program.unit_ids().filter(is_blocked);
+    let unchecked: Vec<_> =
+        unchecked.filter(|it| !has_compiled(workshop, program, &sources, *it)).collect();
+    sources.parse(&unchecked)?;
+    compilation.diagnostics.extend(graph.cycle_errors.iter().cloned());
+    for unit in program.unit_ids().filter(|unit| wanted[unit.0]) {
+        compilation.add_diagnostics(&sources[unit], &ends[unit.0]);
+    }
+    compilation.diagnostics.extend(formatting.complaints());
+    compilation.is_superseded |= sources.is_superseded;
+    compilation.add_modules(program, &ends, &wanted);
+    engine.phase("finish", || finish(workshop, program, setups, &ends))?;
+    Ok(compilation)
+}
+
+fn prepare<'a>(workshop: Workshop<'a>, program: &Program) -> Result<Vec<Setup<'a>>> {
+    let packages: Vec<_> = workshop.project.package_ids().collect();
+    let take_over =
+        || packages.par_iter().try_for_each(|id| handover::take_over(workshop, program, *id));
+    let set_up = || editor::write_source_dirs(workshop.project).and_then(|()| Setup::all(workshop));
+    let (taken, setups) = rayon::join(take_over, set_up);
+    taken.and(setups)
+}
+
+fn is_selected(workshop: Workshop, program: &Program, unit: UnitId) -> bool {
+    let Some(filter) = &workshop.options.filter else { return true };
+    let module = program[unit].module;
+    let sources = program[module].source.into_iter().flat_map(|source| source.sources());
+    let mut names = sources.filter_map(|source| source.file_name());
+    program.package_of(module).local && names.any(|name| filter.is_match(name))
+}
+
+/// Returns how each unit ended. One that was not wanted or cannot compile is blocked.
+fn run_plan(
+    workshop: Workshop,
+    program: &Program,
+    sources: &Sources,
+    graph: &Graph,
+    wanted: &[bool],
+) -> Result<(Vec<Conclusion>, Formatting)> {
+    let unparsed = program.unit_ids().filter(|unit| sources[*unit].failed_to_parse());
+    let hopeless = graph.needing(unparsed.chain(graph.in_cycles.iter().copied()));
+    let planned: Vec<_> =
+        wanted.iter().zip(hopeless).map(|(it, hopeless)| *it && !hopeless).collect();
+    let stage = &Stage::new(workshop, program, sources, graph, &planned);
+    let step = |unit| -> Box<dyn Step> {
+        match CompileStep::new(stage, unit) {
+            Some(step) => Box::new(step),
+            None => Box::new(NamespaceStep::new(stage, unit)),
+        }
+    };
+    let nodes = graph.nodes.node_indices().filter(|node| planned[node.index()]);
+    let steps: Vec<_> = nodes.map(|node| graph.unit_at(node).map(step)).collect();
+    let checks = match workshop.options.format {
+        FormatMode::Check => format::steps(workshop, &[], false)?,
+        FormatMode::Off | FormatMode::Write => Vec::new(),
+    };
+    let mut plan = Plan::default();
+    for step in &steps {
+        match step {
+            Some(step) => plan.add(&**step),
+            None => plan.add_barrier(),
+        };
+    }
+    for edge in graph.nodes.edge_references() {
+        let ends = stage.steps[edge.target().index()].zip(stage.steps[edge.source().index()]);
+        ends.into_iter().for_each(|(earlier, later)| plan.order(earlier, later));
+    }
+    let check_ids: Vec<_> = checks.iter().map(|check| plan.add(check)).collect();
+    let report = workshop.engine.run(&plan)?;
+    let formatting = Formatting::of(checks.iter().zip(check_ids.iter().map(|id| &report[*id])));
+    Ok((conclusions(&report, &stage.steps[..program.units.len()]), formatting))
+}
+
+fn conclusions(report: &Report, steps: &[Option<StepId>]) -> Vec<Conclusion> {
+    steps.iter().map(|step| step.map_or(Conclusion::Blocked, |id| report[id].clone())).collect()
+}
+
+/// Whether this very text has compiled before.
+fn has_compiled(workshop: Workshop, program: &Program, sources: &Sources, unit: UnitId) -> bool {
+    let ledger = workshop.ledger(program.package_of(program[unit].module));
+    let entry = program[unit].source.and_then(|source| ledger.entry(COMPILE, source));
+    let compiled = entry.as_ref().and_then(|entry| entry.data::<Record>()).map(|it| it.source);
+    compiled.is_some() && compiled == sources[unit].state.map(|state| state.digest)
+}
+
+fn finish(
+    workshop: Workshop,
+    program: &Program,
+    setups: &[Setup],
+    ends: &[Conclusion],
+) -> Result<()> {
+    let mut typed_trees = Hasher::default();
+    for (unit, end) in program.units.iter().zip(ends) {
+        let ledger = || workshop.ledger(program.package_of(unit.module));
+        let has_tree = |source: &&camino::Utf8Path| match end.entry() {
+            Some(entry) => !entry.outputs.is_empty(),
+            None => ledger().entry(COMPILE, source).is_some(),
+        };
+        typed_trees.add(unit.source.filter(has_tree).map_or("", |source| source.as_str()));
+    }
+    for setup in setups {
+        handover::sweep(workshop.ledger(setup.package))?;
+        if setup.package.local {
+            editor::write_flags(&setup.flags, typed_trees.finish())?;
+        }
+    }
+    Ok(())
+}
+
+impl Compilation {
+    pub fn succeeded(&self) -> bool {
+        !self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    fn add_diagnostics(&mut self, source: &crate::graph::Source, end: &Conclusion) {
+        // Compiling from the source repeats what its parse said.
+        let parse_counts = source.from_ast || matches!(end, Conclusion::Blocked);
+        let parse = source.parse.iter().filter(|_| parse_counts);
+        self.diagnostics.extend(parse.chain([end]).flat_map(Conclusion::diagnostics).cloned());
+        self.is_superseded |= matches!(end, Conclusion::Superseded(_));
+    }
+
+    fn add_modules(&mut self, program: &Program, ends: &[Conclusion], wanted: &[bool]) {
+        for package in program.project.package_ids() {
+            let modules = program.modules_of(package).filter(|it| program[*it].source.is_some());
+            for (index, module) in modules.enumerate() {
+                if wanted[program[module].implementation.0] {
+                    self.add_module(program, ends, module, index);
+                }
+            }
+        }
+    }
+
+    fn add_module(&mut self, program: &Program, ends: &[Conclusion], id: ModuleId, index: usize) {
+        let module = &program[id];
+        let [interface, code] = [module.interface, module.implementation].map(|it| &ends[it.0]);
+        let typed_tree = |end: &Conclusion, extension| {
+            let mut outputs = end.success()?.outputs.iter();
+            outputs.find(|it| it.path.extension() == Some(extension)).map(|it| it.digest)
+        };
+        if let Some(cmt) = typed_tree(code, "cmt") {
+            let cmti = typed_tree(interface, "cmti");
+            self.modules.push(CompiledModule { package: module.package, index, cmt, cmti });
+            let ran = |end: &Conclusion| matches!(end, Conclusion::Ran(_));
+            self.compiled_count += usize::from(ran(interface) || ran(code));
+        } else if matches!(code, Conclusion::Blocked) && interface.diagnostics().is_empty() {
+            self.blocked_count += 1;
+        }
+    }
+}

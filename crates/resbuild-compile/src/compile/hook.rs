@@ -1,0 +1,52 @@
+//! `js-post-build`: the user's command for each JavaScript file.
+
+use camino::Utf8PathBuf;
+use resbuild_engine::{Context, Diagnostic, Result, os};
+use resbuild_project::config::ModuleSystem;
+use resbuild_project::{Generation, resolve_tool};
+
+use super::CompileStep;
+use crate::{bsc, layout};
+
+impl CompileStep<'_> {
+    /// Returns the error of a hook that failed.
+    pub(super) fn run_hook(&self, context: &Context) -> Result<Option<Diagnostic>> {
+        let hook = self.package.config.js_post_build.as_deref();
+        let Some(hook) = hook.filter(|_| !self.traits.is_interface) else { return Ok(None) };
+        let (workshop, root) = (self.stage.workshop, &self.package.root);
+        let (hook, folder, files): (_, _, Vec<_>) = match self.package.generation() {
+            Generation::V11 => (self.resolve(hook), root.join(layout::BUILD), self.last_output()),
+            Generation::V12 => {
+                (hook.to_owned(), root.clone(), self.javascript().map(|it| root.join(it)).collect())
+            }
+        };
+        for file in files {
+            let mut command = os::shell(&format!("{hook} {}", os::quote(file.as_str())));
+            let finished = workshop.run(context, self.package, command.current_dir(&folder))?;
+            if !finished.status.success() {
+                let (tool, source) = (format!("js-post-build `{hook}`"), root.join(self.source));
+                let failure = bsc::failure(&tool, &finished, &finished.text(), &source);
+                return Ok(Some(Diagnostic { code: Some("js-post-build".to_owned()), ..failure }));
+            }
+            context.relay(&finished.text());
+        }
+        Ok(None)
+    }
+
+    /// 11 finds the command's first word as it finds a ppx.
+    fn resolve(&self, hook: &str) -> String {
+        let (program, arguments) = hook.split_once(' ').unwrap_or((hook, ""));
+        match resolve_tool(&self.package.root, program).filter(|_| program.contains('/')) {
+            Some(path) => format!("{} {arguments}", os::quote(path.as_str())),
+            None => hook.to_owned(),
+        }
+    }
+
+    /// 11 runs the hook once a module, and its list of outputs ends with CommonJS.
+    fn last_output(&self) -> Vec<Utf8PathBuf> {
+        let specs = self.package.profile.specs.iter();
+        let last = specs.min_by_key(|spec| spec.system != ModuleSystem::CommonJs);
+        let path = last.map(|spec| self.package.javascript(self.module, spec));
+        path.iter().map(|path| layout::from_build_folder(path)).collect()
+    }
+}

@@ -1,0 +1,243 @@
+//! The step that compiles one source file.
+
+mod hook;
+mod publish;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_artifact::{Uses, ast};
+use resbuild_engine::files::{self, TEMPORARY_ENDING};
+use resbuild_engine::{
+    Context, Diagnostic, Digest, Entry, Error, Hasher, Inputs, Ledger, Outcome, Result, Step,
+    Verdict,
+};
+use resbuild_project::settings::Rebuild;
+use resbuild_project::{Generation, Module, Package, STATE_FOLDER};
+use serde::{Deserialize, Serialize};
+
+pub use publish::publish_artifacts;
+
+use crate::flags::{self, Traits};
+use crate::observe::{Evidence, Observation};
+use crate::program::UnitId;
+use crate::setup::Setup;
+use crate::stage::{Offer, Stage, View};
+use crate::{COMPILE, bsc, layout, parse, scan};
+
+/// What starting the compiler costs, as a number of source bytes that take as long.
+const START_COST: u64 = 2_000;
+
+/// The step's ledger data. It starts with the [`Offer`], which others read alone.
+#[derive(Serialize, Deserialize)]
+pub struct Record<'a> {
+    offer: Offer,
+    pub source: Digest,
+    /// The versions of the loaded modules when the compiler ran.
+    compiled_against: Option<Digest>,
+    /// Their versions when the observation last held.
+    checked_against: Option<Digest>,
+    #[serde(borrow)]
+    pub loaded: Vec<&'a str>,
+}
+
+pub struct CompileStep<'a> {
+    stage: &'a Stage<'a>,
+    unit: UnitId,
+    setup: &'a Setup<'a>,
+    package: &'a Package,
+    module: &'a Module,
+    source: &'a Utf8Path,
+    traits: Traits,
+}
+
+impl<'a> CompileStep<'a> {
+    /// `None` for the map of a namespace.
+    pub fn new(stage: &'a Stage<'a>, unit: UnitId) -> Option<Self> {
+        let (program, sources) = (stage.program, stage.sources);
+        let (linkable, setup) = (&program[program[unit].module], sources.setup(unit));
+        let (package, module) = (setup.package, linkable.source?);
+        let may_annotate = |unit| sources[unit].mentions_gentype || sources[unit].has_ppx;
+        let traits = Traits::of(package, module, program[unit].is_interface);
+        // genType reads the typed tree back, which is wasted on a module without annotations.
+        let gentype = traits.gentype
+            && !traits.is_interface
+            && (may_annotate(unit) || may_annotate(linkable.interface));
+        let traits = Traits { gentype, from_ast: sources[unit].from_ast, ..traits };
+        Some(Self { stage, unit, setup, package, module, source: program[unit].source?, traits })
+    }
+
+    fn view(&self) -> View {
+        View { module: self.stage.program[self.unit].module, with_code: !self.traits.is_interface }
+    }
+
+    fn artifact(&self, extension: &str) -> Utf8PathBuf {
+        self.package.artifact(self.module, extension)
+    }
+
+    fn typed_tree(&self) -> Utf8PathBuf {
+        self.artifact(if self.traits.is_interface { "cmti" } else { "cmt" })
+    }
+
+    fn observation_path(&self) -> Utf8PathBuf {
+        layout::private_file("seen", self.source, "bin")
+    }
+
+    fn input_path(&self) -> Utf8PathBuf {
+        let input = if self.traits.from_ast { &parse::ast_path(self.source) } else { self.source };
+        self.package.root.join(input)
+    }
+
+    /// One digest for the versions of the `loaded` modules, if they are all there.
+    fn versions(&self, context: &Context, loaded: &[&str]) -> Option<Digest> {
+        let mut hasher = Hasher::default();
+        for name in loaded {
+            hasher.add_digest(self.stage.version(context, self.stage.view(self.unit, name)?)?);
+        }
+        Some(hasher.finish())
+    }
+
+    fn run_compiler(&self, context: &Context) -> Result<Vec<Diagnostic>> {
+        let workshop = self.stage.workshop;
+        let output = self.artifact(if self.traits.is_interface { "cmi" } else { "cmj" });
+        let mut arguments =
+            self.setup.flags.compile(self.traits, self.module.folder(), TEMPORARY_ENDING);
+        arguments.extend(flags::target(&layout::from_build_folder(&output), &self.input_path()));
+        let mut command = workshop.bsc(self.package, arguments);
+        bsc::calm_collector(&mut command, self.cost());
+        // genType looks for other packages in this folder's `.sourcedirs.json`. A clean build on
+        // 12 has not written that file yet.
+        match self.package.generation() {
+            Generation::V11 => command.env("BSB_PROJECT_ROOT", &self.package.head),
+            Generation::V12 => {
+                command.env("BSB_PROJECT_ROOT", self.package.root.join(STATE_FOLDER))
+            }
+        };
+        let finished = workshop.run(context, self.package, &mut command)?;
+        let mut diagnostics = bsc::diagnose(&finished, &self.package.root.join(self.source));
+        diagnostics.retain(|diagnostic| self.package.developed || diagnostic.is_error());
+        Ok(diagnostics)
+    }
+
+    fn observe(&self, context: &Context, diagnostics: &[Diagnostic]) -> Result<Observation> {
+        let (tree_path, input_path) =
+            (self.package.root.join(self.typed_tree()), self.input_path());
+        let (tree, input) = (files::read(&tree_path)?, files::read(&input_path)?);
+        let uses = Uses::read(&tree, layout::artifact_layout(self.package));
+        let text;
+        let words = if self.traits.from_ast {
+            ast::strings(&input).map_err(unreadable(&input_path))?
+        } else {
+            text = String::from_utf8_lossy(&input);
+            scan::words(&text).collect()
+        };
+        let own = &*self.stage.interface(self.view())?;
+        let evidence =
+            Evidence { uses: uses.map_err(unreadable(&tree_path))?, words, own, diagnostics };
+        Observation::capture(self.stage, context, self.unit, &evidence)
+    }
+}
+
+impl Step for CompileStep<'_> {
+    fn ledger(&self) -> &Ledger {
+        self.stage.workshop.ledger(self.package)
+    }
+
+    fn kind(&self) -> &'static str {
+        COMPILE
+    }
+
+    fn subject(&self) -> &Utf8Path {
+        self.source
+    }
+
+    fn cost(&self) -> u64 {
+        START_COST + self.stage.sources[self.unit].state.map_or(0, |state| state.size())
+    }
+
+    fn inputs(&self, context: &Context) -> Result<Inputs<'_>> {
+        let Self { stage, setup, traits, unit, .. } = *self;
+        let source = &stage.sources[unit];
+        let flags = setup.compile_flags[usize::from(traits.dev)];
+        let mut inputs = Inputs::default()
+            .observed_file("the source", self.ledger(), self.source, source.state)
+            .value("the compiler", setup.compiler)
+            .value("the package's location", setup.location);
+        if traits.has_interface && !traits.is_interface {
+            let interface = stage.program[self.view().module].interface;
+            let text = stage.sources[interface].state.map(|state| state.digest);
+            let compiled = stage.offer(context, interface).map(|offer| offer.exact);
+            inputs = inputs.value("its interface", Digest::of_value(&(text, compiled)));
+        }
+        inputs = inputs.value("the flags", Digest::of_value(&(flags, traits, self.module.public)));
+        if let Some(parse) =
+            source.parse.as_ref().and_then(|it| it.success()).filter(|_| traits.from_ast)
+        {
+            let tree = parse.output(&parse::ast_path(self.source));
+            inputs = inputs.value("the parse tree", tree.unwrap_or_default());
+        }
+        if traits.gentype {
+            inputs = inputs.value("genType's configuration", setup.gentype);
+        }
+        if traits.gentype || stage.sees_beyond_interfaces {
+            inputs = inputs.value("a module that it sees whole", stage.ancestry(context, unit));
+        }
+        Ok(inputs)
+    }
+
+    fn recheck(&self, previous: &Entry, context: &Context) -> Result<Verdict> {
+        let damaged = || Ok(Verdict::Stale("its record is damaged".to_owned()));
+        let Some(record) = previous.data::<Record>() else { return damaged() };
+        let current = self.versions(context, &record.loaded);
+        let by_module = self.stage.workshop.options.rebuild == Rebuild::Modules;
+        let known = if by_module { record.compiled_against } else { record.checked_against };
+        if current.is_some() && current == known {
+            return Ok(Verdict::Fresh);
+        }
+        let bytes = files::read(&self.package.root.join(self.observation_path()))?;
+        let Ok(observation) = postcard::from_bytes::<Observation>(&bytes) else { return damaged() };
+        Ok(match observation.first_change(self.stage, context, self.unit)? {
+            Some(change) => Verdict::Stale(change),
+            None if by_module => Verdict::Stale("a module that it loaded changed".to_owned()),
+            None => Verdict::refreshed(&Record { checked_against: current, ..record }),
+        })
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        self.prepare()?;
+        let diagnostics = self.run_compiler(context);
+        let diagnostics = diagnostics.inspect_err(|_| drop(self.discard_javascript()))?;
+        let mut outcome = Outcome { diagnostics, ..Outcome::default() };
+        outcome.outputs.push(self.typed_tree());
+        outcome.outputs.extend(self.gentype_output()?);
+        if outcome.diagnostics.iter().any(Diagnostic::is_error) {
+            return self.discard_javascript().map(|()| outcome);
+        }
+        let exact = publish_artifacts(self.stage.program, self.unit, &mut outcome.outputs)?;
+        let observation = self.observe(context, &outcome.diagnostics)?;
+        if let Some(clash) = observation.find_clash(self.stage, context, self.unit)? {
+            outcome.diagnostics.push(clash);
+            return self.discard_javascript().map(|()| outcome);
+        }
+        outcome.outputs.append(&mut self.publish_javascript(context)?);
+        outcome.diagnostics.extend(self.run_hook(context)?);
+        let path = self.observation_path();
+        files::write(&self.package.root.join(&path), &resbuild_engine::encode(&observation))?;
+        outcome.outputs.push(path);
+        let loaded = observation.loaded();
+        let against = self.versions(context, &loaded);
+        Ok(outcome.with_data(&Record {
+            offer: Offer { exact, shape: self.stage.interface(self.view())?.shape() },
+            source: self.stage.sources[self.unit].state.map(|it| it.digest).unwrap_or_default(),
+            compiled_against: against,
+            checked_against: against,
+            loaded,
+        }))
+    }
+}
+
+/// The error for an artifact that the compiler has just written, or that its digest vouches for.
+pub fn unreadable(path: &Utf8Path) -> impl FnOnce(resbuild_artifact::Error) -> Error {
+    move |cause| {
+        Error::new(format!("cannot read {path}: {cause}"))
+            .with_help("check that the disk is not full and the compiler is an official release")
+    }
+}

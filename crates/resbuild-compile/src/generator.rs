@@ -1,0 +1,112 @@
+//! The step that runs one edge of a ReScript 11 `generators` rule.
+
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_engine::{
+    Context, Diagnostic, Digest, Inputs, Ledger, Location, Outcome, Plan, Report, Result, Step,
+    StepId, files, os,
+};
+use resbuild_project::Package;
+use resbuild_project::config::GeneratorEdge;
+
+use crate::{Workshop, bsc, layout};
+
+const KIND: &str = "generate";
+
+/// Runs the generators whose inputs changed. If one ran, the project's sources must be listed again.
+pub fn generate(workshop: Workshop) -> Result<Report> {
+    let mut steps = Vec::new();
+    for package in workshop.project.packages.iter().filter(|package| package.developed) {
+        let edges = package.config.sources.iter().flat_map(|rule| &rule.generators);
+        // Without its rule, as with `cut-generators`, a generated file is a source like any other.
+        let is_current = |output: &Utf8Path| edges.clone().any(|edge| edge.outputs[0] == output);
+        workshop.ledger(package).release(KIND, is_current)?;
+        steps.extend(edges.map(|edge| GeneratorStep { workshop, package, edge }));
+    }
+    let mut plan = Plan::of(&steps);
+    for (later, user) in steps.iter().enumerate() {
+        for (earlier, _) in steps.iter().enumerate().filter(|(_, maker)| maker.feeds(user)) {
+            plan.order(StepId::from_index(earlier), StepId::from_index(later));
+        }
+    }
+    workshop.engine.run(&plan)
+}
+
+struct GeneratorStep<'a> {
+    workshop: Workshop<'a>,
+    package: &'a Package,
+    edge: &'a GeneratorEdge,
+}
+
+impl GeneratorStep<'_> {
+    fn feeds(&self, other: &Self) -> bool {
+        self.package.root == other.package.root
+            && self.edge.outputs.iter().any(|output| other.edge.inputs.contains(output))
+    }
+
+    /// Fills in the command as ninja does.
+    fn command_line(&self) -> String {
+        let quoted = |paths: &[Utf8PathBuf]| {
+            let quote = |path: &Utf8PathBuf| os::quote(&format!("../../{path}")).into_owned();
+            paths.iter().map(quote).collect::<Vec<_>>().join(" ")
+        };
+        let (inputs, outputs) = (quoted(&self.edge.inputs), quoted(&self.edge.outputs));
+        let variable = regex::Regex::new(r"\$(?:([$ :])|\{([\w.-]+)\}|([\w-]+))");
+        let variable = variable.expect("the pattern is valid");
+        let value = |found: &regex::Captures| match found.extract() {
+            (_, ["in"]) => inputs.clone(),
+            (_, ["out"]) => outputs.clone(),
+            (_, [escaped @ ("$" | " " | ":")]) => escaped.to_owned(),
+            _ => String::new(),
+        };
+        variable.replace_all(&self.edge.command, value).into_owned()
+    }
+}
+
+impl Step for GeneratorStep<'_> {
+    fn ledger(&self) -> &Ledger {
+        self.workshop.ledger(self.package)
+    }
+
+    fn kind(&self) -> &'static str {
+        KIND
+    }
+
+    fn subject(&self) -> &Utf8Path {
+        &self.edge.outputs[0]
+    }
+
+    fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
+        let command = Digest::of_value(&(&self.edge.command, &self.edge.outputs));
+        let mut inputs = Inputs::default().value("the command", command);
+        for path in &self.edge.inputs {
+            inputs = inputs.file(path.as_str(), self.ledger(), path.as_path())?;
+        }
+        Ok(inputs)
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        let Self { workshop, package, edge } = *self;
+        let (folder, tool) =
+            (package.root.join(layout::BUILD), format!("the generator `{}`", edge.name));
+        files::create_folder(&folder)?;
+        let finished =
+            workshop.run(context, package, os::shell(&self.command_line()).current_dir(folder))?;
+        let missing = edge.outputs.iter().find(|output| !package.root.join(output).is_file());
+        let failure = if finished.status.success() {
+            context.relay(&finished.text());
+            missing.map(|output| {
+                Diagnostic::error(format!("{tool} did not write {output}"))
+                    .at(Location::file(&package.config.path))
+                    .with_help("have its command write to `$out`")
+            })
+        } else {
+            let failure = bsc::failure(&tool, &finished, &finished.text(), &package.config.path);
+            Some(Diagnostic { code: Some("generator".to_owned()), ..failure })
+        };
+        Ok(Outcome {
+            outputs: edge.outputs.clone(),
+            diagnostics: Vec::from_iter(failure),
+            ..Outcome::default()
+        })
+    }
+}

@@ -1,0 +1,200 @@
+//! The order in which units compile.
+
+mod cycle;
+mod sources;
+
+use petgraph::algo::{has_path_connecting, kosaraju_scc};
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, Reversed};
+use rayon::prelude::*;
+use resbuild_engine::{Diagnostic, Result};
+use resbuild_project::PackageId;
+
+pub use sources::{Source, Sources};
+
+use crate::program::{ModuleId, Program, UnitId};
+
+/// An edge leads from a node to one that it needs. The first nodes are the units; then comes one
+/// for each package, which stands for all of it. The edges from there to each member save
+/// everyone who names a namespace from having their own.
+pub struct Graph {
+    pub nodes: DiGraph<(), ()>,
+    unit_count: usize,
+    /// For each module, the group of modules that mention each other, if it is in one. Such a
+    /// tangle compiles as long as interfaces break its cycles.
+    tangles: Vec<Option<usize>>,
+    /// Units in a cycle, and a message for each cycle.
+    pub in_cycles: Vec<UnitId>,
+    pub cycle_errors: Vec<Diagnostic>,
+}
+
+/// The modules that each unit mentions.
+type Uses = Vec<Vec<ModuleId>>;
+
+impl Graph {
+    pub fn build(program: &Program, sources: &mut Sources) -> Result<Self> {
+        loop {
+            let uses: Uses = (0..program.units.len())
+                .into_par_iter()
+                .map(|unit| resolve(program, sources, UnitId(unit)))
+                .collect();
+            let tangles = find_tangles(program, &uses);
+            // A scan can see a cycle where the parser sees none.
+            let units = tangles.iter().flatten().map(|module| &program[*module]);
+            let mut units: Vec<_> =
+                units.flat_map(|it| [it.interface, it.implementation]).collect();
+            units.dedup();
+            if !sources.parse(&units)? {
+                return Ok(Self::connect(program, &uses, &tangles));
+            }
+        }
+    }
+
+    fn connect(program: &Program, uses: &Uses, tangles: &[Vec<ModuleId>]) -> Self {
+        let unit_count = program.units.len();
+        let mut graph = Self {
+            nodes: with_nodes(unit_count + program.project.packages.len()),
+            unit_count,
+            tangles: vec![None; program.modules.len()],
+            in_cycles: Vec::new(),
+            cycle_errors: Vec::new(),
+        };
+        for (index, tangle) in tangles.iter().enumerate() {
+            tangle.iter().for_each(|module| graph.tangles[module.0] = Some(index));
+        }
+        for unit in program.unit_ids() {
+            let module = &program[program[unit].module];
+            let map = program.namespace_map(module.package).map(|map| program[map].implementation);
+            let own = [Some(module.interface), map].into_iter().flatten().filter(|it| *it != unit);
+            let mut needed: Vec<_> = own.map(node).collect();
+            for &used in &uses[unit.0] {
+                graph.add_needs(program, tangles, unit, used, &mut needed);
+            }
+            for needed in needed {
+                graph.nodes.add_edge(node(unit), needed, ());
+            }
+            if module.implementation == unit && is_offered(program, program[unit].module) {
+                graph.nodes.add_edge(graph.package_node(module.package), node(unit), ());
+            }
+        }
+        if !tangles.is_empty() {
+            cycle::report(program, &mut graph);
+        }
+        graph
+    }
+
+    /// Whatever a unit can load must be complete, `.cmj` included, before it starts. Only within
+    /// a tangle does an interface make do with other interfaces.
+    fn add_needs(
+        &self,
+        program: &Program,
+        tangles: &[Vec<ModuleId>],
+        unit: UnitId,
+        used: ModuleId,
+        needed: &mut Vec<NodeIndex>,
+    ) {
+        let target = &program[used];
+        if target.source.is_none() {
+            needed.push(self.package_node(target.package));
+        }
+        match self.tangles[used.0] {
+            Some(tangle) if self.tangles[program[unit].module.0] != Some(tangle) => {
+                needed.extend(tangles[tangle].iter().map(|it| node(program[*it].implementation)));
+            }
+            Some(_) if program[unit].is_interface => needed.push(node(target.interface)),
+            _ => needed.push(node(target.implementation)),
+        }
+    }
+
+    fn package_node(&self, package: PackageId) -> NodeIndex {
+        NodeIndex::new(self.unit_count + package.0)
+    }
+
+    pub fn unit_at(&self, node: NodeIndex) -> Option<UnitId> {
+        (node.index() < self.unit_count).then_some(UnitId(node.index()))
+    }
+
+    /// Whether the `.cmj` of a module that `unit` loaded is sure to be written before it.
+    pub fn waits_for_code(&self, program: &Program, unit: UnitId, loaded: ModuleId) -> bool {
+        let tangle = self.tangles[loaded.0];
+        tangle.is_none()
+            || tangle != self.tangles[program[unit].module.0]
+            || has_path_connecting(
+                &self.nodes,
+                node(unit),
+                node(program[loaded].implementation),
+                None,
+            )
+    }
+
+    /// For each node, whether one of `units` needs it, or is it.
+    pub fn needed_by(&self, units: impl Iterator<Item = UnitId>) -> Vec<bool> {
+        let mut search = Dfs::empty(&self.nodes);
+        search.stack.extend(units.map(node));
+        self.mark(std::iter::from_fn(|| search.next(&self.nodes)))
+    }
+
+    /// For each node, whether it needs one of `units`, or is one.
+    pub fn needing(&self, units: impl Iterator<Item = UnitId>) -> Vec<bool> {
+        let mut search = Dfs::empty(&self.nodes);
+        search.stack.extend(units.map(node));
+        self.mark(std::iter::from_fn(|| search.next(Reversed(&self.nodes))))
+    }
+
+    fn mark(&self, nodes: impl Iterator<Item = NodeIndex>) -> Vec<bool> {
+        let mut marks = vec![false; self.nodes.node_count()];
+        nodes.for_each(|node| marks[node.index()] = true);
+        marks
+    }
+}
+
+pub fn node(unit: UnitId) -> NodeIndex {
+    NodeIndex::new(unit.0)
+}
+
+fn with_nodes(count: usize) -> DiGraph<(), ()> {
+    let mut graph = DiGraph::with_capacity(count, count * 4);
+    (0..count).for_each(|_| _ = graph.add_node(()));
+    graph
+}
+
+fn resolve(program: &Program, sources: &Sources, unit: UnitId) -> Vec<ModuleId> {
+    let from = program[unit].module;
+    let own_map = program.namespace_map(program[from].package);
+    let mentioned = sources.mentioned(unit).into_iter();
+    let mut used: Vec<_> =
+        mentioned.filter_map(|name| program.find_mentioned(from, name)).collect();
+    used.retain(|module| *module != from && Some(*module) != own_map);
+    used.sort_unstable();
+    used.dedup();
+    used
+}
+
+/// Whether another package can reach a module through its namespace.
+fn is_offered(program: &Program, module: ModuleId) -> bool {
+    let package = program.package_of(module);
+    let hides_dev = package.generation() == resbuild_project::Generation::V11;
+    package.config.namespace.is_some()
+        && program[module].source.is_some_and(|it| !(it.dev && hides_dev))
+}
+
+fn find_tangles(program: &Program, uses: &Uses) -> Vec<Vec<ModuleId>> {
+    let count = program.modules.len();
+    let mut graph = with_nodes(count + program.project.packages.len());
+    let package_node = |module: ModuleId| NodeIndex::new(count + program[module].package.0);
+    for (unit, used) in program.units.iter().zip(uses) {
+        for &used in used {
+            let is_map = program[used].source.is_none();
+            let target = if is_map { package_node(used) } else { NodeIndex::new(used.0) };
+            graph.add_edge(NodeIndex::new(unit.module.0), target, ());
+        }
+    }
+    for module in program.module_ids().filter(|module| is_offered(program, *module)) {
+        graph.add_edge(package_node(module), NodeIndex::new(module.0), ());
+    }
+    let groups = kosaraju_scc(&graph).into_iter().filter(|group| group.len() > 1);
+    let modules = |group: Vec<NodeIndex>| {
+        group.iter().map(|it| ModuleId(it.index())).filter(|it| it.0 < count).collect()
+    };
+    groups.map(modules).collect()
+}

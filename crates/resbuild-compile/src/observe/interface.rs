@@ -1,0 +1,61 @@
+//! A module's exports, indexed by the names that reach them.
+
+use std::hash::BuildHasher as _;
+
+use resbuild_artifact::{Declaration, Exports};
+use resbuild_engine::Digest;
+use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
+
+/// A name's hash. A collision can only cause a needless compile.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Name(#[serde(with = "postcard::fixint::le")] u32);
+
+impl Name {
+    pub fn of(text: impl AsRef<str>) -> Self {
+        let hash = FxBuildHasher.hash_one(text.as_ref());
+        Self((hash ^ (hash >> 32)) as u32)
+    }
+}
+
+pub struct Interface {
+    pub exports: Exports,
+    /// Pairs of a name and the index of a declaration that has it, sorted.
+    by_name: Vec<(Name, u32)>,
+}
+
+impl Interface {
+    pub fn new(exports: Exports) -> Self {
+        let mut by_name = Vec::new();
+        for (index, declaration) in (0..).zip(&exports.declarations) {
+            by_name.extend(declaration.names.iter().map(|name| (Name::of(name), index)));
+        }
+        by_name.sort_unstable();
+        Self { exports, by_name }
+    }
+
+    /// A digest of all its exports, without their positions.
+    pub fn shape(&self) -> Digest {
+        let fingerprints: Vec<_> =
+            self.exports.declarations.iter().map(|it| it.fingerprint).collect();
+        Digest::of_value(&(self.exports.module_wide, fingerprints))
+    }
+
+    /// The declarations that have one of the sorted `names`, in the interface's order.
+    pub fn reached_by(&self, names: &[Name]) -> impl Iterator<Item = &Declaration> + use<'_> {
+        let mut found: Vec<u32> = if names.len() < self.by_name.len() {
+            names.iter().flat_map(|name| self.indices_of(*name)).collect()
+        } else {
+            let known = self.by_name.iter().filter(|(name, _)| names.binary_search(name).is_ok());
+            known.map(|(_, index)| *index).collect()
+        };
+        found.sort_unstable();
+        found.dedup();
+        found.into_iter().map(|index| &self.exports.declarations[index as usize])
+    }
+
+    fn indices_of(&self, name: Name) -> impl Iterator<Item = u32> {
+        let start = self.by_name.partition_point(|(other, _)| *other < name);
+        self.by_name[start..].iter().take_while(move |it| it.0 == name).map(|it| it.1)
+    }
+}

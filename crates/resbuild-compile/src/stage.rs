@@ -1,0 +1,135 @@
+//! What the compile steps of one plan share, and what they can learn of each other.
+
+use std::sync::{Arc, OnceLock};
+
+use petgraph::graph::NodeIndex;
+use resbuild_artifact::Exports;
+use resbuild_engine::{Context, Digest, Entry, Hasher, Result, StepId, files};
+use serde::{Deserialize, Serialize};
+
+use crate::compile::unreadable;
+use crate::graph::{self, Graph, Sources};
+use crate::observe::Interface;
+use crate::program::{ModuleId, Program, UnitId};
+use crate::{Workshop, layout};
+
+/// The start of every unit's ledger data: what it offers to the units after it.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Offer {
+    /// The `.cmi` and `.cmj` that it wrote, positions and all.
+    pub exact: Digest,
+    /// Its exports, without positions.
+    pub shape: Digest,
+}
+
+/// A module as one unit sees it.
+#[derive(Clone, Copy)]
+pub struct View {
+    pub module: ModuleId,
+    /// Whether the `.cmj` counts. It does not where the unit may run before that is written.
+    pub with_code: bool,
+}
+
+pub struct Stage<'a> {
+    pub workshop: Workshop<'a>,
+    pub program: &'a Program<'a>,
+    pub sources: &'a Sources<'a>,
+    pub graph: &'a Graph,
+    /// For each node of the graph, its step, if it is in the plan.
+    pub steps: Vec<Option<StepId>>,
+    /// Code inlined from one package can lead any other to modules that it never loaded.
+    pub sees_beyond_interfaces: bool,
+    /// By module, then by [`View::with_code`].
+    versions: Vec<[OnceLock<Digest>; 2]>,
+    interfaces: Vec<[OnceLock<Arc<Interface>>; 2]>,
+    ancestries: Vec<OnceLock<Digest>>,
+}
+
+impl<'a> Stage<'a> {
+    /// `planned` says which nodes of the graph are in the plan, which adds them in order.
+    pub fn new(
+        workshop: Workshop<'a>,
+        program: &'a Program<'a>,
+        sources: &'a Sources<'a>,
+        graph: &'a Graph,
+        planned: &[bool],
+    ) -> Self {
+        let mut ids = (0..).map(StepId::from_index);
+        Self {
+            workshop,
+            program,
+            sources,
+            graph,
+            steps: planned.iter().map(|planned| planned.then(|| ids.next()).flatten()).collect(),
+            sees_beyond_interfaces: program.unit_ids().any(|it| sources[it].sees_beyond_interfaces),
+            versions: program.module_ids().map(|_| Default::default()).collect(),
+            interfaces: program.module_ids().map(|_| Default::default()).collect(),
+            ancestries: planned.iter().map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    pub fn entry<'c>(&self, context: &'c Context, unit: UnitId) -> Option<&'c Arc<Entry>> {
+        context.success(self.steps[unit.0]?)
+    }
+
+    pub fn offer(&self, context: &Context, unit: UnitId) -> Option<Offer> {
+        self.entry(context, unit)?.data()
+    }
+
+    /// The project's module that the compiler finds for `name` while it compiles `unit`.
+    pub fn view(&self, unit: UnitId, name: &str) -> Option<View> {
+        let module = self.program.find_compiled(self.program[unit].module, name)?;
+        Some(View { module, with_code: self.graph.waits_for_code(self.program, unit, module) })
+    }
+
+    /// Changes with any byte of the artifacts. `None` while they are not complete.
+    pub fn version(&self, context: &Context, view: View) -> Option<Digest> {
+        let slot = &self.versions[view.module.0][usize::from(view.with_code)];
+        if let Some(version) = slot.get() {
+            return Some(*version);
+        }
+        let module = &self.program[view.module];
+        let code = if view.with_code { module.implementation } else { module.interface };
+        let parts = [self.offer(context, module.interface)?, self.offer(context, code)?];
+        Some(*slot.get_or_init(|| Digest::of_value(&parts.map(|offer| offer.exact))))
+    }
+
+    /// The declarations of a module whose artifacts are complete.
+    pub fn interface(&self, view: View) -> Result<Arc<Interface>> {
+        let slot = &self.interfaces[view.module.0][usize::from(view.with_code)];
+        if let Some(interface) = slot.get() {
+            return Ok(Arc::clone(interface));
+        }
+        let package = self.program.package_of(view.module);
+        let path =
+            |extension| package.root.join(self.program.flat_artifact(view.module, extension));
+        let cmi = files::read(&path("cmi"))?;
+        let cmj = view.with_code.then(|| files::read(&path("cmj"))).transpose()?;
+        let exports = Exports::read(&cmi, cmj.as_deref(), layout::artifact_layout(package));
+        let interface = Interface::new(exports.map_err(unreadable(&path("cmi")))?);
+        Ok(Arc::clone(slot.get_or_init(|| Arc::new(interface))))
+    }
+
+    /// A digest of the shape and place of everything that `unit` waits for, however indirectly.
+    pub fn ancestry(&self, context: &Context, unit: UnitId) -> Digest {
+        self.ancestry_of(context, graph::node(unit))
+    }
+
+    fn ancestry_of(&self, context: &Context, node: NodeIndex) -> Digest {
+        if let Some(known) = self.ancestries[node.index()].get() {
+            return *known;
+        }
+        let mut hasher = Hasher::default();
+        for needed in self.graph.nodes.neighbors(node) {
+            hasher.add_digest(self.ancestry_of(context, needed));
+            // A namespace's map lists every module, which is nothing that one of them sees.
+            if let Some(unit) = self.graph.unit_at(needed)
+                && let Some(source) = self.program[unit].source
+            {
+                let shape = self.offer(context, unit).map(|offer| offer.shape);
+                hasher.add(source.as_str()).add_digest(shape.unwrap_or_default());
+            }
+        }
+        *self.ancestries[node.index()].get_or_init(|| hasher.finish())
+    }
+}

@@ -1,0 +1,105 @@
+//! The lists of globs in `resbuild.toml`.
+
+use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
+use globset::{GlobBuilder, GlobMatcher};
+use resbuild_engine::{Error, Location, Result};
+use walkdir::WalkDir;
+
+use crate::settings;
+
+/// `*` stays within a folder, `**` crosses folders, and a leading `!` excludes.
+#[derive(Clone, Debug, Default)]
+pub struct Globs {
+    included: Vec<Glob>,
+    excluded: Vec<Glob>,
+}
+
+#[derive(Clone, Debug)]
+struct Glob {
+    /// The absolute path up to the first wildcard.
+    anchor: Utf8PathBuf,
+    /// The rest, if there is any, and how many levels down it can match.
+    below: Option<(GlobMatcher, usize)>,
+}
+
+impl Globs {
+    /// `folder` holds the `resbuild.toml` that lists `patterns`.
+    pub fn new(folder: &Utf8Path, patterns: &[String]) -> Result<Self> {
+        let mut globs = Self::default();
+        for pattern in patterns {
+            match pattern.strip_prefix('!') {
+                Some(excluded) => globs.excluded.push(Glob::new(folder, excluded)?),
+                None => globs.included.push(Glob::new(folder, pattern)?),
+            }
+        }
+        Ok(globs)
+    }
+
+    pub fn matches(&self, path: &Utf8Path) -> bool {
+        let matches = |glob: &Glob| glob.matches(path);
+        self.included.iter().any(matches) && !self.excluded.iter().any(matches)
+    }
+
+    /// The absolute paths of the files that match, sorted.
+    pub fn files(&self) -> Vec<Utf8PathBuf> {
+        let mut found: Vec<_> = self.included.iter().flat_map(Glob::candidates).collect();
+        found.retain(|path| self.matches(path) && path.is_file());
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    /// The file or folder below which all of each pattern's matches lie.
+    pub fn anchors(&self) -> impl Iterator<Item = &Utf8Path> {
+        self.included.iter().map(|glob| glob.anchor.as_path())
+    }
+}
+
+/// Wildcards do not reach into installed packages, hidden folders or build output.
+pub fn is_off_limits(path: &Utf8Path) -> bool {
+    let name = path.file_name().unwrap_or_default();
+    let is_built = ["lib/bs", "lib/ocaml", crate::STATE_FOLDER].iter().any(|it| path.ends_with(it));
+    name == "node_modules" || name.starts_with('.') || is_built
+}
+
+impl Glob {
+    fn new(folder: &Utf8Path, pattern: &str) -> Result<Self> {
+        let mut anchor = folder.to_owned();
+        let mut steps = Utf8Path::new(pattern).components().peekable();
+        while let Some(step) = steps.next_if(|it| !it.as_str().contains(['*', '?', '[', '{'])) {
+            match step {
+                Utf8Component::CurDir => {}
+                Utf8Component::ParentDir => drop(anchor.pop()),
+                other => anchor.push(other),
+            }
+        }
+        let rest: Vec<_> = steps.map(|step| step.as_str()).collect();
+        if rest.is_empty() {
+            return Ok(Self { anchor, below: None });
+        }
+        let glob = GlobBuilder::new(&rest.join("/")).literal_separator(true).build();
+        let glob = glob.map_err(|cause| {
+            Error::new(format!("`{pattern}` is not a valid glob: {}", cause.kind()))
+                .at(Location::file(folder.join(settings::FILE_NAME)))
+                .with_help("write it like \"src/**/*.graphql\"")
+        })?;
+        let depth = if rest.contains(&"**") { usize::MAX } else { rest.len() };
+        Ok(Self { anchor, below: Some((glob.compile_matcher(), depth)) })
+    }
+
+    /// A pattern without wildcards that names a folder matches everything in it.
+    fn matches(&self, path: &Utf8Path) -> bool {
+        let Ok(rest) = path.strip_prefix(&self.anchor) else { return false };
+        self.below.as_ref().is_none_or(|(matcher, _)| matcher.is_match(rest))
+    }
+
+    fn candidates(&self) -> impl Iterator<Item = Utf8PathBuf> + use<> {
+        let depth = self.below.as_ref().map_or(usize::MAX, |(_, depth)| *depth);
+        let may_enter = |entry: &walkdir::DirEntry| {
+            let is_barred = Utf8Path::from_path(entry.path()).is_none_or(is_off_limits);
+            entry.depth() == 0 || !entry.file_type().is_dir() || !is_barred
+        };
+        let entries = WalkDir::new(&self.anchor).max_depth(depth).into_iter();
+        entries.filter_entry(may_enter).flatten().filter_map(|it| it.into_path().try_into().ok())
+    }
+}
