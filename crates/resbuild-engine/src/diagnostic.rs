@@ -28,6 +28,18 @@ impl Position {
             column: before[line_start..].encode_utf16().count() as u32,
         }
     }
+
+    /// Its byte offset in `text`, or that of the end of its line or of the text if it is past it.
+    pub fn offset_in(self, text: &str) -> usize {
+        let line_start = text.split_inclusive('\n').take(self.line as usize).map(str::len).sum();
+        let line = text[line_start..].lines().next().unwrap_or_default();
+        let mut column = 0;
+        let before = line.chars().take_while(|character| {
+            column += character.len_utf16();
+            column <= self.column as usize
+        });
+        line_start + before.map(char::len_utf8).sum::<usize>()
+    }
 }
 
 /// From `start` up to, but not including, `end`.

@@ -31,7 +31,7 @@ pub use package::{Package, PackageId};
 pub use profile::Profile;
 pub use settings::Settings;
 pub use sources::Sources;
-pub use survey::survey;
+pub use survey::{is_workspace_member, survey};
 pub use workspace::find_root;
 
 /// Where resbuild keeps its own files in each package.

@@ -20,12 +20,15 @@ pub struct Selection {
     pub packages: Vec<String>,
     /// Leave out dev sources and dev dependencies.
     pub production: bool,
+    /// Only the user's own files are wanted, dev sources included, and nothing will be compiled.
+    /// Installed dependencies are left out, and need not be there.
+    pub own_sources_only: bool,
 }
 
 impl Project {
     /// Loads the package or workspace at `root`, a folder from [`find_root`](crate::find_root).
     pub fn load(root: &Utf8Path, selection: &Selection) -> Result<Self> {
-        let mut resolver = Resolver::new(!selection.production);
+        let mut resolver = Resolver::new(selection);
         let head = match config::path_in(root) {
             Some(_) => add_package(&mut resolver, root)?,
             None => add_members(&mut resolver, root).map(|()| root.to_owned())?,

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::config::{Config, Dependency};
 use crate::json::{Document, Field};
 use crate::sources::Sources;
-use crate::{Generation, Package, PackageId, Profile, Settings, node};
+use crate::{Generation, Package, PackageId, Profile, Selection, Settings, node};
 
 /// A package that an official builder would be started in.
 pub(crate) struct Root {
@@ -35,6 +35,7 @@ pub(crate) struct Resolver {
     pub packages: Vec<Package>,
     pub problems: Vec<Diagnostic>,
     pub with_dev: bool,
+    own_only: bool,
     by_folder: FxHashMap<Utf8PathBuf, PackageId>,
 }
 
@@ -47,8 +48,9 @@ struct Walk<'a> {
 }
 
 impl Resolver {
-    pub fn new(with_dev: bool) -> Self {
-        Self { with_dev, ..Self::default() }
+    pub fn new(selection: &Selection) -> Self {
+        let (with_dev, own_only) = (!selection.production, selection.own_sources_only);
+        Self { with_dev, own_only, ..Self::default() }
     }
 
     pub fn contains(&self, folder: &Utf8Path) -> bool {
@@ -72,11 +74,11 @@ impl Resolver {
     /// Makes a package part of this root's build, and finds its dependencies.
     fn adopt(&mut self, walk: &mut Walk, id: PackageId) -> Result<()> {
         let package = &mut self.packages[id.0];
-        if package.profile != walk.root.profile {
+        if package.profile != walk.root.profile && !self.own_only {
             let merged = package.profile.merge(&walk.root.profile);
             package.profile = Arc::new(merged.map_err(|it| conflict(package, walk.root, it))?);
         }
-        package.developed |= walk.develops(package);
+        package.developed |= self.own_only || walk.develops(package);
         let config = package.config.clone();
         let with_dev = package.developed && self.with_dev;
         if package.developed {
@@ -98,6 +100,10 @@ impl Resolver {
     ) -> Result<Vec<PackageId>> {
         let mut found = Vec::new();
         for dependency in wanted {
+            let folder = || node::find_package(&self.packages[asker.0].root, &dependency.name);
+            if self.own_only && folder().is_none_or(|folder| node::is_installed(&folder)) {
+                continue;
+            }
             let id = self.find(walk, asker, dependency)?;
             check_allowed(&self.packages[asker.0], &self.packages[id.0], dependency)?;
             if id != asker && !found.contains(&id) {

@@ -30,3 +30,13 @@ pub fn survey(root: &Utf8Path) -> Vec<(Utf8PathBuf, Option<String>)> {
     }
     found
 }
+
+/// Whether the package in `folder` is one of a monorepo that starts above it.
+pub fn is_workspace_member(folder: &Utf8Path) -> bool {
+    let holds_it = |above: &Utf8Path| {
+        let members = workspace::members(above).ok().flatten().unwrap_or_default();
+        let listed = config::path_in(above).map(|_| survey(above)).unwrap_or_default();
+        members.iter().chain(listed.iter().map(|(path, _)| path)).any(|member| member == folder)
+    };
+    folder.ancestors().skip(1).any(holds_it)
+}

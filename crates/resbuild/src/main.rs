@@ -1,3 +1,37 @@
-//! A build orchestrator for ReScript.
+//! The `resbuild` command: arguments, terminal output, and the order in which plugins run.
 
-fn main() {}
+mod cli;
+mod commands;
+mod exit;
+mod session;
+mod terminal;
+
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use cli::{Cli, Command};
+use exit::Exit;
+use resbuild_engine::Result;
+use terminal::Terminal;
+
+fn main() -> ExitCode {
+    let cli = Cli::from_environment();
+    let terminal = Arc::new(Terminal::new(cli.verbosity()));
+    let exit = run(cli.into_command(), &terminal).unwrap_or_else(|error| {
+        if exit::was_interrupted() {
+            return Exit::Interrupted;
+        }
+        terminal.diagnostic(error.diagnostic());
+        Exit::Failure
+    });
+    exit.into()
+}
+
+fn run(command: Command, terminal: &Arc<Terminal>) -> Result<Exit> {
+    match command {
+        Command::Build(arguments) => commands::build::run(&arguments, terminal),
+        Command::Clean(arguments) => commands::clean::run(&arguments, terminal),
+        Command::Format(arguments) => commands::format::run(&arguments, terminal),
+        Command::CompilerArgs { file } => commands::compiler_args::run(&file, terminal),
+    }
+}

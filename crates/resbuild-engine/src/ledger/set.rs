@@ -25,17 +25,26 @@ impl Ledgers {
     }
 
     /// Locks the ledger of each root, then loads those that differ from what is in memory.
-    /// `on_wait` is told of each root that another process holds.
+    /// `on_wait` is told of each root that another process holds. Returns whether there was one.
     pub fn open<'a>(
         &mut self,
         roots: impl IntoIterator<Item = &'a Utf8Path>,
         on_wait: impl Fn(&Utf8Path),
-    ) -> Result<()> {
-        self.close()?;
+    ) -> Result<bool> {
         // Everybody locks in the same order, so builds that share packages cannot deadlock.
         let roots: BTreeSet<&Utf8Path> = roots.into_iter().collect();
+        if !self.locks.is_empty()
+            && self.by_root.keys().map(Utf8PathBuf::as_path).eq(roots.iter().copied())
+        {
+            return Ok(false);
+        }
+        self.close()?;
+        let mut has_waited = false;
         let lock = |root: &&Utf8Path| {
-            FileLock::acquire(&root.join(self.state_folder).join("lock"), || on_wait(root))
+            FileLock::acquire(&root.join(self.state_folder).join("lock"), || {
+                has_waited = true;
+                on_wait(root);
+            })
         };
         let locks = roots.iter().map(lock).collect::<Result<_>>()?;
         self.by_root.retain(|root, ledger| {
@@ -50,7 +59,7 @@ impl Ledgers {
             *ledger.children.get_mut() = outlast_orphans(&ledger.state_folder.join("children"))?;
         }
         self.locks = locks;
-        Ok(())
+        Ok(has_waited)
     }
 
     /// Closes every ledger for good, and has `remove` delete its folder while it is still locked.

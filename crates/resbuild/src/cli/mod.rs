@@ -1,0 +1,156 @@
+//! The command line.
+
+mod spellings;
+
+use std::num::NonZeroUsize;
+
+use camino::Utf8PathBuf;
+use clap::builder::{PossibleValuesParser, TypedValueParser as _};
+use clap::{ArgAction, Args, CommandFactory as _, Parser, Subcommand};
+use regex::Regex;
+use resbuild_project::settings::{FormatMode, Rebuild};
+
+use crate::terminal::Verbosity;
+
+/// Builds, formats and analyses ReScript projects. Without a command, it builds.
+#[derive(Parser)]
+#[command(name = "resbuild", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print only errors and warnings; twice, only errors
+    #[arg(short, long, global = true, action = ArgAction::Count, conflicts_with = "verbose")]
+    quiet: u8,
+    /// Print every step that runs, and why
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    verbose: u8,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile the project and analyse it (the default)
+    Build(BuildArguments),
+    /// Remove every file that resbuild wrote
+    Clean(CleanArguments),
+    /// Format source files, or check that they are formatted
+    Format(FormatArguments),
+    /// Print, as JSON, the compiler's arguments for one file
+    CompilerArgs {
+        /// A .res or .resi file
+        file: Utf8PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct BuildArguments {
+    #[command(flatten)]
+    pub target: Target,
+    /// Build only the local files whose names match, and what they need
+    #[arg(short, long, value_name = "REGEX")]
+    pub filter: Option<Regex>,
+    /// Run this shell command after a successful build
+    #[arg(short, long, value_name = "COMMAND")]
+    pub after_build: Option<String>,
+    /// Turn these warnings into errors, as in "+8+32"
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    pub warn_error: Option<String>,
+    /// Also check or mend the formatting of changed files
+    #[arg(long, value_name = "MODE", value_parser = format_mode())]
+    pub format: Option<FormatMode>,
+    /// Recompile a dependent when a declaration that it uses changes, or any part of a module
+    #[arg(long, value_name = "UNIT", value_parser = rebuild())]
+    pub rebuild: Option<Rebuild>,
+    /// Do not look for dead code and exceptions
+    #[arg(long)]
+    pub no_analyze: bool,
+    /// Say why each file was compiled
+    #[arg(long)]
+    pub explain: bool,
+    #[command(flatten)]
+    pub work: Work,
+}
+
+/// Which project, and which part of it.
+#[derive(Args)]
+pub struct Target {
+    /// A folder in the project or workspace
+    #[arg(default_value = ".")]
+    pub dir: Utf8PathBuf,
+    /// Only this package and what it needs; may be repeated
+    #[arg(short, long, value_name = "NAME")]
+    pub package: Vec<String>,
+    /// Leave out dev sources and dev dependencies
+    #[arg(long)]
+    pub prod: bool,
+}
+
+/// How the work is done.
+#[derive(Args, Default)]
+pub struct Work {
+    /// How many steps run at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Write a timeline that opens in Perfetto
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<Utf8PathBuf>,
+}
+
+#[derive(Args)]
+pub struct CleanArguments {
+    /// A folder in the project or workspace
+    #[arg(default_value = ".")]
+    pub dir: Utf8PathBuf,
+    /// Only this package, without its dependencies; may be repeated
+    #[arg(short, long, value_name = "NAME")]
+    pub package: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct FormatArguments {
+    /// Files or folders [default: every source outside node_modules]
+    pub files: Vec<Utf8PathBuf>,
+    /// Change nothing, and exit with 1 if a file needs formatting
+    #[arg(short, long)]
+    pub check: bool,
+    /// Format standard input as a file with this ending, to standard output
+    #[arg(short, long, value_name = "ENDING", value_parser = [".res", ".resi"])]
+    #[arg(conflicts_with_all = ["files", "check"])]
+    pub stdin: Option<String>,
+    #[command(flatten)]
+    pub work: Work,
+}
+
+impl Cli {
+    /// Exits with a usage message if the arguments make no sense.
+    pub fn from_environment() -> Self {
+        let definition = Self::command();
+        let commands: Vec<_> = definition.get_subcommands().map(|it| it.get_name()).collect();
+        Self::parse_from(spellings::normalise(std::env::args_os().collect(), &commands))
+    }
+
+    pub fn verbosity(&self) -> Verbosity {
+        match (self.quiet, self.verbose) {
+            (0, 0) => Verbosity::Normal,
+            (0, _) => Verbosity::Verbose,
+            (1, _) => Verbosity::Quiet,
+            _ => Verbosity::ErrorsOnly,
+        }
+    }
+
+    pub fn into_command(self) -> Command {
+        self.command
+    }
+}
+
+fn format_mode() -> impl clap::builder::TypedValueParser<Value = FormatMode> {
+    PossibleValuesParser::new(["check", "write", "off"]).map(|mode| match mode.as_str() {
+        "check" => FormatMode::Check,
+        "write" => FormatMode::Write,
+        _ => FormatMode::Off,
+    })
+}
+
+fn rebuild() -> impl clap::builder::TypedValueParser<Value = Rebuild> {
+    PossibleValuesParser::new(["declarations", "modules"])
+        .map(|unit| if unit == "modules" { Rebuild::Modules } else { Rebuild::Declarations })
+}

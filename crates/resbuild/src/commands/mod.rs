@@ -1,0 +1,6 @@
+//! One module for each command.
+
+pub mod build;
+pub mod clean;
+pub mod compiler_args;
+pub mod format;

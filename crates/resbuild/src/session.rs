@@ -1,0 +1,185 @@
+//! What a command keeps from one build to the next, and the build itself. A one-shot build is one
+//! turn of a session; the watcher takes many.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::time::{Duration, Instant, SystemTime};
+
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_compile::{Compilation, Options, Workshop, editor};
+use resbuild_engine::{Diagnostic, Engine, Error, Ledgers, Result, Trace, files};
+use resbuild_project::settings::FormatMode;
+use resbuild_project::{Project, STATE_FOLDER, Selection, Settings};
+
+use crate::cli::{BuildArguments, Work};
+use crate::exit::Exit;
+use crate::terminal::{self, BAD, GOOD, Terminal, count};
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(300);
+
+/// How often a build starts again because files changed under it.
+const MAX_ATTEMPTS: usize = 20;
+
+pub struct Session {
+    pub root: Utf8PathBuf,
+    pub terminal: Arc<Terminal>,
+    pub engine: Engine,
+    ledgers: Ledgers,
+    trace_file: Option<Utf8PathBuf>,
+}
+
+impl Session {
+    pub fn new(folder: &Utf8Path, work: &Work, terminal: &Arc<Terminal>) -> Result<Self> {
+        let root = resbuild_project::find_root(folder)?;
+        terminal.set_root(&root);
+        // Broken settings are reported by the first build, where a watcher survives them.
+        let configured = || Settings::read(&root).ok()??.build.jobs;
+        let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        let jobs = work.jobs.or_else(configured).unwrap_or_else(cores);
+        let engine = Engine::new(jobs, terminal.clone(), Trace::new(work.trace.is_some()))?;
+        let (ledgers, trace_file) = (Ledgers::new(STATE_FOLDER.into()), work.trace.clone());
+        Ok(Self { root, terminal: Arc::clone(terminal), engine, ledgers, trace_file })
+    }
+
+    /// Loads the project and locks it until [`Self::close`].
+    pub fn open(&mut self, selection: &Selection) -> Result<Project> {
+        let Self { root, engine, ledgers, terminal, .. } = self;
+        loop {
+            let project = engine.phase("load", || Project::load(root, selection))?;
+            let on_wait = |folder: &Utf8Path| terminal.waiting_for(folder);
+            // Files may have come and gone during a wait.
+            if !engine.phase("open", || ledgers.open(project.ledger_roots(), on_wait))? {
+                return Ok(project);
+            }
+        }
+    }
+
+    pub fn workshop<'a>(&'a self, project: &'a Project, options: &'a Options) -> Workshop<'a> {
+        Workshop { project, ledgers: &self.ledgers, engine: &self.engine, options }
+    }
+
+    pub fn close(&mut self) -> Result<()> {
+        self.engine.phase("save", || self.ledgers.close())?;
+        let trace = |file: &Utf8Path| files::write(file, self.engine.trace.to_json().as_bytes());
+        self.trace_file.as_deref().map_or(Ok(()), trace)
+    }
+
+    /// Builds, prints the result, and calls `afterwards` while the project is still locked.
+    pub fn turn(
+        &mut self,
+        arguments: &BuildArguments,
+        afterwards: impl FnOnce(Workshop, &Compilation) -> Result<Exit>,
+    ) -> Result<Exit> {
+        let (start, clock) = (SystemTime::now(), Instant::now());
+        let exit = self.compile(arguments).and_then(|(project, compilation)| {
+            let local = project.packages.iter().filter(|package| package.local);
+            let roots: Vec<_> = local.map(|package| package.root.as_path()).collect();
+            self.terminal.diagnostics(&compilation.diagnostics);
+            editor::write_logs(
+                &project.root,
+                &project.workspace,
+                &roots,
+                start,
+                &compilation.diagnostics,
+            )?;
+            self.terminal.status(&summary(&compilation, clock.elapsed()));
+            let options = options(Some(arguments), &project.settings);
+            let later = afterwards(self.workshop(&project, &options), &compilation)?;
+            Ok(Exit::of(&compilation.diagnostics).max(later))
+        });
+        if let Err(error) = &exit {
+            self.log_failure(error, start);
+        }
+        let closed = self.close();
+        exit.and_then(|exit| closed.map(|()| exit))
+    }
+
+    /// Goes on until a whole pass sees no file change under it.
+    fn compile(&mut self, arguments: &BuildArguments) -> Result<(Project, Compilation)> {
+        let target = &arguments.target;
+        let selection = Selection {
+            packages: target.package.clone(),
+            production: target.prod,
+            own_sources_only: false,
+        };
+        let (mut compiled_count, mut formatted_count) = (0, 0);
+        for _ in 0..MAX_ATTEMPTS {
+            let project = self.open(&selection)?;
+            let options = options(Some(arguments), &project.settings);
+            let mut compilation = attempt(self.workshop(&project, &options))?;
+            compiled_count += compilation.compiled_count;
+            formatted_count += compilation.formatted_count;
+            if !compilation.is_superseded {
+                compilation.diagnostics.splice(..0, project.problems.iter().cloned());
+                return Ok((
+                    project,
+                    Compilation { compiled_count, formatted_count, ..compilation },
+                ));
+            }
+        }
+        Err(Error::new(format!("files kept changing through {MAX_ATTEMPTS} attempts to build"))
+            .with_help(
+                "look for a generator, ppx or hook that rewrites its own input; -v shows which",
+            ))
+    }
+
+    /// Editors learn of a failure only from the log.
+    fn log_failure(&self, error: &Error, start: SystemTime) {
+        if self.root.join(STATE_FOLDER).is_dir() && !self.engine.processes.is_cancelled() {
+            let diagnostics = std::slice::from_ref(error.diagnostic());
+            // The failure itself is the one to report.
+            let _ = editor::write_logs(&self.root, &self.root, &[], start, diagnostics);
+        }
+    }
+}
+
+fn attempt(workshop: Workshop) -> Result<Compilation> {
+    let generated = resbuild_compile::generate(workshop)?;
+    let diagnostics: Vec<_> = generated.diagnostics().cloned().collect();
+    let has_failed = diagnostics.iter().any(Diagnostic::is_error);
+    let is_superseded = generated.anything_ran() && !has_failed;
+    if has_failed || is_superseded || workshop.project.problems.iter().any(Diagnostic::is_error) {
+        return Ok(Compilation { diagnostics, is_superseded, ..Compilation::default() });
+    }
+    resbuild_compile::compile(workshop)
+}
+
+/// A flag wins over a setting.
+pub fn options(arguments: Option<&BuildArguments>, settings: &Settings) -> Options {
+    let build = &settings.build;
+    Options {
+        filter: arguments.and_then(|it| it.filter.clone()),
+        warn_error: arguments.and_then(|it| it.warn_error.clone()),
+        rebuild: arguments.and_then(|it| it.rebuild).or(build.rebuild).unwrap_or_default(),
+        format: arguments.and_then(|it| it.format).or(build.format).unwrap_or(FormatMode::Off),
+        timeout: build
+            .timeout
+            .map_or(DEFAULT_TIMEOUT, |seconds| Duration::from_secs(seconds.get())),
+    }
+}
+
+fn summary(compilation: &Compilation, elapsed: Duration) -> String {
+    let errors = compilation.diagnostics.iter().filter(|it| it.is_error()).count();
+    let warnings = compilation.diagnostics.len() - errors;
+    let (total, time) = (count(compilation.modules.len(), "module"), terminal::duration(elapsed));
+    let head = match (errors, compilation.compiled_count) {
+        (0, 0) => format!("{GOOD}Up to date{GOOD:#}: {total} in {time}"),
+        (0, compiled) => format!("{GOOD}Compiled{GOOD:#} {compiled} of {total} in {time}"),
+        _ => format!("{BAD}Failed{BAD:#} with {} in {time}", count(errors, "error")),
+    };
+    let details = [
+        (warnings, count(warnings, "warning")),
+        (
+            compilation.blocked_count,
+            format!("{} not reached", count(compilation.blocked_count, "module")),
+        ),
+        (
+            compilation.formatted_count,
+            format!("{} formatted", count(compilation.formatted_count, "file")),
+        ),
+    ];
+    details
+        .iter()
+        .filter(|(number, _)| *number > 0)
+        .fold(head, |line, (_, text)| line + ", " + text)
+}
