@@ -7,6 +7,7 @@ mod model;
 mod observation;
 mod session;
 mod text;
+mod weaken;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -42,6 +43,9 @@ pub struct Args {
     /// Only make the official builds, which are kept, so that a later run is quicker
     #[arg(long)]
     prepare: bool,
+    /// Break this rule in a copy of resbuild, and succeed only if a difference shows
+    #[arg(long, value_name = "RULE", value_parser = weaken::names(), conflicts_with = "binary")]
+    weaken: Option<String>,
     /// Print each edit
     #[arg(short, long)]
     verbose: bool,
@@ -52,13 +56,27 @@ pub struct Args {
 impl Args {
     /// The first seeds on generated projects.
     pub fn generated(seeds: u64, edits: usize) -> Args {
-        let (time_limit, corpus, compiler, prepare, verbose, binary) = Default::default();
-        Args { seed: 0, seeds, edits, time_limit, corpus, compiler, prepare, verbose, binary }
+        let (time_limit, corpus, compiler, prepare, weaken, verbose, binary) = Default::default();
+        Args {
+            seed: 0,
+            seeds,
+            edits,
+            time_limit,
+            corpus,
+            compiler,
+            prepare,
+            weaken,
+            verbose,
+            binary,
+        }
     }
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    check(args, &args.binary.get(Profile::Debug)?)
+    match &args.weaken {
+        Some(rule) => weaken::run(rule, args),
+        None => check(args, &args.binary.get(Profile::Debug)?),
+    }
 }
 
 pub fn check(args: &Args, binary: &Path) -> Result<()> {
