@@ -1,6 +1,6 @@
 //! `.ast` and `.iast`: the modules a file mentions, its path, and its parse tree after any ppx.
 
-use crate::marshal::{self, Frame};
+use crate::marshal::{self, Frame, Heap};
 use crate::{Error, Result};
 
 struct Parts<'a> {
@@ -32,12 +32,7 @@ pub fn mentioned_modules(bytes: &[u8]) -> Result<Vec<&str>> {
 
 /// Every distinct string of the parse tree, sorted: names, literals, doc comments and the path.
 pub fn strings(bytes: &[u8]) -> Result<Vec<&str>> {
-    let mut strings = Vec::new();
-    let (tree, _) = Frame::split(split(bytes)?.tree)?;
-    tree.for_each_string(|text| strings.extend(str::from_utf8(text)))?;
-    strings.sort_unstable();
-    strings.dedup();
-    Ok(strings)
+    Ok(Heap::parse(Frame::split(split(bytes)?.tree)?.0)?.distinct_texts())
 }
 
 /// A copy in which each string that `replace` gives another for is replaced, the header's source

@@ -7,11 +7,11 @@ use crate::{Error, Layout, Result, cmi};
 const MAGIC: &[u8] = b"Caml1999T022";
 const IMPORTS_FIELD: usize = 10;
 
-pub(crate) fn frame(mut bytes: &[u8]) -> Result<Frame<'_>> {
+pub(crate) fn parse(mut bytes: &[u8]) -> Result<Heap<'_>> {
     if bytes.starts_with(cmi::MAGIC) {
         bytes = cmi::split(bytes)?.rest;
     }
-    Ok(Frame::split(after_magic(bytes)?)?.0)
+    Heap::parse(Frame::split(after_magic(bytes)?)?.0)
 }
 
 fn after_magic(bytes: &[u8]) -> Result<&[u8]> {
@@ -46,7 +46,7 @@ impl<'h> Infos<'h> {
 ///
 /// An interface that is not [detached](cmi::detach) brings with it all that it loaded in turn.
 pub fn loaded_interfaces(bytes: &[u8]) -> Result<Vec<String>> {
-    loaded(Heap::parse(frame(bytes)?)?.root())
+    loaded(parse(bytes)?.root())
 }
 
 pub(crate) fn loaded(infos: Value<'_>) -> Result<Vec<String>> {

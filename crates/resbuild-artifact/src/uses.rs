@@ -1,10 +1,10 @@
 //! What a compiled file needs of other modules.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::tree::visit::{self, Visitor};
 use crate::tree::*;
-use crate::{Layout, Result, cmi, cmt};
+use crate::{Layout, Result, cmi, cmt, decode};
 
 /// The attributes on the cases that a spread stands for.
 const SPREAD_MARKS: [&str; 2] = ["res.constructor_from_spread", "res.patFromVariantSpread"];
@@ -32,27 +32,17 @@ pub struct Uses<'a> {
 impl<'a> Uses<'a> {
     /// Reads a `.cmt` or `.cmti`.
     pub fn read(bytes: &'a [u8], layout: Layout) -> Result<Uses<'a>> {
-        let arena = Arena::default();
-        let tree = TypedTree::read(bytes, layout, &arena)?;
+        let (heap, arena) = (cmt::parse(bytes)?, Arena::default());
+        let tree = decode::typed_tree(&heap, layout, &arena.0)?;
         let has_separate_interface = !bytes.starts_with(cmi::MAGIC);
         let mut finder =
             WholeFinder { is_constrained: has_separate_interface, ..Default::default() };
         visit::walk_root(&mut finder, tree.root);
-        let names = one_line_strings(bytes)?;
+        let mut names = heap.distinct_texts();
+        names.retain(|text| !text.contains('\n'));
         let spreads_a_variant = SPREAD_MARKS.iter().any(|mark| names.binary_search(mark).is_ok());
         Ok(Uses { names, spreads_a_variant, whole: finder.finish(), loaded: tree.loaded })
     }
-}
-
-fn one_line_strings(bytes: &[u8]) -> Result<Vec<&str>> {
-    let mut distinct = FxHashSet::default();
-    cmt::frame(bytes)?.for_each_string(|text| {
-        distinct.insert(text);
-    })?;
-    let texts = distinct.into_iter().filter_map(|text| str::from_utf8(text).ok());
-    let mut names: Vec<&str> = texts.filter(|text| !text.contains('\n')).collect();
-    names.sort_unstable();
-    Ok(names)
 }
 
 #[derive(Default)]

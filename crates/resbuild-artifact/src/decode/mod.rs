@@ -26,14 +26,12 @@ use crate::{Error, Layout, Result};
 const STEPS_PER_WORD: usize = 16;
 
 pub(crate) fn typed_tree<'a>(
-    bytes: &'a [u8],
+    heap: &Heap<'a>,
     layout: Layout,
     arena: &'a Bump,
 ) -> Result<TypedTree<'a>> {
-    let frame = cmt::frame(bytes)?;
-    let heap = Heap::parse(frame)?;
     let infos = Infos::read(heap.root(), layout)?;
-    let mut decoder = Decoder::new(frame.data(), &heap, layout, arena);
+    let mut decoder = Decoder::new(heap.data(), heap, layout, arena);
     let source = decoder.optional(infos.source_file, Decoder::text)?;
     decoder.files.push(source.unwrap_or_default());
     let root = match infos.is_interface {

@@ -27,11 +27,6 @@ impl<'a> Frame<'a> {
         Ok((Frame { data, sizes }, rest))
     }
 
-    /// The tokens, which [`Value::string_range`](super::Value::string_range) counts in.
-    pub fn data(&self) -> &'a [u8] {
-        self.data
-    }
-
     /// The first string written, without reading the rest.
     pub fn first_string(&self) -> Result<&'a [u8]> {
         let mut tokens = Tokens::at(self.data, 0);
@@ -40,17 +35,6 @@ impl<'a> Frame<'a> {
                 return Ok(text);
             }
         }
-    }
-
-    /// Visits the strings in the order written, a shared one once.
-    pub fn for_each_string(&self, mut visit: impl FnMut(&'a [u8])) -> Result<()> {
-        let mut tokens = Tokens::at(self.data, 0);
-        while !tokens.is_at_end() {
-            if let Token::String(text) = tokens.read()? {
-                visit(text);
-            }
-        }
-        Ok(())
     }
 
     /// Appends the value to `out`. `replace` is given each string with the offset of its text.

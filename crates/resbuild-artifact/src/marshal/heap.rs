@@ -1,5 +1,7 @@
 //! Parses a marshalled value into one flat array of 32-bit words.
 
+use rustc_hash::FxHashSet;
+
 use super::token::{Token, Tokens};
 use super::{Frame, Value};
 use crate::{Error, Result};
@@ -22,6 +24,8 @@ pub struct Heap<'a> {
     pub(super) data: &'a [u8],
     /// The root, and then every block: `size << 8 | tag` and its fields.
     pub(super) words: Vec<u32>,
+    /// The word of everything that can be shared, in the order written.
+    objects: Vec<u32>,
 }
 
 impl<'a> Heap<'a> {
@@ -37,11 +41,29 @@ impl<'a> Heap<'a> {
         let mut objects = vec![0; (frame.sizes.objects as usize).min(data.len())];
         let used = fill(data, &mut words, &mut objects)?;
         words.truncate(used);
-        Ok(Heap { data, words })
+        Ok(Heap { data, words, objects })
     }
 
     pub fn root(&self) -> Value<'_> {
         Value { heap: self, word: self.words[0] }
+    }
+
+    /// The tokens, which [`Value::string_range`] counts in.
+    pub fn data(&self) -> &'a [u8] {
+        self.data
+    }
+
+    /// Every distinct string that is UTF-8, sorted.
+    pub fn distinct_texts(&self) -> Vec<&'a str> {
+        let string = |word: &u32| match Tokens::at(self.data, (word >> KIND_BITS) as usize).read() {
+            Ok(Token::String(text)) => Some(text),
+            _ => None,
+        };
+        let tokens = self.objects.iter().filter(|word| *word & KIND_MASK == TOKEN);
+        let distinct: FxHashSet<_> = tokens.filter_map(string).collect();
+        let mut texts: Vec<_> = distinct.into_iter().flat_map(str::from_utf8).collect();
+        texts.sort_unstable();
+        texts
     }
 
     /// Every [`Value::block_id`] is below this.

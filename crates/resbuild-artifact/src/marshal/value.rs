@@ -117,7 +117,7 @@ impl<'h> Value<'h> {
         self.bytes().map(String::from_utf8_lossy)
     }
 
-    /// Where a string's text is in [`Frame::data`](super::Frame::data).
+    /// Where a string's text is in [`Heap::data`].
     pub fn string_range(self) -> Result<std::ops::Range<usize>> {
         match (self.word & KIND_MASK == TOKEN).then(|| self.token()) {
             Some((View::String(text), end)) => Ok(end - text.len()..end),

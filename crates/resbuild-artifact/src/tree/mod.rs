@@ -28,7 +28,7 @@ pub use span::*;
 pub use types::*;
 pub use visit::Visitor;
 
-use crate::{Layout, Result};
+use crate::{Layout, Result, cmt};
 
 /// Owns the nodes of a [`TypedTree`].
 #[derive(Default)]
@@ -55,7 +55,7 @@ pub enum Root<'a> {
 impl<'a> TypedTree<'a> {
     /// Decodes a `.cmt` or `.cmti`, and refuses one that does not fit the layout.
     pub fn read(bytes: &'a [u8], layout: Layout, arena: &'a Arena) -> Result<TypedTree<'a>> {
-        crate::decode::typed_tree(bytes, layout, &arena.0)
+        crate::decode::typed_tree(&cmt::parse(bytes)?, layout, &arena.0)
     }
 
     /// The path of a file as the compiler was given it, or `_none_`.
