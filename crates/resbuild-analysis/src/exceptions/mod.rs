@@ -68,6 +68,8 @@ struct Escape {
     channel: Channel,
     /// One way in which it comes about.
     step: Step,
+    /// Whether it is an installed package's own affair, which the project does not see.
+    is_internal: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -97,7 +99,6 @@ enum Next {
 }
 
 impl Escape {
-    /// All of it that matters to a caller.
     fn outcome(&self) -> (&Exception, Channel) {
         (&self.exception, self.channel)
     }
@@ -223,6 +224,7 @@ fn throwers(module: &str, linked: &Linked, escapes: Vec<Vec<Escape>>) -> FxHashM
     bodies.filter(|(_, (_, escapes))| !escapes.is_empty()).map(thrower).collect()
 }
 
-fn outcomes(thrower: Option<&Thrower>) -> impl Iterator<Item = (&Exception, Channel)> {
-    thrower.into_iter().flat_map(|it| &it.escapes).map(Escape::outcome)
+/// All that matters to a function's callers.
+fn outcomes(thrower: Option<&Thrower>) -> impl Iterator<Item = impl PartialEq> {
+    thrower.into_iter().flat_map(|it| &it.escapes).map(|it| (it.outcome(), it.is_internal))
 }

@@ -15,7 +15,7 @@ use crate::reach::Key;
 pub(super) struct Arrival {
     pub exception: Exception,
     pub step: Step,
-    /// Whether it is only in a promise that is passed on.
+    /// Whether it is only in another function's promise, which is passed on.
     pub is_passed_on: bool,
 }
 
@@ -33,6 +33,7 @@ pub(super) type Lookup<'s> = &'s dyn Fn(Item) -> Option<&'s Thrower>;
 struct Solver<'s> {
     linked: &'s Linked,
     module: Key,
+    is_installed: bool,
     solution: Solution,
     /// For each body, the sites in this module that call it.
     callers: Vec<Vec<(BodyId, &'s Site)>>,
@@ -45,8 +46,8 @@ pub(super) fn name_of(body: &Body, id: BodyId) -> Key {
     body.path.as_ref().map_or_else(|| Key::of(id), Key::of)
 }
 
-/// With `trusts_checks`, the module's assertions, indices and matches are taken not to fail.
-pub(super) fn solve(linked: &Linked, module: Key, lookup: Lookup, trusts_checks: bool) -> Solution {
+/// An installed module's assertions, indices and matches are taken not to fail.
+pub(super) fn solve(linked: &Linked, module: Key, lookup: Lookup, is_installed: bool) -> Solution {
     let bodies = &linked.facts.bodies;
     let solution = Solution {
         escapes: bodies.iter().map(|_| Vec::new()).collect(),
@@ -54,15 +55,19 @@ pub(super) fn solve(linked: &Linked, module: Key, lookup: Lookup, trusts_checks:
         needed: FxHashSet::default(),
     };
     let callers = vec![Vec::new(); bodies.len()];
-    let mut solver = Solver { linked, module, solution, callers, news: VecDeque::new() };
+    let mut solver =
+        Solver { linked, module, is_installed, solution, callers, news: VecDeque::new() };
     let by_name: FxHashMap<_, _> =
         bodies.iter().enumerate().map(|(id, it)| (name_of(it, id), id)).collect();
     for (id, body) in bodies.iter().enumerate() {
         // A throw is a better end for a chain than a call that throws the same.
-        let is_throw = |site: &&Site| matches!(site.cause, Cause::Throw(_));
+        let is_throw = |site: &&Site| match site.cause {
+            Cause::Other(callee) => matches!(linked.callees[callee], Target::Described(..)),
+            cause => matches!(cause, Cause::Throw(_)),
+        };
         let sites =
             body.sites.iter().filter(is_throw).chain(body.sites.iter().filter(|it| !is_throw(it)));
-        for site in sites.filter(|it| !(trusts_checks && matches!(it.cause, Cause::Check(_)))) {
+        for site in sites.filter(|it| !(is_installed && matches!(it.cause, Cause::Check(_)))) {
             solver.seed(id, site, &by_name, lookup);
         }
     }
@@ -126,7 +131,7 @@ impl<'s> Solver<'s> {
     }
 
     fn pass(&mut self, caller: BodyId, site: &Site, callee: Item, escape: &Escape) {
-        if escape.channel == site.flow.channel() {
+        if escape.channel == site.flow.channel() && (self.is_installed || !escape.is_internal) {
             self.arrive(caller, site, &escape.exception, Next::Call(callee, escape.channel));
         }
     }
@@ -134,12 +139,19 @@ impl<'s> Solver<'s> {
     fn arrive(&mut self, id: BodyId, site: &Site, exception: &Exception, next: Next) {
         let Some(is_stored) = self.get_past_guards(site, exception) else { return };
         let body = &self.linked.facts.bodies[id];
-        let (step, is_passed_on) = (Step { range: site.range, next }, site.flow == Flow::Return);
+        let (step, is_returned) = (Step { range: site.range, next }, site.flow == Flow::Return);
+        let is_own_callback =
+            matches!(site.cause, Cause::Local(it) if self.linked.facts.bodies[it].name.is_empty());
+        let is_passed_on = is_returned && !is_own_callback;
         // An annotation says what a value of type `exn` is.
         let is_explained = exception.is_unknown() && !body.declared.is_empty();
-        if !is_stored && !is_explained && (body.is_function || is_passed_on) {
-            let channel = if is_passed_on { Channel::Rejected } else { body.channel() };
-            self.escape(id, Escape { exception: exception.clone(), channel, step: step.clone() });
+        if !is_stored && !is_explained && (body.is_function || is_returned) {
+            let channel = if is_returned { Channel::Rejected } else { body.channel() };
+            let is_internal = self.is_installed && is_internal(body, exception, &step);
+            self.escape(
+                id,
+                Escape { exception: exception.clone(), channel, step: step.clone(), is_internal },
+            );
         }
         self.solution.arrivals[id].push(Arrival {
             exception: exception.clone(),
@@ -191,10 +203,21 @@ impl<'s> Solver<'s> {
                     arrivals.find(|it| meaning.covers(it)).unwrap_or(&meaning.exception).clone();
                 let channel = if body.gives_promise { Channel::Rejected } else { Channel::Thrown };
                 let step = Step { range: Range::default(), next: Next::Declared };
-                self.escape(id, Escape { exception, channel, step });
+                self.escape(id, Escape { exception, channel, step, is_internal: false });
             }
         }
     }
+}
+
+/// Deep inside most libraries is a panic or a rethrow that their users cannot act on. One counts
+/// only if the function itself throws it, or announces it by an annotation or by its name.
+fn is_internal(body: &Body, exception: &Exception, step: &Step) -> bool {
+    const ANNOUNCEMENTS: [&str; 5] = ["throw", "raise", "exn", "panic", "fail"];
+    let name = body.name.to_ascii_lowercase();
+    (exception.is_javascript() || exception.is_unknown())
+        && matches!(step.next, Next::Call(..))
+        && body.declared.is_empty()
+        && !ANNOUNCEMENTS.iter().any(|word| name.contains(word))
 }
 
 impl Flow {

@@ -56,8 +56,7 @@ impl<'a> Collector<'_, 'a> {
             Some(binder) => self.unit.source.spells(binder),
             None => binding.span.is_written() && binding.pattern.span.is_written(),
         };
-        // A local function answers for itself only if it has an annotation to check.
-        if is_written && (is_top_level || !self.facts.bodies[id].declared.is_empty()) {
+        if is_written {
             let name = variable.map_or(binding.pattern.span, |binder| binder.span);
             self.report_at(id, name, if binding.span.is_written() { binding.span } else { name });
         }

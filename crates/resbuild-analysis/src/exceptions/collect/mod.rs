@@ -106,11 +106,13 @@ impl<'a> Collector<'_, 'a> {
             ExprKind::Construct { arguments: [inner], .. } => inner,
             _ => value,
         };
-        let is_named = matches!(inner.kind, ExprKind::Ident(..));
-        if matches!(inner.kind, ExprKind::Function(_)) || is_named && self.is_function(inner) {
-            self.guarded(GuardKind::Stored, |it| it.awaited(|it| it.expr(value)));
-        } else {
-            self.expr(value);
+        match inner.kind {
+            // A function with a name is reported where it is defined.
+            ExprKind::Ident(..) if self.is_function(inner) => {}
+            ExprKind::Function(_) => {
+                self.guarded(GuardKind::Stored, |it| it.awaited(|it| it.expr(value)))
+            }
+            _ => self.expr(value),
         }
     }
 
