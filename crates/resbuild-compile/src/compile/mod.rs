@@ -114,7 +114,21 @@ impl<'a> CompileStep<'a> {
         let finished = workshop.run(context, self.package, &mut command)?;
         let mut diagnostics = bsc::diagnose(&finished, &self.package.root.join(self.source));
         diagnostics.retain(|diagnostic| self.package.developed || diagnostic.is_error());
+        diagnostics.iter_mut().for_each(|diagnostic| self.name_own_interface(diagnostic));
         Ok(diagnostics)
+    }
+
+    /// A mismatch names the `.cmi` by where it was found, which for the official builder of 11 is
+    /// in the source's own folder.
+    fn name_own_interface(&self, diagnostic: &mut Diagnostic) {
+        if self.package.generation() == Generation::V11 && self.traits.has_interface {
+            let flat = self.stage.program.flat_artifact(self.view().module, "cmi");
+            let [found, official] =
+                [flat, self.artifact("cmi")].map(|path| layout::from_build_folder(&path));
+            for text in diagnostic.rendered.iter_mut().chain([&mut diagnostic.message]) {
+                *text = text.replace(found.as_str(), official.as_str());
+            }
+        }
     }
 
     fn observe(&self, context: &Context, diagnostics: &[Diagnostic]) -> Result<Observation> {
@@ -203,7 +217,7 @@ impl Step for CompileStep<'_> {
 
     fn run(&self, context: &Context) -> Result<Outcome> {
         self.prepare()?;
-        let diagnostics = self.run_compiler(context);
+        let diagnostics = self.keeping_gentype_time(|| self.run_compiler(context));
         let diagnostics = diagnostics.inspect_err(|_| drop(self.discard_javascript()))?;
         let mut outcome = Outcome { diagnostics, ..Outcome::default() };
         outcome.outputs.push(self.typed_tree());

@@ -4,6 +4,7 @@
 //! replaced in one step, and not at all when its content is the same.
 
 use std::fs;
+use std::time::SystemTime;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use memchr::memmem;
@@ -103,6 +104,22 @@ impl CompileStep<'_> {
         Ok(None)
     }
 
+    /// genType writes its file in place even when nothing changed, which tools that go by
+    /// modification times would take for an edit.
+    pub(super) fn keeping_gentype_time<T>(&self, compile: impl FnOnce() -> Result<T>) -> Result<T> {
+        let path = self.package.gentype_output(self.module).filter(|_| self.traits.gentype);
+        let Some(path) = path.map(|path| self.package.root.join(path)) else { return compile() };
+        let time = fs::metadata(&path).and_then(|metadata| metadata.modified());
+        let before = files::read_if_present(&path)?;
+        let result = compile()?;
+        if let Ok(time) = time
+            && files::read_if_present(&path)? == before
+        {
+            set_modified(&path, time).map_err(|cause| Error::io("write", &path, &cause))?;
+        }
+        Ok(result)
+    }
+
     fn temporary(&self, path: &Utf8Path) -> Utf8PathBuf {
         self.package.root.join(format!("{path}{TEMPORARY_ENDING}"))
     }
@@ -120,6 +137,10 @@ fn starts_near(text: &[u8], header: &str) -> bool {
 
 /// The compiler dates a file with warnings to 1970, which would hide the change from bundlers.
 fn move_into_place(temporary: &Utf8Path, target: &Utf8Path) -> std::io::Result<()> {
-    fs::File::options().write(true).open(temporary)?.set_modified(std::time::SystemTime::now())?;
+    set_modified(temporary, SystemTime::now())?;
     fs::rename(temporary, target)
+}
+
+fn set_modified(path: &Utf8Path, time: SystemTime) -> std::io::Result<()> {
+    fs::File::options().write(true).open(path)?.set_modified(time)
 }
