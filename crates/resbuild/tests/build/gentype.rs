@@ -1,0 +1,98 @@
+//! genType's TypeScript is an output like any other.
+
+use resbuild_testkit::{Compiler, Project};
+
+const TYPED: &str = r#"
+    //- src/model/User.res
+    @genType type t = {name: string, tags: list<string>}
+    //- src/Api.res
+    @genType let greet = (user: User.t) => user.name
+    @genType let never = (pattern: Js.Re.t, day: Js.Date.t) => (pattern, day)
+    //- src/Api.gen.js
+    // tsc made this
+    //- src/Js.shim.ts
+    export type Re_t = RegExp;
+"#;
+
+#[test]
+fn each_setting_gives_the_official_files() {
+    for compiler in Compiler::BOTH {
+        let project = Project::new(compiler, TYPED);
+        let cases = [
+            ("{}", "src/Api.gen.tsx"),
+            (
+                r#"{"generatedFileExtension": ".gen.ts", "moduleResolution": "node16"}"#,
+                "src/Api.gen.ts",
+            ),
+            (
+                r#"{"generatedFileExtension": ".gen.ts", "exportInterfaces": true}"#,
+                "src/Api.gen.ts",
+            ),
+            (r#"{"shims": {"Js": "Js"}, "module": "commonjs"}"#, "src/Api.gen.tsx"),
+            ("null", "src/Api.res.mjs"),
+        ];
+        for (settings, output) in cases {
+            project.configure(&format!(r#"{{"gentypeconfig": {settings}}}"#));
+            project.build_like_official();
+            assert!(project.exists(output), "{settings}");
+        }
+    }
+}
+
+#[test]
+fn its_files_follow_every_change_to_the_sources() {
+    let edits: [fn(&Project); 8] = [
+        |project| {
+            project.replace("src/model/User.res", "@genType", "@genType @genType.as(\"Person\")")
+        },
+        |project| project.rename("src/model/User.res", "src/User.res"),
+        |project| project.write("src/Api.resi", "@genType let greet: User.t => string\n"),
+        |project| project.write("src/Api.resi", "let greet: User.t => string\n"),
+        |project| project.remove("src/Api.resi"),
+        |project| project.remove("src/Api.gen.tsx"),
+        |project| project.replace("src/User.res", "@genType @genType.as(\"Person\")", ""),
+        |project| project.remove("src/Api.res"),
+    ];
+    for compiler in Compiler::BOTH {
+        let project = Project::new(compiler, TYPED).with_config(r#"{"gentypeconfig": {}}"#);
+        project.build();
+        for edit in edits {
+            edit(&project);
+            project.build();
+            project.assert_matches_official();
+        }
+        assert_eq!(project.outputs().paths(), ["src/User.res.mjs"]);
+        assert!(project.exists("src/Api.gen.js"));
+    }
+}
+
+#[test]
+fn it_imports_types_from_other_packages() {
+    for compiler in Compiler::BOTH {
+        let project = Project::new(
+            compiler,
+            r#"
+            //- src/Api.res
+            @genType let size = (shape: Shape.t) => shape.size
+            //- node_modules/shapes/rescript.json
+            {"name": "shapes", "sources": {"dir": "src", "subdirs": true}, "gentypeconfig": {}}
+            //- node_modules/shapes/src/flat/Shape.res
+            @genType type t = {size: int}
+            "#,
+        )
+        .with_config(r#"{"gentypeconfig": {}, "bs-dependencies": ["shapes"]}"#);
+        project.build_like_official();
+        project.append("src/Api.res", "@genType let other = 1\n");
+        project.build_like_official();
+    }
+}
+
+#[test]
+fn an_unchanged_file_keeps_its_time() {
+    let project = Project::new(Compiler::V12, TYPED).with_config(r#"{"gentypeconfig": {}}"#);
+    project.build();
+    let time = project.modified("src/Api.gen.tsx");
+    project.replace("src/Api.res", "user.name", "user.name ++ \"!\"");
+    assert_eq!(project.rebuild(), ["src/Api.res"]);
+    assert_eq!(project.modified("src/Api.gen.tsx"), time);
+}
