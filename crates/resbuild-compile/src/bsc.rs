@@ -4,7 +4,7 @@ use std::process::Command;
 
 use camino::Utf8Path;
 use resbuild_engine::{Context, Diagnostic, Finished, Location, Result};
-use resbuild_project::Package;
+use resbuild_project::{Package, text};
 
 use crate::messages::{self, TOOL_FAILURE};
 use crate::{Workshop, layout};
@@ -41,7 +41,9 @@ pub fn diagnose(finished: &Finished, source: &Utf8Path) -> Vec<Diagnostic> {
         if succeeded { String::from_utf8_lossy(&finished.stderr) } else { finished.text().into() };
     let (mut diagnostics, stray) = messages::parse(&text, source);
     let has_error = diagnostics.iter().any(Diagnostic::is_error);
-    if !succeeded && !has_error {
+    if has_error && let Some(cause) = text::unreadable_for("the compiler", source) {
+        return vec![cause.diagnostic().clone()];
+    } else if !succeeded && !has_error {
         diagnostics.push(failure("the compiler", finished, &stray, source));
     } else if !stray.is_empty() {
         diagnostics

@@ -7,6 +7,10 @@ use resbuild_engine::{Diagnostic, Location, Position, Range, Severity};
 /// The code of a diagnostic that blames a tool, not the user's code.
 pub const TOOL_FAILURE: &str = "tool-failure";
 
+/// How the compiler starts a message about a ppx or the disk, which it dresses as a bug in the code.
+const TOOL_FAILURES: [&str; 3] =
+    ["Error while running external preprocessor", "External preprocessor does", "I/O error:"];
+
 /// Returns the diagnostics, and any text that is part of none.
 pub fn parse(output: &str, source: &Utf8Path) -> (Vec<Diagnostic>, String) {
     let mut blocks: Vec<(Severity, Vec<&str>)> = Vec::new();
@@ -41,10 +45,8 @@ fn diagnostic(severity: Severity, lines: &[&str], source: &Utf8Path) -> Diagnost
     let body = plain_lines.iter().skip(if location.is_some() { 2 } else { 1 });
     let body: Vec<_> = body.filter(|line| !is_code_frame(line)).map(|line| line.trim()).collect();
     let message = body.join("\n").trim().to_owned();
-    let blames_ppx = ["Error while running external preprocessor", "External preprocessor does"]
-        .iter()
-        .any(|start| message.starts_with(start));
-    let code = if blames_ppx { TOOL_FAILURE } else { plain_lines[0].trim() };
+    let blames_tool = TOOL_FAILURES.iter().any(|start| message.starts_with(start));
+    let code = if blames_tool { TOOL_FAILURE } else { plain_lines[0].trim() };
     Diagnostic {
         rendered: Some(lines.join("\n").trim_end().to_owned()),
         ..Diagnostic::new(severity, message)

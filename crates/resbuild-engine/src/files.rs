@@ -1,6 +1,6 @@
 //! File operations whose errors name the file, and whose writes are atomic.
 
-use std::io::{self, Write as _};
+use std::io::{self, Read as _, Write as _};
 use std::{fs, path::Path};
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -10,12 +10,31 @@ use crate::{Error, Result};
 /// Ends the name of every file on its way into place, so that leftovers can be recognised.
 pub const TEMPORARY_ENDING: &str = ".resbuild-tmp";
 
+/// Far above any source, artifact or tool. A larger file is refused before it costs time or memory.
+const MAX_BYTES: u64 = 256 << 20;
+
 pub fn read(path: &Utf8Path) -> Result<Vec<u8>> {
-    fs::read(path).map_err(|cause| Error::io("read", path, &cause))
+    read_bounded(path).map_err(|cause| Error::io("read", path, &cause))
 }
 
 pub fn read_if_present(path: &Utf8Path) -> Result<Option<Vec<u8>>> {
-    if_present(fs::read(path)).map_err(|cause| Error::io("read", path, &cause))
+    if_present(read_bounded(path)).map_err(|cause| Error::io("read", path, &cause))
+}
+
+fn read_bounded(path: &Utf8Path) -> io::Result<Vec<u8>> {
+    let file = fs::File::open(path)?;
+    let size = file.metadata()?.len();
+    check_size(size)?;
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(MAX_BYTES).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+pub(crate) fn check_size(size: u64) -> io::Result<()> {
+    match size {
+        0..=MAX_BYTES => Ok(()),
+        _ => Err(io::Error::other(format!("it is larger than {} MiB", MAX_BYTES >> 20))),
+    }
 }
 
 /// Replaces `path` in one step, keeping its permissions, and creates missing folders.

@@ -6,10 +6,7 @@ use jsonc_parser::common::Ranged as _;
 use jsonc_parser::{CollectOptions, ParseOptions};
 use resbuild_engine::{Digest, Error, Location, Position, Result};
 
-use crate::text;
-
-/// The parser recurses, and real configuration nests a handful of levels.
-const MAX_DEPTH: usize = 64;
+use crate::text::{self, MAX_DEPTH};
 
 #[derive(Debug)]
 pub(crate) struct Document {

@@ -11,6 +11,7 @@ mod load;
 mod module;
 mod node;
 mod package;
+mod pnpm;
 mod profile;
 mod resolve;
 pub mod settings;

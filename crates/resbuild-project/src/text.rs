@@ -1,12 +1,15 @@
 //! Reads configuration files however an editor saved them.
 
 use std::fs;
+use std::io::Read as _;
 
 use camino::Utf8Path;
 use resbuild_engine::{Error, Location, Result, files};
 
 /// Far above any real configuration, and small enough to parse at once.
 const MAX_BYTES: u64 = 4 << 20;
+/// Parsers recurse, and real configuration nests a handful of levels.
+pub(crate) const MAX_DEPTH: usize = 64;
 
 /// The text of a UTF-8 or UTF-16 file without its byte-order mark, or `None` if it is missing.
 pub fn read(path: &Utf8Path) -> Result<Option<String>> {
@@ -20,16 +23,34 @@ pub fn read(path: &Utf8Path) -> Result<Option<String>> {
         _ => {}
     }
     let Some(bytes) = files::read_if_present(path)? else { return Ok(None) };
-    // Configuration starts with an ASCII character, which gives UTF-16 away even with no mark.
-    let guess = match bytes[..] {
-        [1..=255, 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
-        _ => encoding_rs::UTF_8,
-    };
-    match guess.decode(&bytes) {
+    match encoding(&bytes).decode(&bytes) {
         (text, _, false) => Ok(Some(text.into_owned())),
         _ => Err(fault("this file is neither UTF-8 nor UTF-16").with_help("save it as UTF-8")),
     }
+}
+
+/// Code and configuration start with an ASCII character, which gives UTF-16 away with no mark.
+fn encoding(bytes: &[u8]) -> &'static encoding_rs::Encoding {
+    match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => encoding_rs::UTF_16LE,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => encoding_rs::UTF_16BE,
+        _ => encoding_rs::UTF_8,
+    }
+}
+
+/// The error for a file that is saved in a way that `reader`, a part of the compiler, cannot take.
+pub fn unreadable_for(reader: &str, path: &Utf8Path) -> Option<Error> {
+    let mut start = Vec::new();
+    fs::File::open(path).ok()?.take(3).read_to_end(&mut start).ok()?;
+    let cause = if encoding(&start) != encoding_rs::UTF_8 {
+        "is saved as UTF-16"
+    } else if start == "\u{feff}".as_bytes() {
+        "starts with a byte-order mark"
+    } else {
+        return None;
+    };
+    let error = Error::new(format!("this file {cause}, which {reader} cannot read"));
+    Some(error.at(Location::file(path)).with_help("save it as UTF-8, without a byte-order mark"))
 }
 
 /// The candidate that `word` is most likely a misspelling of.

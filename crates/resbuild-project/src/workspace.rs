@@ -2,11 +2,10 @@
 
 use camino::{Utf8Path, Utf8PathBuf};
 use globset::{GlobBuilder, GlobMatcher};
-use resbuild_engine::{Error, Location, Result, files};
-use yaml_rust2::YamlLoader;
+use resbuild_engine::{Error, Result, files};
 
 use crate::json::{Document, Field};
-use crate::{config, text};
+use crate::{config, pnpm};
 
 /// How far below the root a `**` in a workspace pattern reaches.
 const MAX_MEMBER_DEPTH: usize = 8;
@@ -45,16 +44,8 @@ pub(crate) fn members(folder: &Utf8Path) -> Result<Option<Vec<Utf8PathBuf>>> {
 }
 
 fn patterns(folder: &Utf8Path) -> Result<Option<Vec<String>>> {
-    let pnpm = folder.join("pnpm-workspace.yaml");
-    if let Some(text) = text::read(&pnpm)? {
-        let documents = YamlLoader::load_from_str(&text).map_err(|cause| {
-            Error::new(format!("this is not valid YAML: {cause}")).at(Location::file(&pnpm))
-        })?;
-        if let Some(packages) = documents.first().and_then(|it| it["packages"].as_vec()) {
-            return Ok(Some(
-                packages.iter().filter_map(|it| it.as_str()).map(Into::into).collect(),
-            ));
-        }
+    if let Some(patterns) = pnpm::patterns(folder)? {
+        return Ok(Some(patterns));
     }
     let Some(manifest) = Document::read(&folder.join("package.json"))? else { return Ok(None) };
     let Some(workspaces) = manifest.root().get("workspaces") else { return Ok(None) };

@@ -11,7 +11,7 @@ use resbuild_engine::{
     Verdict,
 };
 use resbuild_project::settings::Rebuild;
-use resbuild_project::{Generation, Module, Package, STATE_FOLDER};
+use resbuild_project::{Generation, Module, Package, STATE_FOLDER, text};
 use serde::{Deserialize, Serialize};
 
 pub use publish::publish_artifacts;
@@ -216,6 +216,12 @@ impl Step for CompileStep<'_> {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
+        // genType parses the configuration itself, and takes one that it cannot read for empty.
+        if self.traits.gentype
+            && let Some(error) = text::unreadable_for("genType", &self.package.config.path)
+        {
+            return Err(error);
+        }
         self.prepare()?;
         let diagnostics = self.keeping_gentype_time(|| self.run_compiler(context));
         let diagnostics = diagnostics.inspect_err(|_| drop(self.discard_javascript()))?;

@@ -96,6 +96,7 @@ fn hash(path: &Utf8Path) -> Result<Option<FileState>> {
         if !metadata.is_file() {
             return Ok(None);
         }
+        files::check_size(metadata.len())?;
         // The stamp is older than the content, so a write in between shows next time.
         let digest = blake3::Hasher::new().update_reader(File::open(path)?)?.finalize().into();
         Ok(Some(FileState { digest, stamp: Stamp::from(&metadata) }))
