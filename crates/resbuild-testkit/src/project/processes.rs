@@ -15,11 +15,15 @@ impl Project {
         command
     }
 
+    /// Runs a command, in the root unless it has a folder of its own.
     pub fn run(&self, command: &mut Command) -> Run {
         self.run_with_stdin(command, "")
     }
 
     pub fn run_with_stdin(&self, command: &mut Command, stdin: &str) -> Run {
+        if command.get_current_dir().is_none() {
+            command.current_dir(&self.root);
+        }
         Run::capture(command, &self.root, stdin)
     }
 

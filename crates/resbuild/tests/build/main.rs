@@ -1,6 +1,7 @@
 //! Building, end to end: the real binary drives the real compilers, and the official builders
 //! say what is right. Tests whose fixtures hold shell scripts run on Unix only.
 
+mod as_saved;
 mod clean;
 mod commands;
 mod compiler;
@@ -8,6 +9,8 @@ mod declarations;
 mod dependencies;
 mod editors;
 mod errors;
+#[cfg(unix)]
+mod faults;
 mod flags;
 mod format;
 mod gentype;
