@@ -3,6 +3,7 @@
 //! To add a benchmark, add a [`Scenario`] to `scenarios::ALL` and its target to
 //! `benches/targets.toml`.
 
+mod analysis;
 mod measure;
 mod report;
 mod scenarios;

@@ -6,6 +6,7 @@ mod corpus;
 mod demo;
 mod differential;
 mod generate;
+mod reanalyze;
 mod suite;
 
 use anyhow::Result;
@@ -26,6 +27,8 @@ enum Task {
     Generate(generate::Args),
     /// Time resbuild beside the official tools
     Bench(bench::Args),
+    /// Compare dead-code findings with reanalyze's on the corpus
+    Reanalyze(reanalyze::Args),
     /// Make random edits, and compare each incremental build with a clean official one
     Differential(differential::Args),
 }
@@ -37,6 +40,7 @@ fn main() -> Result<()> {
         Task::Corpus(task) => corpus::run(task),
         Task::Generate(args) => generate::run(&args),
         Task::Bench(args) => bench::run(&args),
+        Task::Reanalyze(args) => reanalyze::run(&args),
         Task::Differential(args) => differential::run(&args),
     }
 }

@@ -15,6 +15,11 @@ pub enum Analysis {
     Termination,
 }
 
+impl Analysis {
+    pub const ALL: [Analysis; 3] =
+        [Analysis::DeadCode, Analysis::Exceptions, Analysis::Termination];
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Kind {
     DeadValue,

@@ -23,11 +23,13 @@ pub struct Options {
     pub root: Utf8PathBuf,
     /// Leave dev sources and JavaScript tests out.
     pub production: bool,
+    /// The flags that override settings. Each choice of them keeps its own state.
+    pub overrides: Vec<&'static str>,
     pub output_formats: Vec<OutputFormat>,
     /// Where to look for JavaScript, apart from the root and the local packages.
     pub js_roots: Vec<Utf8PathBuf>,
-    /// Globs of files and folders not to look at, relative to the root.
-    pub js_ignore: Vec<String>,
+    /// The files and folders there not to look at.
+    pub js_ignore: Vec<Pattern>,
 }
 
 #[derive(Serialize)]
@@ -50,6 +52,8 @@ pub struct Package {
     pub root: Utf8PathBuf,
     pub config_file: Utf8PathBuf,
     pub namespace: Option<String>,
+    /// The user's own code, as opposed to that in `node_modules`.
+    pub is_local: bool,
     /// Local, with all that could use it in this build.
     pub is_reported: bool,
     pub dependencies: Vec<Dependency>,

@@ -57,6 +57,13 @@ impl<'t> Source<'t> {
         binder.span.is_written() && unquoted(text) == unquoted(binder.ident.name)
     }
 
+    /// Whether the user declared a value here. A derived accessor has the span of its field's name.
+    pub fn declares(&self, binder: Binder) -> bool {
+        let before = &self.text[..self.offset(range_of(binder.span).start)];
+        let keyword = before.trim_end().rsplit(|it| !is_name_character(it)).next();
+        matches!(keyword, Some("let" | "rec" | "and" | "external" | "val")) && self.spells(binder)
+    }
+
     /// Where the declaration of a field or a case names it, past its comments and attributes.
     pub fn name_within(&self, span: Span, name: &str) -> Option<Range> {
         let (start, text) = (self.offset(range_of(span).start), self.slice(range_of(span)));

@@ -22,6 +22,7 @@ pub struct Settings {
     version: Option<i64>,
     pub build: BuildSettings,
     pub ppx: PpxSettings,
+    pub analysis: AnalysisSettings,
 }
 
 /// Read at the root only. Each is the default of the flag with the same name.
@@ -60,6 +61,26 @@ pub enum Rebuild {
 pub struct PpxSettings {
     /// Globs, relative to this file, of everything that the ppx read besides the source.
     pub inputs: Option<Vec<String>>,
+}
+
+/// A package's own value wins over the root's. Entry points add up.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct AnalysisSettings {
+    /// `Module`, `Module.value`, or globs of source files, whose exports are live.
+    pub entry_points: Vec<String>,
+    /// Whether all the exports of the package beside this file are live.
+    pub library: bool,
+    /// At the root: the names of such packages.
+    pub libraries: Vec<String>,
+    /// Whether unused externals are reported.
+    pub externals: Option<bool>,
+    /// At the root: more folders whose JavaScript may import ReScript.
+    pub js_roots: Vec<String>,
+    /// At the root: globs of JavaScript not to look at.
+    pub js_ignore: Vec<String>,
+    /// At the root: how many new findings a build prints.
+    pub max_new: Option<usize>,
 }
 
 impl Settings {

@@ -1,5 +1,6 @@
 //! The `resbuild` command: arguments, terminal output, and the order in which plugins run.
 
+mod analysis;
 mod cli;
 mod commands;
 mod exit;
@@ -30,6 +31,8 @@ fn main() -> ExitCode {
 fn run(command: Command, terminal: &Arc<Terminal>) -> Result<Exit> {
     match command {
         Command::Build(arguments) => commands::build::run(&arguments, terminal),
+        Command::Analyze(arguments) => commands::analyze::run(&arguments, terminal),
+        Command::Why(arguments) => commands::why::run(&arguments, terminal),
         Command::Clean(arguments) => commands::clean::run(&arguments, terminal),
         Command::Format(arguments) => commands::format::run(&arguments, terminal),
         Command::CompilerArgs { file } => commands::compiler_args::run(&file, terminal),

@@ -7,9 +7,9 @@ use std::time::SystemTime;
 use anyhow::{Context, Result};
 use resbuild_testkit::{Compiler, Project};
 
-use super::Scenario;
 use super::measure::Sample;
 use super::side::Side;
+use super::{Scenario, analysis};
 
 pub const ALL: &[Scenario] = &[
     Scenario::new("cold", cold),
@@ -17,6 +17,14 @@ pub const ALL: &[Scenario] = &[
     Scenario::new("touch", touch),
     Scenario::new("new-export", new_export),
     Scenario::new("comment", comment),
+    Scenario {
+        set_up: analysis::warm_up,
+        ..Scenario::new("edit-findings", analysis::edit_to_findings)
+    },
+    Scenario {
+        set_up: analysis::warm_up,
+        ..Scenario::new("analyse-all", analysis::from_typed_trees)
+    },
     Scenario {
         // On 11 the official formatter's driver is a Node script.
         applies: |compiler| compiler != Compiler::V11,

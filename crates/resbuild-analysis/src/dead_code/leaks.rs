@@ -54,7 +54,7 @@ const STORING: &[&str] =
     &["add", "assign", "blit", "fill", "push", "set", "splice", "unsafe_set", "unshift"];
 
 /// What JSX calls in the module that `jsx.module` names.
-const JSX_RUNTIME: &[&str] = &["jsx", "jsxs", "jsxKeyed", "jsxsKeyed", "component"];
+const JSX_RUNTIME: &[&str] = &["jsx", "jsxs", "jsxKeyed", "jsxsKeyed"];
 
 /// How the types in an external's declaration get out of sight.
 pub fn of_external(external: &External) -> Marks {
@@ -104,6 +104,7 @@ fn of_container<'p>(
     let mut modules = path.flat_map(|module| module.split('_'));
     modules.find(|module| CONTAINERS.iter().any(|it| it.eq_ignore_ascii_case(module)))?;
     Some(match direction {
+        _ if function == "cloneElement" => EXTERNAL,
         Direction::ToJs if COMPARING.contains(&function) => COMPARED,
         Direction::ToJs if STORING.iter().any(|start| function.starts_with(start)) => STORED,
         _ => 0,

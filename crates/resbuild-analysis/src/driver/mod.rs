@@ -138,7 +138,7 @@ impl Analyzer {
         let analyses: BTreeSet<_> =
             reported.flat_map(|package| &package.settings.analyses).collect();
         let mut name: Vec<_> = analyses.iter().map(|it| format!("{it:?}").to_lowercase()).collect();
-        name.push(if input.options.production { "production" } else { "all" }.into());
+        name.extend(input.options.overrides.iter().map(|it| it.to_string()));
         let folder = host.ledger.state_folder().join("analysis").join(name.join("-"));
         if folder != self.folder {
             *self = Analyzer { folder, ..Analyzer::default() };

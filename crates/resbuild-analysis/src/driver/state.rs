@@ -108,7 +108,7 @@ impl State {
                 Seen { fingerprint: summaries::fingerprint(input, module), bare_name, names },
             );
         }
-        if !difference.unsettled.is_empty() {
+        if !difference.unsettled.is_empty() && !input.options.production {
             summaries::forget_others(host, input)?;
         }
         Ok(difference)

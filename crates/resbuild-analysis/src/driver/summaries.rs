@@ -30,8 +30,7 @@ pub fn forget_others(host: Host, input: &Input) -> Result<()> {
     let subjects: rustc_hash::FxHashSet<_> =
         input.module_ids().map(|it| subject(input, it)).collect();
     host.ledger.retain(KIND, |subject| subjects.contains(subject))?;
-    let folder = folder(host.ledger);
-    host.ledger.sweep(|path| path.starts_with(&folder)).map(drop)
+    host.ledger.sweep().map(drop)
 }
 
 impl<'s> Summarise<'s> {

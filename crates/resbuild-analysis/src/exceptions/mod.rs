@@ -180,8 +180,7 @@ impl Exceptions {
 
     fn solve(&mut self, program: &Program, linked: &Linked, altered: &mut FxHashSet<Item>) {
         let (input, module) = (program.input, program.key(linked.module));
-        let is_installed =
-            input.package_of(linked.module).root.iter().any(|it| it == "node_modules");
+        let is_installed = !input.package_of(linked.module).is_local;
         let solution = solve::solve(linked, module, &|item| self.thrower(item), is_installed);
         program.note_visited(linked.facts.bodies.len());
 

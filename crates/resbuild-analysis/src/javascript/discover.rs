@@ -26,10 +26,7 @@ pub fn discover(input: &Input) -> Vec<Utf8PathBuf> {
     roots.sort();
     roots.dedup_by(|inner, outer| inner.starts_with(outer));
 
-    let ignored: Vec<_> = (options.js_ignore.iter())
-        .map(|it| Pattern { base: options.root.clone(), text: it.clone() })
-        .collect();
-    let matchers: Vec<_> = ignored.iter().map(Pattern::matcher).collect();
+    let matchers: Vec<_> = options.js_ignore.iter().map(Pattern::matcher).collect();
     let walk = Walk { input, is_ignored: &|path| matchers.iter().any(|matches| matches(path)) };
     let mut found: Vec<_> = roots.par_iter().flat_map_iter(|root| walk.folder(root)).collect();
     found.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));

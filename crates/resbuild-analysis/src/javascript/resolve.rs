@@ -17,7 +17,7 @@ pub struct Outputs<'i> {
 impl<'i> Outputs<'i> {
     pub fn new(input: &'i Input) -> Self {
         let mut by_stem = FxHashMap::<_, Vec<_>>::default();
-        for id in input.module_ids().filter(|&id| input.package_of(id).is_reported) {
+        for id in input.module_ids() {
             by_stem
                 .entry(input[id].implementation.source.file_stem().unwrap_or(""))
                 .or_default()

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod analysis;
 mod spellings;
 
 use std::num::NonZeroUsize;
@@ -9,6 +10,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser as _};
 use clap::{ArgAction, Args, CommandFactory as _, Parser, Subcommand};
 use regex::Regex;
 use resbuild_project::settings::{FormatMode, Rebuild};
+
+pub use analysis::{AnalyzeArguments, OutputFormat, Scope, WhyArguments};
 
 use crate::terminal::Verbosity;
 
@@ -30,6 +33,10 @@ pub struct Cli {
 pub enum Command {
     /// Compile the project and analyse it (the default)
     Build(BuildArguments),
+    /// List dead code, escaping exceptions and possible infinite loops
+    Analyze(AnalyzeArguments),
+    /// Say why a declaration is live or dead, and what uses it
+    Why(WhyArguments),
     /// Remove every file that resbuild wrote
     Clean(CleanArguments),
     /// Format source files, or check that they are formatted
@@ -41,7 +48,7 @@ pub enum Command {
     },
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct BuildArguments {
     #[command(flatten)]
     pub target: Target,
@@ -71,7 +78,7 @@ pub struct BuildArguments {
 }
 
 /// Which project, and which part of it.
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Target {
     /// A folder in the project or workspace
     #[arg(default_value = ".")]

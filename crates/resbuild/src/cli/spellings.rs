@@ -21,7 +21,10 @@ pub fn normalise(arguments: Vec<OsString>, commands: &[&str]) -> Vec<OsString> {
         let renamed = RENAMED.iter().find(|(old, _)| argument == *old);
         renamed.map_or(argument, |(_, new)| new.into())
     };
-    let kept = arguments.into_iter().filter(|it| !REDUNDANT.iter().any(|flag| it == flag));
+    // `analyze` is ours alone, and has an `--all` of its own.
+    let is_old = !arguments.iter().any(|it| it == "analyze");
+    let kept =
+        arguments.into_iter().filter(|it| !(is_old && REDUNDANT.iter().any(|flag| it == flag)));
     let mut arguments: Vec<_> = kept.map(rename).collect();
     let first =
         arguments.iter().skip(1).map(|it| it.to_string_lossy()).find(|it| !is_verbosity(it));

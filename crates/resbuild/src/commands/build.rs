@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use resbuild_analysis::Analyzer;
 use resbuild_engine::{Diagnostic, Error, Result, os};
 
+use crate::analysis;
 use crate::cli::BuildArguments;
 use crate::exit::{self, Exit};
 use crate::session::Session;
@@ -15,9 +17,13 @@ pub fn run(arguments: &BuildArguments, terminal: &Arc<Terminal>) -> Result<Exit>
     if arguments.explain {
         terminal.explain();
     }
-    let exit = session.turn(arguments, |_, _| Ok(Exit::Success))?;
+    let mut analyzer = Analyzer::default();
+    let exit = session.turn(arguments, |workshop, compilation| {
+        analysis::after_build(&mut analyzer, workshop, compilation, arguments, terminal)?;
+        workshop.engine.phase("save analysis", || analyzer.save()).map(|()| Exit::Success)
+    })?;
     // Freeing a large project's state takes longer than the system does.
-    std::mem::forget(session);
+    std::mem::forget((session, analyzer));
     match &arguments.after_build {
         Some(command) if exit == Exit::Success => after_build(command, terminal),
         _ => Ok(exit),

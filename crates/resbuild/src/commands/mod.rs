@@ -1,6 +1,8 @@
 //! One module for each command.
 
+pub mod analyze;
 pub mod build;
 pub mod clean;
 pub mod compiler_args;
 pub mod format;
+pub mod why;

@@ -33,7 +33,7 @@ impl<'a> Collector<'_, 'a> {
             return None;
         };
         let (inner, outer) = (variable(first)?, variable(second)?);
-        let written = (self.unit.source.spells(inner), self.unit.source.spells(outer));
+        let written = (self.unit.source.declares(inner), self.unit.source.declares(outer));
         match written {
             _ if inner.ident.name != outer.ident.name => None,
             (true, true) if inner.span != outer.span => None,
@@ -74,7 +74,7 @@ impl<'a> Collector<'_, 'a> {
         let node = self.builder.named(Aspect::Value, &symbol);
         let Some(external) = value.description.external else { return };
         self.raw.items.push((value.binder.ident.name, node));
-        if self.unit.source.spells(value.binder) {
+        if self.unit.source.declares(value.binder) {
             // `@inline let` looks like an external, but is a value to its author.
             let kind = match external.kind {
                 ExternalKind::Constant => {
@@ -82,18 +82,14 @@ impl<'a> Collector<'_, 'a> {
                 }
                 _ => DeclarationKind::External,
             };
-            let declaration = self.declaration(
-                kind,
-                value.binder,
-                super::with_doc_comment(value.span, value.attributes),
-            );
+            let declaration = self.declaration(kind, value.binder, super::extent_of(value));
             self.declare(declaration, node, self.value_annotation(value.binder, value.attributes));
         }
         let marks = leaks::of_external(&external);
         self.cross(NodeId::ROOT, marks, value.description.ty, Direction::FromJs);
         self.define_leaks(value.binder.ident, [value.description.ty]);
         // The compiler has consumed `@module` and `@scope`, so they are read from the text.
-        let text = self.unit.source.slice(range_of(value.span));
+        let text = self.unit.source.slice(range_of(super::extent_of(value)));
         self.builder.facts.imports.extend(Import::external(text, external.name));
     }
 
@@ -137,10 +133,16 @@ impl<'a> Collector<'_, 'a> {
             .unwrap_or_else(|| self.value_annotation(name, written.attributes));
         match role {
             Role::Wrapped => {}
-            _ if self.unit.source.spells(name) => {
+            _ if self.unit.source.declares(name) => {
                 let optional = self.optional_arguments(symbol, labels(binding.value));
                 let kind = DeclarationKind::Value { has_effects, optional };
                 self.declare(self.declaration(kind, name, self.extent(written)), node, annotation);
+            }
+            // The compiler splits `let (a, b) = (x, y)` into a binding each.
+            _ if self.unit.source.spells(name) && binding.span.is_written() => {
+                let declaration =
+                    self.declaration(DeclarationKind::PatternVariable, name, name.span);
+                self.declare(declaration, node, annotation);
             }
             // Generated code cannot be removed, so what it uses has to stay.
             _ if annotation == Annotation::GenType => self.apply_annotation(node, annotation),
@@ -159,7 +161,7 @@ impl<'a> Collector<'_, 'a> {
 
     fn local(&mut self, binding: &'a Binding<'a>, binder: Binder<'a>) -> Owner {
         let outer = self.context.owner;
-        let is_written = self.unit.source.spells(binder);
+        let is_written = self.unit.source.declares(binder);
         if is_written && labels(binding.value).any(|it| matches!(it, ArgLabel::Optional(_))) {
             let name = format!("#local{}", binder.ident.stamp);
             let symbol = Symbol::Own(ItemPath::default().child(&name));

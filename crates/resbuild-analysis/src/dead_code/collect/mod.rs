@@ -167,9 +167,8 @@ impl<'c, 'a> Collector<'c, 'a> {
     }
 }
 
-/// A doc comment may stand before the span of the item that it belongs to.
-fn with_doc_comment(mut span: Span, attributes: Attributes) -> Span {
-    let docs = attributes.iter().filter(|it| it.name == "res.doc" && it.span.is_written());
-    span.start = docs.map(|it| it.span.start).fold(span.start, Ord::min);
-    span
+/// The item's own span starts at its keyword; its description's has the attributes too.
+fn extent_of(value: &ValueDeclaration) -> Span {
+    let described = value.description.span;
+    if described.contains(&value.span) { described } else { value.span }
 }

@@ -131,7 +131,7 @@ impl<'a> Collector<'_, 'a> {
         self.builder.edge(declared, defined, TO_VALUES);
         self.expose_with(declared, ty);
         let annotation = self.value_annotation(value.binder, value.attributes);
-        if !self.unit.source.spells(value.binder) {
+        if !self.unit.source.declares(value.binder) {
             return self.apply_annotation(declared, annotation);
         }
         self.builder.mark(defined, MENTIONED);
@@ -146,11 +146,7 @@ impl<'a> Collector<'_, 'a> {
             Some(_) => DeclarationKind::External,
         };
         self.declare(
-            self.declaration(
-                kind,
-                value.binder,
-                super::with_doc_comment(value.span, value.attributes),
-            ),
+            self.declaration(kind, value.binder, super::extent_of(value)),
             declared,
             annotation,
         );

@@ -1,0 +1,221 @@
+//! Describes a built project to the analyses.
+
+use std::collections::BTreeSet;
+
+use camino::Utf8Path;
+
+use resbuild_analysis::Analysis;
+use resbuild_analysis::input::*;
+use resbuild_artifact::Layout;
+use resbuild_compile::{Compilation, CompiledModule};
+use resbuild_engine::{Error, Location, Result};
+use resbuild_project::config::ModuleSystem;
+use resbuild_project::{self as project, Generation, Project};
+
+/// What a build runs if no config says otherwise.
+const DEFAULT_ANALYSES: [Analysis; 2] = [Analysis::DeadCode, Analysis::Exceptions];
+
+/// What the command line changes of the settings.
+#[derive(Clone, Default)]
+pub struct Overrides {
+    /// Empty leaves the choice to each package.
+    pub analyses: BTreeSet<Analysis>,
+    pub production: bool,
+    pub transitive: Option<bool>,
+    pub externals: bool,
+}
+
+/// `compilation` must have succeeded.
+pub fn describe(
+    project: &Project,
+    compilation: &Compilation,
+    overrides: &Overrides,
+) -> Result<Input> {
+    let module_count: usize = project.packages.iter().map(|it| it.modules().len()).sum();
+    if compilation.modules.len() < module_count {
+        return Err(Error::new(
+            "the compiler wrote no typed tree for some modules, so nothing was analysed",
+        )
+        .with_help("remove -bs-no-bin-annot from the compiler flags, or pass --no-analyze"));
+    }
+    let describer = Describer { project, overrides, root: project.package_at(&project.root) };
+    let is_11 = project.packages.iter().any(|it| it.generation() == Generation::V11);
+    Ok(Input {
+        layout: if is_11 { Layout::V11 } else { Layout::V12 },
+        options: describer.options(),
+        packages: project.packages.iter().map(|it| describer.package(it)).collect::<Result<_>>()?,
+        modules: compilation.modules.iter().map(|it| describe_module(project, it)).collect(),
+    })
+}
+
+/// Why this build does not hold all the code that may use a local package.
+pub fn why_unseen(package: &project::Package, production: bool) -> Option<&'static str> {
+    if package.used_outside_build {
+        Some("a workspace package outside this build uses it")
+    } else if !production && !package.sources.skipped_folders.is_empty() {
+        Some("this build leaves its dev sources out")
+    } else {
+        None
+    }
+}
+
+fn describe_module(project: &Project, compiled: &CompiledModule) -> Module {
+    let package = &project[compiled.package];
+    let module = &package.modules()[compiled.index];
+    let side = |source: &Utf8Path, extension, tree_digest| Compiled {
+        source: source.to_owned(),
+        tree: package.artifact(module, extension),
+        tree_digest,
+    };
+    Module {
+        package: PackageId(compiled.package.0 as u32),
+        name: package.compiled_name(module),
+        is_dev: module.dev,
+        implementation: side(&module.implementation, "cmt", compiled.cmt),
+        interface: (module.interface.as_deref().zip(compiled.cmti))
+            .map(|(source, digest)| side(source, "cmti", digest)),
+    }
+}
+
+struct Describer<'d> {
+    project: &'d Project,
+    overrides: &'d Overrides,
+    /// Whose `reanalyze` block applies where a package's own is silent.
+    root: Option<&'d project::Package>,
+}
+
+impl Describer<'_> {
+    /// The folder of the `resbuild.toml` that the root's settings came from.
+    fn settings_folder(&self) -> &Utf8Path {
+        let Project { root, workspace, .. } = self.project;
+        let is_inherited = root != workspace && !root.join(project::settings::FILE_NAME).exists();
+        if is_inherited { workspace } else { root }
+    }
+
+    fn options(&self) -> Options {
+        let (Overrides { production, transitive, externals, .. }, project) =
+            (self.overrides, self.project);
+        let flags = [
+            (*production, "production"),
+            (*transitive == Some(true), "transitive"),
+            (*transitive == Some(false), "intransitive"),
+            (*externals, "externals"),
+        ];
+        let formats: BTreeSet<_> = (project.packages.iter().flat_map(|it| &it.profile.specs))
+            .map(|spec| (&spec.suffix, spec.base, spec.system == ModuleSystem::CommonJs))
+            .collect();
+        let format = |(suffix, folder, is_commonjs): (&String, &str, _)| OutputFormat {
+            suffix: suffix.clone(),
+            folder: folder.into(),
+            is_commonjs,
+        };
+        let folder = self.settings_folder();
+        let js_roots = project.settings.analysis.js_roots.iter().map(|root| folder.join(root));
+        let js_roots =
+            js_roots.map(|root| resbuild_engine::files::real_path(&root).unwrap_or(root));
+        Options {
+            root: project.root.clone(),
+            production: *production,
+            overrides: flags.iter().filter(|(is_on, _)| *is_on).map(|(_, name)| *name).collect(),
+            output_formats: formats.into_iter().map(format).collect(),
+            // JavaScript anywhere in the monorepo may import from this part of it.
+            js_roots: js_roots.chain([project.workspace.clone()]).collect(),
+            js_ignore: patterns(folder, &project.settings.analysis.js_ignore).collect(),
+        }
+    }
+
+    fn package(&self, package: &project::Package) -> Result<Package> {
+        let is_reported = package.local && why_unseen(package, self.overrides.production).is_none();
+        let flags = &package.config.compiler_flags;
+        let opened = flags.windows(2).filter(|it| it[0] == "-open").flat_map(|it| it[1].split('.'));
+        Ok(Package {
+            name: package.name.clone(),
+            root: package.root.clone(),
+            config_file: package.config.path.clone(),
+            namespace: package.config.namespace.as_ref().map(|it| it.name.clone()),
+            is_local: package.local,
+            is_reported,
+            dependencies: self.dependencies(package),
+            implicit_modules: opened.map(str::to_owned).collect(),
+            settings: match is_reported {
+                true => self.settings(package)?,
+                // Code that we cannot see may use any of it, and so all that it uses.
+                false => Settings { is_library: package.local, ..Settings::default() },
+            },
+        })
+    }
+
+    fn dependencies(&self, package: &project::Package) -> Vec<Dependency> {
+        let config = &package.config;
+        let dependency = |id: &project::PackageId, is_dev| {
+            let dependency = &self.project[*id];
+            let mut listed = config.dependencies.iter().chain(&config.dev_dependencies);
+            let range =
+                listed.find(|it| it.name == dependency.name).and_then(|it| it.location.range);
+            // A monorepo's root lists its members to have them built.
+            let is_member = dependency.local && package.root == self.project.workspace;
+            Dependency {
+                package: PackageId(id.0 as u32),
+                is_dev,
+                range: range.filter(|_| !is_member),
+            }
+        };
+        let ordinary = package.dependencies.iter().map(|id| dependency(id, false));
+        ordinary.chain(package.dev_dependencies.iter().map(|id| dependency(id, true))).collect()
+    }
+
+    fn settings(&self, package: &project::Package) -> Result<Settings> {
+        let nearest_first =
+            [package].into_iter().chain(self.root.filter(|it| it.root != package.root));
+        let blocks = nearest_first.map(|it| (&it.config, &it.config.reanalyze, it.root.as_path()));
+        let (own, shared) = (&package.settings.analysis, &self.project.settings.analysis);
+        let configured =
+            blocks.clone().find_map(|(config, block, _)| Some((config, block.analysis.as_ref()?)));
+        let entry_points: BTreeSet<_> = patterns(&package.root, &own.entry_points)
+            .chain(patterns(self.settings_folder(), &shared.entry_points))
+            .collect();
+        Ok(Settings {
+            analyses: match configured {
+                _ if !self.overrides.analyses.is_empty() => self.overrides.analyses.clone(),
+                Some((config, names)) => analyses(names, &config.path)?,
+                None => DEFAULT_ANALYSES.into(),
+            },
+            transitive: (self.overrides.transitive)
+                .or_else(|| blocks.clone().find_map(|(_, block, _)| block.transitive))
+                .unwrap_or(false),
+            externals: self.overrides.externals
+                || own.externals.or(shared.externals).unwrap_or(false),
+            is_library: own.library || shared.libraries.contains(&package.name),
+            entry_points: entry_points.into_iter().collect(),
+            suppress: blocks
+                .clone()
+                .flat_map(|(_, it, root)| patterns(root, &it.suppress))
+                .collect(),
+            unsuppress: blocks.flat_map(|(_, it, root)| patterns(root, &it.unsuppress)).collect(),
+        })
+    }
+}
+
+fn patterns<'p>(base: &'p Utf8Path, texts: &'p [String]) -> impl Iterator<Item = Pattern> + 'p {
+    texts.iter().map(|text| Pattern { base: base.to_owned(), text: text.clone() })
+}
+
+fn analyses(names: &[String], config: &Utf8Path) -> Result<BTreeSet<Analysis>> {
+    let mut analyses = BTreeSet::new();
+    for name in names {
+        match name.as_str() {
+            "dce" => analyses.extend([Analysis::DeadCode]),
+            "exception" => analyses.extend([Analysis::Exceptions]),
+            "termination" => analyses.extend([Analysis::Termination]),
+            "all" => analyses.extend(Analysis::ALL),
+            _ => {
+                return Err(Error::new(format!(
+                    "`{name}` in reanalyze.analysis is not an analysis"
+                ))
+                .at(Location::file(config))
+                .with_help("use dce, exception, termination or all"));
+            }
+        }
+    }
+    Ok(analyses)
+}

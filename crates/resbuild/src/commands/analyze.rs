@@ -1,0 +1,196 @@
+//! `resbuild analyze`.
+
+use std::io::Write as _;
+use std::sync::Arc;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_analysis::baseline::Baseline;
+use resbuild_analysis::{Analysis, Analyzer, Detail, Finding, Totals};
+use resbuild_engine::{Diagnostic, Error, Location, Result, files};
+use resbuild_project::{Project, Selection};
+
+use crate::analysis::{self, Overrides, Subject, formats};
+use crate::cli::{AnalyzeArguments, OutputFormat, Scope};
+use crate::exit::{self, Exit};
+use crate::session::Session;
+use crate::terminal::{Terminal, count};
+
+const DEFAULT_BASELINE: &str = "resbuild-baseline.json";
+
+pub fn run(arguments: &AnalyzeArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
+    with_whole_program(
+        &arguments.scope,
+        overrides(arguments),
+        terminal,
+        |subject, analyzer, asked| {
+            let packages = chosen_packages(arguments, subject, asked)?;
+            let baseline_file = |file: &Option<Utf8PathBuf>| {
+                file.clone().unwrap_or(asked.root.join(DEFAULT_BASELINE))
+            };
+            let report = subject.analyse(analyzer, Detail::Findings, terminal)?;
+            let mut findings: Vec<_> =
+                report.findings.iter().filter(|it| packages.contains(&&it.package)).collect();
+            let mut baseline = match (&arguments.write_baseline, &arguments.baseline) {
+                (Some(file), _) => {
+                    let accepted =
+                        findings.iter().filter(|it| arguments.uncertain || it.uncertain.is_none());
+                    Some(write_baseline(
+                        &baseline_file(file),
+                        accepted.copied().collect(),
+                        terminal,
+                    )?)
+                }
+                (None, file) => {
+                    file.as_ref().map(|it| read_baseline(&baseline_file(it))).transpose()?
+                }
+            };
+            let found = findings.len();
+            findings.retain(|finding| {
+                !baseline.as_mut().is_some_and(|baseline| baseline.take(finding))
+            });
+            let (totals, accepted) = (Totals::of(findings.iter().copied()), found - findings.len());
+            findings.retain(|finding| arguments.uncertain || finding.uncertain.is_none());
+            print(&findings, arguments.output_format, &asked.workspace, terminal);
+
+            let mut line = analysis::describe_totals(subject, &totals);
+            if totals.uncertain > 0 && !arguments.uncertain {
+                line.push_str(" (--uncertain lists them)");
+            }
+            if accepted > 0 {
+                line.push_str(&format!(", {accepted} in the baseline"));
+            }
+            terminal.status(&line);
+            Ok(if arguments.deny && !totals.certain.is_empty() {
+                Exit::Errors
+            } else {
+                Exit::Success
+            })
+        },
+    )
+}
+
+/// Builds all that could use the project in `scope`, and hands that to `work` with the project
+/// that was asked about.
+pub fn with_whole_program(
+    scope: &Scope,
+    overrides: Overrides,
+    terminal: &Arc<Terminal>,
+    work: impl FnOnce(&Subject, &mut Analyzer, &Project) -> Result<Exit>,
+) -> Result<Exit> {
+    let selection = Selection { production: scope.production, ..Selection::default() };
+    let asked = Project::load(&resbuild_project::find_root(&scope.dir)?, &selection)?;
+    let is_shared = asked.package_at(&asked.root).is_some_and(|it| it.used_outside_build);
+    let root = if is_shared { &asked.workspace } else { &asked.root };
+    let mut session = Session::new(root, &scope.work, terminal)?;
+    exit::stop_on_signal(session.engine.processes.clone(), || {});
+    let (build, overrides) =
+        (scope.build(), Overrides { production: scope.production, ..overrides });
+    session.turn(&build, |workshop, compilation| {
+        let Some(subject) = Subject::of(workshop, compilation, &build, &overrides)? else {
+            terminal.diagnostic(&Diagnostic::error("the build failed, so nothing was analysed"));
+            return Ok(Exit::Errors);
+        };
+        check_coverage(workshop.project, scope, terminal)?;
+        let mut analyzer = Analyzer::default();
+        let exit = work(&subject, &mut analyzer, &asked)?;
+        analyzer.save().map(|()| exit)
+    })
+}
+
+fn check_coverage(project: &Project, scope: &Scope, terminal: &Terminal) -> Result<()> {
+    let local = project.packages.iter().filter(|it| it.local && !it.modules().is_empty());
+    if local.clone().next().is_none() {
+        return Err(Error::new(format!(
+            "there is no ReScript module to analyse in {}",
+            project.root
+        ))
+        .with_help(
+            "check \"sources\" in rescript.json; packages in node_modules are not analysed",
+        ));
+    }
+    for package in local {
+        if let Some(reason) = analysis::why_unseen(package, scope.production) {
+            terminal.status(&format!("Not analysing {}: {reason}", package.name));
+        }
+    }
+    Ok(())
+}
+
+fn overrides(arguments: &AnalyzeArguments) -> Overrides {
+    let flags = [arguments.dce, arguments.exception, arguments.termination];
+    let chosen = Analysis::ALL.into_iter().zip(flags).filter(|(_, is_on)| *is_on || arguments.all);
+    Overrides {
+        analyses: chosen.map(|(analysis, _)| analysis).collect(),
+        transitive: (arguments.transitive || arguments.no_transitive)
+            .then_some(arguments.transitive),
+        externals: arguments.externals,
+        ..Overrides::default()
+    }
+}
+
+fn chosen_packages<'a>(
+    arguments: &'a AnalyzeArguments,
+    subject: &'a Subject,
+    asked: &'a Project,
+) -> Result<Vec<&'a String>> {
+    let reported = subject.input.packages.iter().filter(|it| it.is_reported).map(|it| &it.name);
+    let reported: Vec<_> = reported.collect();
+    if let Some(unknown) = arguments.package.iter().find(|name| !reported.contains(name)) {
+        let names: Vec<_> = reported.iter().map(|name| name.as_str()).collect();
+        return Err(Error::new(format!("no package named `{unknown}` is analysed here"))
+            .with_help(format!("choose from {}", names.join(", "))));
+    }
+    Ok(match asked.package_at(&asked.root) {
+        _ if !arguments.package.is_empty() => arguments.package.iter().collect(),
+        Some(member) if member.used_outside_build => vec![&member.name],
+        _ => reported,
+    })
+}
+
+fn read_baseline(file: &Utf8Path) -> Result<Baseline> {
+    let unusable = |cause: String| {
+        Error::new(format!("cannot use this baseline: {cause}"))
+            .at(Location::file(file))
+            .with_help("`resbuild analyze --write-baseline` makes one, if there is no such file")
+    };
+    let bytes =
+        files::read_if_present(file)?.ok_or_else(|| unusable("it does not exist".into()))?;
+    Baseline::parse(&String::from_utf8_lossy(&bytes)).map_err(|cause| unusable(cause.to_string()))
+}
+
+fn write_baseline(
+    file: &Utf8Path,
+    findings: Vec<&Finding>,
+    terminal: &Terminal,
+) -> Result<Baseline> {
+    // A slip in the name must not cost the user some other file.
+    if files::read_if_present(file)?.is_some_and(|bytes| !bytes.is_empty()) {
+        read_baseline(file)?;
+    }
+    let baseline = Baseline::of(findings.iter().copied());
+    files::write(file, baseline.to_json().as_bytes())?;
+    terminal.status(&format!(
+        "Wrote {} to {}",
+        count(findings.len(), "finding"),
+        terminal.short(file)
+    ));
+    Ok(baseline)
+}
+
+fn print(findings: &[&Finding], format: OutputFormat, workspace: &Utf8Path, terminal: &Terminal) {
+    let checkout =
+        || workspace.ancestors().find(|it| it.join(".git").exists()).unwrap_or(workspace);
+    let text = match format {
+        OutputFormat::Json => formats::reanalyze_json(findings),
+        OutputFormat::Github => formats::github(findings, checkout()),
+        OutputFormat::Sarif => formats::sarif(findings, checkout()),
+        OutputFormat::Text => {
+            let mut stdout = anstream::stdout().lock();
+            let mut print =
+                |it: &&Finding| writeln!(stdout, "{}", terminal.render(&it.to_diagnostic()));
+            // A reader may stop reading.
+            return drop(findings.iter().try_for_each(&mut print));
+        }
+    };
+    terminal.data(text.as_bytes());
+}

@@ -1,0 +1,117 @@
+//! Code that only JavaScript uses.
+
+use crate::check::*;
+
+#[test]
+fn exports_that_javascript_imports_are_live() {
+    check_with(
+        r#"
+        //- src/Route.res
+        let helper = () => 1
+        type reply = {status: int} //~ field?
+        let post = (~verbose=false, ()) => {status: verbose ? helper() : 0}
+        let default = 2
+        let class = 3
+        let \"GET" = 4
+        let unused = 5 //~ value
+        let \"PUT" = 6 //~ value
+        module Array = {
+          let used = 1
+          let unused = 2 //~ value
+        }
+        //- app/api/route.ts
+        export { post as POST, GET, $$class } from "../../src/Route.res.mjs"
+        import page, { $$Array } from "../../src/Route.res.mjs"
+        $$Array.used
+        //- src/Star.resi
+        let a: int
+        //- src/Star.res
+        let a = 1
+        let hidden = 2 //~ value
+        //- src/Many.res
+        let namespace = 1
+        let required = 2
+        let dynamic = 3
+        let aliased = 4
+        let vue = 5
+        let svelte = 6
+        let astro = 7
+        let html = 8
+        let external_ = 9
+        let unused = 10 //~ value
+        //- index.js
+        export * from "./src/Star.res.mjs"
+        import * as Many from "./src/Many.res"
+        import { aliased } from "@/Many.res.mjs"
+        Many.namespace, require("./src/Many.res.mjs").required
+        import("./src/Many.res.mjs").then(({ dynamic }) => dynamic)
+        import(`./src/pages/${name}.res.mjs`)
+        //- src/pages/Home.res
+        let page = 1
+        //- src/Api.res
+        let behindAlias = 1
+        //- tsconfig.json
+        {"compilerOptions": {"paths": {"@/*": ["src/*"], "api": ["src/Api.res.mjs"]}}}
+        //- tailwind.config.js
+        export default { content: ["./src/**/*.res.mjs"] }
+        //- App.vue
+        <script setup lang="ts">import { vue } from "./src/Many.res.mjs"</script>
+        //- App.svelte
+        <script>import { svelte } from "./src/Many.res.mjs"</script>
+        //- page.astro
+        ---
+        import { astro } from "./src/Many.res.mjs"
+        ---
+        //- index.html
+        <script type="module">import { html } from "/src/Many.res.mjs"</script>
+        //- src/Cycle.res
+        @module("./Many.res.mjs") external late: int = "external_"
+        //- src/Sibling.res
+        let notTheHandwrittenOne = 1 //~ module value
+        //- src/user.js
+        export * from "./Sibling.js"
+        //- node_modules/other/index.js
+        export * from "../../src/Many.res.mjs"
+        "#,
+        |project| project.with_config(TRANSITIVE),
+    );
+}
+
+#[test]
+fn raw_keeps_the_bindings_it_names() {
+    check(
+        r#"
+        //- src/Other.res
+        let imported = 1
+        let viaRaw = 2
+        //- src/A.res
+        let before = () => 1
+        let notNamed = 2 //~ value
+        %%raw("console.log(before(), Other.viaRaw); setTimeout(() => after('notNamed').notNamed)")
+        let after = () => 3
+        Js.log(Other.imported)
+        @live let f = () => {
+          let local = [1]
+          let idle = 2 //~ value
+          %raw(`local.length`)
+        }
+        "#,
+    );
+}
+
+#[test]
+fn the_default_export_of_commonjs_is_the_whole_module() {
+    check_with(
+        r#"
+        //- src/A.res
+        let used = 1
+        let unused = 2 //~ value
+        //- main.mjs
+        import A from "./lib/js/src/A.cjs"
+        A.used
+        "#,
+        |project| {
+            project.with_config(r#"{"package-specs": {"module": "commonjs", "in-source": false}, "suffix": ".cjs"}"#)
+        },
+    );
+}
