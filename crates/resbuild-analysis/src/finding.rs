@@ -6,6 +6,7 @@ use camino::Utf8PathBuf;
 use resbuild_engine::{Diagnostic, Location, Note, Position, Range, Severity};
 use serde::{Deserialize, Serialize};
 
+use crate::fix::Fix;
 use crate::input::{Input, ModuleId, Side};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -108,6 +109,7 @@ pub struct Finding {
     pub uncertain: Option<String>,
     pub notes: Vec<Note>,
     pub annotation: Option<Insertion>,
+    pub fix: Option<Fix>,
 }
 
 /// Text that an editor can offer to insert.
@@ -131,6 +133,7 @@ impl Finding {
             uncertain: None,
             notes: Vec::new(),
             annotation: None,
+            fix: None,
         }
     }
 
