@@ -23,6 +23,8 @@ pub struct Compilation {
     pub modules: Vec<CompiledModule>,
     /// How many of them had to be compiled.
     pub compiled_count: usize,
+    /// How many came from the cache instead.
+    pub restored_count: usize,
     /// How many modules wait for one with errors.
     pub blocked_count: usize,
     pub formatted_count: usize,
@@ -203,7 +205,12 @@ impl Compilation {
             let cmti = typed_tree(interface, "cmti");
             self.modules.push(CompiledModule { package: module.package, index, cmt, cmti });
             let ran = |end: &Conclusion| matches!(end, Conclusion::Ran(_));
-            self.compiled_count += usize::from(ran(interface) || ran(code));
+            let restored = |end: &Conclusion| matches!(end, Conclusion::Restored(_));
+            if ran(interface) || ran(code) {
+                self.compiled_count += 1;
+            } else if restored(interface) || restored(code) {
+                self.restored_count += 1;
+            }
         } else if matches!(code, Conclusion::Blocked) && interface.diagnostics().is_empty() {
             self.blocked_count += 1;
         }

@@ -12,6 +12,15 @@ use crate::ppx::{self, Markers};
 /// Flags under which output can depend on modules whose interfaces were never loaded.
 pub const BEYOND_INTERFACES: [&str; 2] = ["-bs-cross-module-opt", "-no-alias-deps"];
 
+/// Flags with which the compiler reads or writes files that no step declares.
+const UNKNOWN_EFFECTS: [&str; 4] = ["-ppx", "-pp", "-bs-package-output", "-bs-gentype"];
+
+/// Whether a source may give itself such a flag.
+pub fn may_set_unknown_effects(source: &[u8]) -> bool {
+    let holds = |flag| memchr::memmem::find(source, format!("\"{flag}").as_bytes()).is_some();
+    UNKNOWN_EFFECTS.into_iter().any(holds)
+}
+
 /// The flags of one package.
 #[derive(Clone, Copy)]
 pub struct Flags<'a> {
@@ -131,6 +140,10 @@ impl Flags<'_> {
         let root = &self.package.root;
         let external = self.package.config.external_includes.iter().map(|it| root.join(it));
         external.chain(self.own_values("-I").map(|it| root.join(layout::BUILD).join(it))).collect()
+    }
+
+    pub fn has_unknown_effects(&self) -> bool {
+        self.has_own(&UNKNOWN_EFFECTS)
     }
 
     pub fn sees_beyond_interfaces(&self) -> bool {

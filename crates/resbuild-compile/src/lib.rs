@@ -5,6 +5,7 @@
 
 mod bsc;
 mod build;
+mod cache;
 mod clean;
 mod compile;
 pub mod editor;
@@ -27,6 +28,7 @@ mod stage;
 use std::time::Duration;
 
 use regex::Regex;
+use resbuild_cache::Cache;
 use resbuild_engine::{Engine, Ledger, Ledgers};
 use resbuild_project::settings::{FormatMode, Rebuild};
 use resbuild_project::{Package, Project};
@@ -58,6 +60,7 @@ pub struct Workshop<'a> {
     pub project: &'a Project,
     pub ledgers: &'a Ledgers,
     pub engine: &'a Engine,
+    pub cache: &'a Cache,
     pub options: &'a Options,
 }
 

@@ -3,6 +3,7 @@
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Context, Diagnostic, Digest, Inputs, Ledger, Outcome, Result, Step, files};
 
+use crate::cache::Slot;
 use crate::compile::publish_artifacts;
 use crate::program::UnitId;
 use crate::setup::Setup;
@@ -32,6 +33,33 @@ impl<'a> NamespaceStep<'a> {
         let path = stage.program.artifact(stage.program[unit].module, "mlmap");
         Self { stage, unit, setup, path, text }
     }
+
+    fn slot(&self) -> Option<Slot<'a>> {
+        Slot::new(self.stage.workshop, self.setup, KIND, || Some((&self.path, &self.text)))
+    }
+
+    fn artifact(&self, extension: &str) -> Utf8PathBuf {
+        self.stage.program.artifact(self.stage.program[self.unit].module, extension)
+    }
+
+    /// The files that a run of the compiler writes.
+    fn products(&self) -> [Utf8PathBuf; 3] {
+        ["cmt", "cmi", "cmj"].map(|extension| self.artifact(extension))
+    }
+
+    fn write_map(&self) -> Result<()> {
+        files::write(&self.setup.package.root.join(&self.path), self.text.as_bytes())
+    }
+
+    fn publish(&self, diagnostics: Vec<Diagnostic>) -> Result<Outcome> {
+        let outputs = vec![self.path.clone(), self.artifact("cmt")];
+        let mut outcome = Outcome { outputs, diagnostics, ..Outcome::default() };
+        if outcome.diagnostics.iter().any(Diagnostic::is_error) {
+            return Ok(outcome);
+        }
+        let exact = publish_artifacts(self.stage, self.unit, &mut outcome.outputs)?;
+        Ok(outcome.with_data(&Offer { exact, shape: exact }))
+    }
 }
 
 fn is_identifier(name: &str) -> bool {
@@ -59,26 +87,33 @@ impl Step for NamespaceStep<'_> {
             .value("the package's location", self.setup.location))
     }
 
+    fn key(&self) -> Option<Digest> {
+        self.slot().map(|slot| slot.key)
+    }
+
+    fn restore(&self, context: &Context) -> Result<Option<Outcome>> {
+        let Some(slot) = self.slot() else { return Ok(None) };
+        let restored = slot.restore(context, &self.products())?;
+        restored.map(|messages| self.write_map().and_then(|()| self.publish(messages))).transpose()
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let (workshop, program, package) =
             (self.stage.workshop, self.stage.program, self.setup.package);
-        let artifact = |extension| program.artifact(program[self.unit].module, extension);
-        files::write(&package.root.join(&self.path), self.text.as_bytes())?;
+        self.write_map()?;
         for extension in program.linking_extensions(self.unit) {
-            files::remove(&package.root.join(artifact(extension)))?;
+            files::remove(&package.root.join(self.artifact(extension)))?;
         }
         let [output, input] =
-            [&artifact("cmj"), &self.path].map(|it| layout::from_build_folder(it));
+            [&self.artifact("cmj"), &self.path].map(|it| layout::from_build_folder(it));
         let mut arguments = self.setup.flags.namespace_map();
         arguments.extend(flags::target(&output, &input));
         let finished = workshop.run(context, package, &mut workshop.bsc(package, arguments))?;
         let diagnostics = bsc::diagnose(&finished, &package.config.path);
-        let outputs = vec![self.path.clone(), artifact("cmt")];
-        let mut outcome = Outcome { outputs, diagnostics, ..Outcome::default() };
-        if outcome.diagnostics.iter().any(Diagnostic::is_error) {
-            return Ok(outcome);
+        let outcome = self.publish(diagnostics)?;
+        if let Some(slot) = self.slot().filter(|_| outcome.diagnostics.is_empty()) {
+            slot.keep(&(), &self.products(), &[]);
         }
-        let exact = publish_artifacts(program, self.unit, &mut outcome.outputs)?;
-        Ok(outcome.with_data(&Offer { exact, shape: exact }))
+        Ok(outcome)
     }
 }

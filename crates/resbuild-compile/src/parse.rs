@@ -3,9 +3,10 @@
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::ast;
 use resbuild_engine::{
-    Context, Diagnostic, Digest, FileState, Inputs, Ledger, Outcome, Result, Step, files,
+    Context, Diagnostic, Digest, Entry, FileState, Inputs, Ledger, Outcome, Result, Step, files,
 };
 
+use crate::cache::Slot;
 use crate::compile::unreadable;
 use crate::ppx::{self, Markers};
 use crate::setup::Setup;
@@ -13,7 +14,7 @@ use crate::{Workshop, bsc, flags, layout};
 
 pub const KIND: &str = "parse";
 
-/// Its data is the list of the modules that the file mentions.
+/// Its data is the list of the modules that the file mentions, then its [`portable_digest`].
 pub struct ParseStep<'a> {
     pub workshop: Workshop<'a>,
     pub setup: &'a Setup<'a>,
@@ -26,6 +27,63 @@ pub struct ParseStep<'a> {
 pub fn ast_path(source: &Utf8Path) -> Utf8PathBuf {
     let is_interface = source.as_str().ends_with('i');
     layout::private_file("ast", source, if is_interface { "iast" } else { "ast" })
+}
+
+/// A digest of the parse tree that is the same in any checkout. `None` if the tree names a place
+/// in this one.
+pub fn portable_digest(parse: &Entry) -> Option<Digest> {
+    parse.data::<(Vec<&str>, Option<Digest>)>()?.1
+}
+
+impl ParseStep<'_> {
+    /// The program and arguments of each tool that runs on the file.
+    fn tools(&self) -> Vec<(&String, &String)> {
+        let package = self.setup.package;
+        let tools = ppx::for_file(package, self.markers).chain(&package.config.preprocessor);
+        tools.map(|tool| (&tool.program, &tool.arguments)).collect()
+    }
+
+    /// A ppx can read anything, so its work is kept only if its inputs are declared.
+    fn slot(&self) -> Option<Slot<'_>> {
+        let (setup, tools) = (self.setup, self.tools());
+        if !tools.is_empty() && setup.declared_ppx_inputs.is_none() {
+            return None;
+        }
+        let ppx = (!tools.is_empty()).then_some((tools, setup.ppx_programs, setup.ppx_inputs));
+        Slot::new(self.workshop, setup, KIND, || {
+            Some((self.source, self.state?.digest, setup.parse_flags, ppx))
+        })
+    }
+
+    /// Whether the tools and their inputs are still those in the key.
+    fn tools_are_untouched(&self) -> Result<bool> {
+        let (setup, ledger) = (self.setup, self.ledger());
+        let inputs = setup.declared_ppx_inputs.as_deref().unwrap_or_default();
+        Ok(self.tools().is_empty()
+            || (ppx::programs_digest(setup.package, ledger)? == setup.ppx_programs
+                && ledger.digest_of_files(inputs)? == setup.ppx_inputs))
+    }
+
+    /// Reads the parse tree back. Also returns whether it is portable.
+    fn conclude(&self, diagnostics: Vec<Diagnostic>) -> Result<(Outcome, bool)> {
+        let ast = ast_path(self.source);
+        let (root, places) = (&self.setup.package.root, &self.setup.places);
+        let (source, output) = (root.join(self.source), root.join(&ast));
+        let outcome = Outcome { outputs: vec![ast], diagnostics, ..Outcome::default() };
+        if outcome.diagnostics.iter().any(Diagnostic::is_error) {
+            return Ok((outcome, false));
+        }
+        let (bytes, mut is_portable) = (files::read(&output)?, true);
+        let hidden = ast::replace_strings(&bytes, |string| {
+            let is_source = str::from_utf8(string)
+                .is_ok_and(|it| it.len() == source.as_str().len() && source == it);
+            is_portable &= is_source || !places.is_named_in(string);
+            places.hide(string)
+        });
+        let digest = Digest::of(hidden.map_err(unreadable(&output))?);
+        let modules = ast::mentioned_modules(&bytes).map_err(unreadable(&output))?;
+        Ok((outcome.with_data(&(modules, is_portable.then_some(digest))), is_portable))
+    }
 }
 
 impl Step for ParseStep<'_> {
@@ -46,10 +104,7 @@ impl Step for ParseStep<'_> {
     }
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
-        let setup = self.setup;
-        let tools =
-            ppx::for_file(setup.package, self.markers).chain(&setup.package.config.preprocessor);
-        let tools: Vec<_> = tools.map(|tool| (&tool.program, &tool.arguments)).collect();
+        let (setup, tools) = (self.setup, self.tools());
         let inputs = Inputs::default()
             .observed_file("the source", self.ledger(), self.source, self.state)
             .value("the compiler", setup.compiler)
@@ -59,6 +114,16 @@ impl Step for ParseStep<'_> {
             return Ok(inputs);
         }
         Ok(inputs.value("a ppx", setup.ppx_programs).value("a ppx's input", setup.ppx_inputs))
+    }
+
+    fn key(&self) -> Option<Digest> {
+        self.slot().map(|slot| slot.key)
+    }
+
+    fn restore(&self, context: &Context) -> Result<Option<Outcome>> {
+        let Some(slot) = self.slot() else { return Ok(None) };
+        let restored = slot.restore(context, &[ast_path(self.source)])?;
+        restored.map(|diagnostics| Ok(self.conclude(diagnostics)?.0)).transpose()
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
@@ -73,11 +138,13 @@ impl Step for ParseStep<'_> {
         let finished = workshop.run(context, package, &mut workshop.bsc(package, arguments))?;
         let mut diagnostics = bsc::diagnose(&finished, &source);
         diagnostics.retain(|diagnostic| package.developed || diagnostic.is_error());
-        let outcome = Outcome { outputs: vec![ast], diagnostics, ..Outcome::default() };
-        if outcome.diagnostics.iter().any(Diagnostic::is_error) {
-            return Ok(outcome);
+        let (outcome, is_portable) = self.conclude(diagnostics)?;
+        if let Some(slot) = self.slot().filter(|_| is_portable)
+            && slot.vouches_for(self.source, self.state)
+            && self.tools_are_untouched()?
+        {
+            slot.keep(&(), &outcome.outputs, &outcome.diagnostics);
         }
-        let bytes = files::read(&output)?;
-        Ok(outcome.with_data(&ast::mentioned_modules(&bytes).map_err(unreadable(&output))?))
+        Ok(outcome)
     }
 }

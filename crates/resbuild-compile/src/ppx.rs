@@ -101,11 +101,8 @@ fn companions(program: &Utf8Path) -> Result<Vec<Utf8PathBuf>> {
     Ok(names.iter().map(|name| folder.join(name)).collect())
 }
 
-/// A digest of the files that `resbuild.toml` says the ppx read.
-pub fn inputs_digest(project: &Project, package: &Package, ledger: &Ledger) -> Result<Digest> {
-    let mut paths = Vec::new();
-    for globs in project.ppx_inputs(package)? {
-        paths.append(&mut globs.files());
-    }
-    ledger.digest_of_files(&paths)
+/// The files that `resbuild.toml` says the ppx read, or `None` if it does not say.
+pub fn declared_inputs(project: &Project, package: &Package) -> Result<Option<Vec<Utf8PathBuf>>> {
+    let declared = project.ppx_inputs(package)?;
+    Ok((!declared.is_empty()).then(|| declared.iter().flat_map(|globs| globs.files()).collect()))
 }

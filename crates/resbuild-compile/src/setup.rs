@@ -1,10 +1,13 @@
 //! What all the files of a package have in common, worked out once a build.
 
+use std::sync::Arc;
+
 use camino::Utf8PathBuf;
 use resbuild_engine::{Digest, Hasher, Result, files};
 use resbuild_project::{Compiler, Package};
 use rustc_hash::FxHashSet;
 
+use crate::cache::Places;
 use crate::flags::{Flags, Traits};
 use crate::{Workshop, layout, ppx};
 
@@ -34,9 +37,13 @@ pub struct Setup<'a> {
     pub location: Digest,
     /// The flags of ordinary and of dev modules, and artifacts from outside the build.
     pub compile_flags: [Digest; 2],
+    /// What [`Self::compile_flags`] covers besides the command line and the hook.
+    pub surroundings: Digest,
+    pub places: Arc<Places<'a>>,
     pub parse_flags: Digest,
     pub ppx_programs: Digest,
     pub ppx_inputs: Digest,
+    pub declared_ppx_inputs: Option<Vec<Utf8PathBuf>>,
     /// The configuration and shims, which genType reads for itself.
     pub gentype: Digest,
     /// Modules that every file opens.
@@ -60,6 +67,7 @@ impl<'a> Setup<'a> {
     pub fn all(workshop: Workshop<'a>) -> Result<Vec<Self>> {
         let mut installations: Vec<Installation> = Vec::new();
         let mut setups = Vec::new();
+        let places = Arc::new(Places::new(workshop.project));
         for package in &workshop.project.packages {
             let compiler = &package.profile.compiler;
             let known = installations.iter().position(|it| it.compiler == compiler);
@@ -67,21 +75,28 @@ impl<'a> Setup<'a> {
                 installations.push(Installation::read(workshop, compiler)?);
             }
             let installation = &installations[known.unwrap_or(installations.len() - 1)];
-            setups.push(Self::new(workshop, package, installation)?);
+            setups.push(Self::new(workshop, package, installation, Arc::clone(&places))?);
         }
         Ok(setups)
     }
 
-    fn new(workshop: Workshop<'a>, package: &'a Package, installed: &Installation) -> Result<Self> {
+    fn new(
+        workshop: Workshop<'a>,
+        package: &'a Package,
+        installed: &Installation,
+        places: Arc<Places<'a>>,
+    ) -> Result<Self> {
         let Workshop { project, options, .. } = workshop;
         let ledger = workshop.ledger(package);
         let flags = Flags { project, package, warn_error: options.warn_error.as_deref() };
         let foreign = ledger.digest_of_files(&foreign_artifacts(&flags)?)?;
         let shadowed = shadowed_standard_modules(&flags, installed);
+        let surroundings = Digest::of_value(&(package.developed, foreign, shadowed));
+        let declared_ppx_inputs = ppx::declared_inputs(project, package)?;
         let compile_flags = [false, true].map(|dev| {
             let line = flags.compile(Traits::typical(dev), "".into(), "");
             let hook = &package.config.js_post_build;
-            Digest::of_value(&(line, hook, package.developed, foreign, &shadowed))
+            Digest::of_value(&(line, hook, surroundings))
         });
         let jsx_module = flags.jsx_settings().module;
         let jsx_module = jsx_module.iter().filter_map(|path| path.split('.').next());
@@ -92,9 +107,13 @@ impl<'a> Setup<'a> {
             compiler: installed.digest,
             location: Digest::of(package.root.as_str()),
             compile_flags,
+            surroundings,
+            places,
             parse_flags: Digest::of_value(&(flags.parse(&[], None), package.developed)),
             ppx_programs: ppx::programs_digest(package, ledger)?,
-            ppx_inputs: ppx::inputs_digest(project, package, ledger)?,
+            ppx_inputs: ledger
+                .digest_of_files(declared_ppx_inputs.as_deref().unwrap_or_default())?,
+            declared_ppx_inputs,
             gentype: Digest::of_value(&(gentype, &package.sources.shims)),
             opened: flags.opened_modules(),
             implied: (REWRITE_TARGETS.into_iter().chain(jsx_module))

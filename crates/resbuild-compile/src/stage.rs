@@ -16,7 +16,7 @@ use crate::{Workshop, layout};
 /// The start of every unit's ledger data: what it offers to the units after it.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Offer {
-    /// The `.cmi` and `.cmj` that it wrote, positions and all.
+    /// The `.cmi` and `.cmj` that it wrote, positions and all, wherever the checkout is.
     pub exact: Digest,
     /// Its exports, without positions.
     pub shape: Digest,

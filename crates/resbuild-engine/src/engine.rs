@@ -14,6 +14,8 @@ use crate::{
 pub trait Observer: Send + Sync {
     fn plan_started(&self, _steps: usize) {}
     fn step_started(&self, _step: &dyn Step, _reason: &str) {}
+    /// In place of [`Self::step_started`], for a step that a cache saved from running.
+    fn step_restored(&self, _step: &dyn Step, _reason: &str) {}
     /// Called for fresh steps too, but not for blocked ones.
     fn step_concluded(&self, _step: &dyn Step, _conclusion: &Conclusion) {}
     fn relayed(&self, _text: &str) {}
@@ -54,6 +56,7 @@ impl Engine {
     pub fn run(&self, plan: &Plan<'_>) -> Result<Report> {
         let conclusions: Vec<_> = plan.graph.node_indices().map(|_| OnceLock::new()).collect();
         let context = Context {
+            plan,
             conclusions: &conclusions,
             observer: &*self.observer,
             processes: &self.processes,
@@ -82,17 +85,36 @@ impl Engine {
             Freshness::Fresh(entry) => Conclusion::Fresh(entry),
             Freshness::Stale(reason) => {
                 self.processes.ensure_not_cancelled()?;
-                self.observer.step_started(step, &reason);
-                let run = || record(step, &inputs, step.run(context));
+                let run = || self.renew(step, &inputs, &reason, context);
                 self.trace.span(step.kind(), step.subject().as_str(), run)?
             }
         };
         self.observer.step_concluded(step, &conclusion);
         Ok(conclusion)
     }
+
+    fn renew(
+        &self,
+        step: &dyn Step,
+        inputs: &Inputs,
+        reason: &str,
+        context: &Context,
+    ) -> Result<Conclusion> {
+        if let Some(outcome) = step.restore(context).transpose() {
+            self.observer.step_restored(step, reason);
+            return record(step, inputs, outcome, Conclusion::Restored);
+        }
+        self.observer.step_started(step, reason);
+        record(step, inputs, step.run(context), Conclusion::Ran)
+    }
 }
 
-fn record(step: &dyn Step, inputs: &Inputs, outcome: Result<Outcome>) -> Result<Conclusion> {
+fn record(
+    step: &dyn Step,
+    inputs: &Inputs,
+    outcome: Result<Outcome>,
+    conclude: fn(Arc<Entry>) -> Conclusion,
+) -> Result<Conclusion> {
     let ledger = step.ledger();
     let settled = inputs.files_are_untouched()?;
     // A file that vanished under the step explains its failure.
@@ -107,5 +129,5 @@ fn record(step: &dyn Step, inputs: &Inputs, outcome: Result<Outcome>) -> Result<
     let Outcome { diagnostics, data, .. } = outcome;
     let entry = Entry { inputs: inputs.record(), outputs, diagnostics, data, succeeded };
     let entry = ledger.record(step.kind(), step.subject(), entry)?;
-    Ok(if settled { Conclusion::Ran(entry) } else { Conclusion::Superseded(entry) })
+    Ok(if settled { conclude(entry) } else { Conclusion::Superseded(entry) })
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use camino::{Utf8Path, Utf8PathBuf};
 use serde::Serialize;
 
-use crate::{Diagnostic, Entry, Inputs, Ledger, Observer, Processes, Result, StepId};
+use crate::{Diagnostic, Digest, Entry, Inputs, Ledger, Observer, Plan, Processes, Result, StepId};
 
 /// A unit of work that says what it reads, and runs when that or what it wrote has changed.
 pub trait Step: Sync {
@@ -30,6 +30,16 @@ pub trait Step: Sync {
     /// when the inputs and outputs are as recorded.
     fn recheck(&self, _previous: &Entry, _context: &Context<'_>) -> Result<Verdict> {
         Ok(Verdict::Fresh)
+    }
+
+    /// Under what a cache keeps its results, if that is known before any step has run.
+    fn key(&self) -> Option<Digest> {
+        None
+    }
+
+    /// Writes its outputs from a cache, if it can. Asked before every run.
+    fn restore(&self, _context: &Context<'_>) -> Result<Option<Outcome>> {
+        Ok(None)
     }
 
     /// Does the work. An `Err` is a failure of the tools, and ends the whole plan.
@@ -78,6 +88,8 @@ pub fn encode(value: &impl Serialize) -> Vec<u8> {
 pub enum Conclusion {
     Fresh(Arc<Entry>),
     Ran(Arc<Entry>),
+    /// A cache saved it from running.
+    Restored(Arc<Entry>),
     /// It ran, but an input changed meanwhile. The result counts for nothing.
     Superseded(Arc<Entry>),
     /// A step before it did not succeed.
@@ -88,7 +100,9 @@ impl Conclusion {
     /// The record of a step that is done and succeeded.
     pub fn success(&self) -> Option<&Arc<Entry>> {
         match self {
-            Self::Fresh(entry) | Self::Ran(entry) => Some(entry).filter(|entry| entry.succeeded),
+            Self::Fresh(entry) | Self::Ran(entry) | Self::Restored(entry) => {
+                Some(entry).filter(|entry| entry.succeeded)
+            }
             Self::Superseded(_) | Self::Blocked => None,
         }
     }
@@ -96,14 +110,17 @@ impl Conclusion {
     /// What the step recorded, whether or not that counts.
     pub fn entry(&self) -> Option<&Arc<Entry>> {
         match self {
-            Self::Fresh(entry) | Self::Ran(entry) | Self::Superseded(entry) => Some(entry),
+            Self::Fresh(entry)
+            | Self::Ran(entry)
+            | Self::Restored(entry)
+            | Self::Superseded(entry) => Some(entry),
             Self::Blocked => None,
         }
     }
 
     pub fn diagnostics(&self) -> &[Diagnostic] {
         match self {
-            Self::Fresh(entry) | Self::Ran(entry) => &entry.diagnostics,
+            Self::Fresh(entry) | Self::Ran(entry) | Self::Restored(entry) => &entry.diagnostics,
             Self::Superseded(_) | Self::Blocked => &[],
         }
     }
@@ -111,6 +128,7 @@ impl Conclusion {
 
 /// What a step may use while the plan runs.
 pub struct Context<'a> {
+    pub(crate) plan: &'a Plan<'a>,
     pub(crate) conclusions: &'a [OnceLock<Conclusion>],
     pub(crate) observer: &'a dyn Observer,
     pub processes: &'a Processes,
@@ -122,6 +140,15 @@ impl Context<'_> {
         if !text.trim().is_empty() {
             self.observer.relayed(text.trim_end());
         }
+    }
+
+    /// The [keys](Step::key) of the steps that have not ended yet.
+    pub fn keys(&self) -> Vec<Digest> {
+        let steps = self.plan.graph.node_weights().zip(self.conclusions);
+        steps
+            .filter(|(_, end)| end.get().is_none())
+            .filter_map(|(step, _)| (*step)?.key())
+            .collect()
     }
 
     /// The record of another step of the plan, if it has succeeded by now.
@@ -143,7 +170,7 @@ impl Report {
     }
 
     pub fn anything_ran(&self) -> bool {
-        self.iter().any(|it| matches!(it, Conclusion::Ran(_) | Conclusion::Superseded(_)))
+        self.iter().any(|it| !matches!(it, Conclusion::Fresh(_) | Conclusion::Blocked))
     }
 
     /// Whether a file changed under a step, so that the plan has to be made and run again.

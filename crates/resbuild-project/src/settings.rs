@@ -21,6 +21,7 @@ pub struct Settings {
     pub folder: Utf8PathBuf,
     version: Option<i64>,
     pub build: BuildSettings,
+    pub cache: CacheSettings,
     pub ppx: PpxSettings,
     pub analysis: AnalysisSettings,
 }
@@ -81,6 +82,25 @@ pub struct AnalysisSettings {
     pub js_ignore: Vec<String>,
     /// At the root: how many new findings a build prints.
     pub max_new: Option<usize>,
+}
+
+/// Read at the root only. An environment variable overrides each.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct CacheSettings {
+    pub enabled: Option<bool>,
+    /// The limit of this machine's cache, as in "2GB".
+    pub max_size: Option<String>,
+    /// A folder relative to this file, or an http, https or s3 address.
+    pub shared: Option<String>,
+    /// Whether builds add to the shared cache.
+    pub write: bool,
+    /// Seconds that a build waits for the shared cache to no avail.
+    pub timeout: Option<NonZeroU64>,
+    /// For S3.
+    pub region: Option<String>,
+    /// For an S3 service other than Amazon's.
+    pub endpoint: Option<String>,
 }
 
 impl Settings {

@@ -31,6 +31,8 @@ pub struct Project {
     root: PathBuf,
     compiler: Compiler,
     binary: Option<PathBuf>,
+    /// Off unless asked for, so that a test of what is compiled sees no restores.
+    uses_cache: bool,
     /// The JavaScript and TypeScript files that no builder made.
     given_scripts: RefCell<Outputs>,
 }
@@ -69,7 +71,15 @@ impl Project {
         // Cargo sets this for the integration tests of the `resbuild` crate.
         let binary = std::env::var_os("CARGO_BIN_EXE_resbuild").map(PathBuf::from);
         let given_scripts = RefCell::default();
-        Project { scratch, temporary: None, root, compiler, binary, given_scripts }
+        Project {
+            scratch,
+            temporary: None,
+            root,
+            compiler,
+            binary,
+            uses_cache: false,
+            given_scripts,
+        }
     }
 
     /// A copy of the unbuilt project in `dir`, with the compiler installed.
@@ -91,6 +101,12 @@ impl Project {
     /// Names the resbuild binary. Tests of the `resbuild` crate need not.
     pub fn with_binary(mut self, binary: impl Into<PathBuf>) -> Project {
         self.binary = Some(binary.into());
+        self
+    }
+
+    /// Lets resbuild use its cache, in [`Project::cache_dir`].
+    pub fn with_cache(mut self) -> Project {
+        self.uses_cache = true;
         self
     }
 

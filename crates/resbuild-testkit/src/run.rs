@@ -72,7 +72,16 @@ impl Run {
 
     /// The files that `--explain` says were compiled, sorted.
     pub fn compiled(&self) -> Vec<String> {
-        let mut paths: Vec<_> = self.explanations().map(|(path, _)| path.to_owned()).collect();
+        self.explained("compiled ")
+    }
+
+    /// The files that `--explain` says came from the cache, sorted.
+    pub fn restored(&self) -> Vec<String> {
+        self.explained("restored ")
+    }
+
+    fn explained(&self, verb: &str) -> Vec<String> {
+        let mut paths: Vec<_> = self.explanations(verb).map(|(path, _)| path.to_owned()).collect();
         paths.sort();
         paths
     }
@@ -80,14 +89,16 @@ impl Run {
     /// Why `--explain` says that `path` was compiled.
     #[track_caller]
     pub fn reason(&self, path: &str) -> &str {
-        let Some((_, reason)) = self.explanations().find(|(compiled, _)| *compiled == path) else {
+        let Some((_, reason)) =
+            self.explanations("compiled ").find(|(compiled, _)| *compiled == path)
+        else {
             panic!("{path} was not compiled\n{self}");
         };
         reason
     }
 
-    fn explanations(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.stderr.lines().filter_map(|line| line.strip_prefix("compiled ")?.split_once(": "))
+    fn explanations(&self, verb: &str) -> impl Iterator<Item = (&str, &str)> {
+        self.stderr.lines().filter_map(move |line| line.strip_prefix(verb)?.split_once(": "))
     }
 
     #[track_caller]

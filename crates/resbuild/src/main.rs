@@ -1,6 +1,7 @@
 //! The `resbuild` command: arguments, terminal output, and the order in which plugins run.
 
 mod analysis;
+mod cache;
 mod cli;
 mod commands;
 mod exit;
@@ -33,6 +34,7 @@ fn run(command: Command, terminal: &Arc<Terminal>) -> Result<Exit> {
         Command::Build(arguments) => commands::build::run(&arguments, terminal),
         Command::Analyze(arguments) => commands::analyze::run(&arguments, terminal),
         Command::Why(arguments) => commands::why::run(&arguments, terminal),
+        Command::Cache(command) => commands::cache::run(&command, terminal),
         Command::Clean(arguments) => commands::clean::run(&arguments, terminal),
         Command::Format(arguments) => commands::format::run(&arguments, terminal),
         Command::CompilerArgs { file } => commands::compiler_args::run(&file, terminal),

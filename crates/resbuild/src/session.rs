@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_cache::Cache;
 use resbuild_compile::{Compilation, Options, Workshop, editor};
 use resbuild_engine::{Diagnostic, Engine, Error, Ledgers, Result, Trace, files};
 use resbuild_project::settings::FormatMode;
@@ -25,6 +26,8 @@ pub struct Session {
     pub terminal: Arc<Terminal>,
     pub engine: Engine,
     ledgers: Ledgers,
+    cache: Cache,
+    bypasses_cache: bool,
     trace_file: Option<Utf8PathBuf>,
 }
 
@@ -38,7 +41,16 @@ impl Session {
         let jobs = work.jobs.or_else(configured).unwrap_or_else(cores);
         let engine = Engine::new(jobs, terminal.clone(), Trace::new(work.trace.is_some()))?;
         let (ledgers, trace_file) = (Ledgers::new(STATE_FOLDER.into()), work.trace.clone());
-        Ok(Self { root, terminal: Arc::clone(terminal), engine, ledgers, trace_file })
+        let (cache, bypasses_cache) = (Cache::default(), work.no_cache);
+        Ok(Self {
+            root,
+            terminal: Arc::clone(terminal),
+            engine,
+            ledgers,
+            cache,
+            bypasses_cache,
+            trace_file,
+        })
     }
 
     /// Loads the project and locks it until [`Self::close`].
@@ -55,11 +67,19 @@ impl Session {
     }
 
     pub fn workshop<'a>(&'a self, project: &'a Project, options: &'a Options) -> Workshop<'a> {
-        Workshop { project, ledgers: &self.ledgers, engine: &self.engine, options }
+        Workshop {
+            project,
+            ledgers: &self.ledgers,
+            engine: &self.engine,
+            cache: &self.cache,
+            options,
+        }
     }
 
     pub fn close(&mut self) -> Result<()> {
         self.engine.phase("save", || self.ledgers.close())?;
+        let settle = || self.cache.settle(|| self.engine.processes.is_cancelled());
+        self.terminal.diagnostics(&self.engine.trace.span("phase", "cache", settle));
         let trace = |file: &Utf8Path| files::write(file, self.engine.trace.to_json().as_bytes());
         self.trace_file.as_deref().map_or(Ok(()), trace)
     }
@@ -102,18 +122,22 @@ impl Session {
             production: target.prod,
             own_sources_only: false,
         };
-        let (mut compiled_count, mut formatted_count) = (0, 0);
+        let (mut compiled_count, mut restored_count, mut formatted_count) = (0, 0, 0);
         for _ in 0..MAX_ATTEMPTS {
             let project = self.open(&selection)?;
+            if !self.bypasses_cache {
+                self.cache.configure(crate::cache::config(&project.settings)?);
+            }
             let options = options(Some(arguments), &project.settings);
             let mut compilation = attempt(self.workshop(&project, &options))?;
             compiled_count += compilation.compiled_count;
+            restored_count += compilation.restored_count;
             formatted_count += compilation.formatted_count;
             if !compilation.is_superseded {
                 compilation.diagnostics.splice(..0, project.problems.iter().cloned());
                 return Ok((
                     project,
-                    Compilation { compiled_count, formatted_count, ..compilation },
+                    Compilation { compiled_count, restored_count, formatted_count, ..compilation },
                 ));
             }
         }
@@ -162,12 +186,15 @@ fn summary(compilation: &Compilation, elapsed: Duration) -> String {
     let errors = compilation.diagnostics.iter().filter(|it| it.is_error()).count();
     let warnings = compilation.diagnostics.len() - errors;
     let (total, time) = (count(compilation.modules.len(), "module"), terminal::duration(elapsed));
+    let restored = compilation.restored_count;
     let head = match (errors, compilation.compiled_count) {
+        (0, 0) if restored > 0 => format!("{GOOD}Restored{GOOD:#} {restored} of {total} in {time}"),
         (0, 0) => format!("{GOOD}Up to date{GOOD:#}: {total} in {time}"),
         (0, compiled) => format!("{GOOD}Compiled{GOOD:#} {compiled} of {total} in {time}"),
         _ => format!("{BAD}Failed{BAD:#} with {} in {time}", count(errors, "error")),
     };
     let details = [
+        (restored.min(errors + compilation.compiled_count), format!("{restored} restored")),
         (warnings, count(warnings, "warning")),
         (
             compilation.blocked_count,

@@ -5,8 +5,8 @@ use resbuild_engine::{Digest, Result, files};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// Changes with the code; see `build.rs`.
-pub const FORMAT: &str = env!("ANALYSIS_FORMAT");
+/// Changes with the code; see `crates/fingerprint.rs`.
+pub const FORMAT: &str = env!("SOURCE_FINGERPRINT");
 
 pub fn save(path: &Utf8Path, value: &impl Serialize) -> Result<()> {
     let mut bytes = postcard::to_extend(value, FORMAT.as_bytes().to_vec())

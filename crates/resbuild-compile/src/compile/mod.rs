@@ -1,5 +1,6 @@
 //! The step that compiles one source file.
 
+mod cached;
 mod hook;
 mod publish;
 
@@ -37,6 +38,14 @@ pub struct Record<'a> {
     checked_against: Option<Digest>,
     #[serde(borrow)]
     pub loaded: Vec<&'a str>,
+}
+
+/// What is learnt by reading a compilation's artifacts. The cache keeps it with them.
+#[derive(Serialize, Deserialize)]
+struct Facts {
+    observation: Observation,
+    shape: Digest,
+    compiled_against: Option<Digest>,
 }
 
 pub struct CompileStep<'a> {
@@ -131,7 +140,7 @@ impl<'a> CompileStep<'a> {
         }
     }
 
-    fn observe(&self, context: &Context, diagnostics: &[Diagnostic]) -> Result<Observation> {
+    fn observe(&self, context: &Context, diagnostics: &[Diagnostic]) -> Result<Facts> {
         let (tree_path, input_path) =
             (self.package.root.join(self.typed_tree()), self.input_path());
         let (tree, input) = (files::read(&tree_path)?, files::read(&input_path)?);
@@ -146,7 +155,64 @@ impl<'a> CompileStep<'a> {
         let own = &*self.stage.interface(self.view())?;
         let evidence =
             Evidence { uses: uses.map_err(unreadable(&tree_path))?, words, own, diagnostics };
-        Observation::capture(self.stage, context, self.unit, &evidence)
+        let observation = Observation::capture(self.stage, context, self.unit, &evidence)?;
+        let compiled_against = self.versions(context, &observation.loaded());
+        Ok(Facts { observation, shape: own.shape(), compiled_against })
+    }
+
+    /// Finishes what the compiler wrote, or what was `restored` in its place.
+    fn publish(
+        &self,
+        context: &Context,
+        diagnostics: Vec<Diagnostic>,
+        restored: Option<Facts>,
+    ) -> Result<Outcome> {
+        let mut outcome = Outcome { diagnostics, ..Outcome::default() };
+        outcome.outputs.push(self.typed_tree());
+        outcome.outputs.extend(self.gentype_output());
+        if outcome.diagnostics.iter().any(Diagnostic::is_error) {
+            return self.discard_javascript().map(|()| outcome);
+        }
+        let exact = publish_artifacts(self.stage, self.unit, &mut outcome.outputs)?;
+        let is_new = restored.is_none();
+        let facts = restored.map_or_else(|| self.observe(context, &outcome.diagnostics), Ok)?;
+        if let Some(clash) = facts.observation.find_clash(self.stage, context, self.unit)? {
+            outcome.diagnostics.push(clash);
+            return self.discard_javascript().map(|()| outcome);
+        }
+        if is_new {
+            self.keep(context, &facts, &outcome.diagnostics);
+        }
+        outcome.outputs.append(&mut self.publish_javascript(context)?);
+        outcome.diagnostics.extend(self.run_hook(context)?);
+        let (Facts { observation, shape, compiled_against }, path) =
+            (facts, self.observation_path());
+        files::write(&self.package.root.join(&path), &resbuild_engine::encode(&observation))?;
+        outcome.outputs.push(path);
+        let loaded = observation.loaded();
+        Ok(outcome.with_data(&Record {
+            offer: Offer { exact, shape },
+            source: self.stage.sources[self.unit].state.map(|it| it.digest).unwrap_or_default(),
+            compiled_against,
+            checked_against: self.versions(context, &loaded),
+            loaded,
+        }))
+    }
+
+    /// The text and the artifact of an implementation's interface file.
+    fn own_interface(&self, context: &Context) -> Option<Digest> {
+        (self.traits.has_interface && !self.traits.is_interface).then(|| {
+            let interface = self.stage.program[self.view().module].interface;
+            let text = self.stage.sources[interface].state.map(|state| state.digest);
+            let compiled = self.stage.offer(context, interface).map(|offer| offer.exact);
+            Digest::of_value(&(text, compiled))
+        })
+    }
+
+    /// Only for a file that can see more than the interfaces it loads.
+    fn ancestry(&self, context: &Context) -> Option<Digest> {
+        let sees_more = self.traits.gentype || self.stage.sees_beyond_interfaces;
+        sees_more.then(|| self.stage.ancestry(context, self.unit))
     }
 }
 
@@ -175,11 +241,8 @@ impl Step for CompileStep<'_> {
             .observed_file("the source", self.ledger(), self.source, source.state)
             .value("the compiler", setup.compiler)
             .value("the package's location", setup.location);
-        if traits.has_interface && !traits.is_interface {
-            let interface = stage.program[self.view().module].interface;
-            let text = stage.sources[interface].state.map(|state| state.digest);
-            let compiled = stage.offer(context, interface).map(|offer| offer.exact);
-            inputs = inputs.value("its interface", Digest::of_value(&(text, compiled)));
+        if let Some(interface) = self.own_interface(context) {
+            inputs = inputs.value("its interface", interface);
         }
         inputs = inputs.value("the flags", Digest::of_value(&(flags, traits, self.module.public)));
         if let Some(parse) =
@@ -191,8 +254,8 @@ impl Step for CompileStep<'_> {
         if traits.gentype {
             inputs = inputs.value("genType's configuration", setup.gentype);
         }
-        if traits.gentype || stage.sees_beyond_interfaces {
-            inputs = inputs.value("a module that it sees whole", stage.ancestry(context, unit));
+        if let Some(ancestry) = self.ancestry(context) {
+            inputs = inputs.value("a module that it sees whole", ancestry);
         }
         Ok(inputs)
     }
@@ -215,6 +278,14 @@ impl Step for CompileStep<'_> {
         })
     }
 
+    fn key(&self) -> Option<Digest> {
+        self.slot().map(|slot| slot.key)
+    }
+
+    fn restore(&self, context: &Context) -> Result<Option<Outcome>> {
+        self.restore_from_cache(context)
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         // genType parses the configuration itself, and takes one that it cannot read for empty.
         if self.traits.gentype
@@ -225,32 +296,10 @@ impl Step for CompileStep<'_> {
         self.prepare()?;
         let diagnostics = self.keeping_gentype_time(|| self.run_compiler(context));
         let diagnostics = diagnostics.inspect_err(|_| drop(self.discard_javascript()))?;
-        let mut outcome = Outcome { diagnostics, ..Outcome::default() };
-        outcome.outputs.push(self.typed_tree());
-        outcome.outputs.extend(self.gentype_output()?);
-        if outcome.diagnostics.iter().any(Diagnostic::is_error) {
-            return self.discard_javascript().map(|()| outcome);
+        if !self.traits.gentype {
+            self.remove_gentype_output()?;
         }
-        let exact = publish_artifacts(self.stage.program, self.unit, &mut outcome.outputs)?;
-        let observation = self.observe(context, &outcome.diagnostics)?;
-        if let Some(clash) = observation.find_clash(self.stage, context, self.unit)? {
-            outcome.diagnostics.push(clash);
-            return self.discard_javascript().map(|()| outcome);
-        }
-        outcome.outputs.append(&mut self.publish_javascript(context)?);
-        outcome.diagnostics.extend(self.run_hook(context)?);
-        let path = self.observation_path();
-        files::write(&self.package.root.join(&path), &resbuild_engine::encode(&observation))?;
-        outcome.outputs.push(path);
-        let loaded = observation.loaded();
-        let against = self.versions(context, &loaded);
-        Ok(outcome.with_data(&Record {
-            offer: Offer { exact, shape: self.stage.interface(self.view())?.shape() },
-            source: self.stage.sources[self.unit].state.map(|it| it.digest).unwrap_or_default(),
-            compiled_against: against,
-            checked_against: against,
-            loaded,
-        }))
+        self.publish(context, diagnostics, None)
     }
 }
 

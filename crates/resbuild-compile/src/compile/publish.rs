@@ -14,15 +14,17 @@ use resbuild_engine::{Context, Digest, Error, Hasher, Result, Step as _};
 
 use super::{CompileStep, unreadable};
 use crate::layout;
-use crate::program::{Program, UnitId};
+use crate::program::UnitId;
+use crate::stage::Stage;
 
 /// Finishes the `.cmi` and `.cmj` that `unit` wrote and copies them to their flat folder. Adds
-/// them to `outputs` and returns their digest.
+/// them to `outputs` and returns their digest, which is the same in any checkout.
 pub fn publish_artifacts(
-    program: &Program,
+    stage: &Stage,
     unit: UnitId,
     outputs: &mut Vec<Utf8PathBuf>,
 ) -> Result<Digest> {
+    let (program, portable) = (stage.program, &stage.sources.setup(unit).places);
     let module = program[unit].module;
     let root = &program.package_of(module).root;
     let mut hasher = Hasher::default();
@@ -37,7 +39,10 @@ pub fn publish_artifacts(
         let bytes = bytes.map_err(unreadable(&written))?;
         fs::write(&written, &bytes).map_err(|cause| Error::io("write", &written, &cause))?;
         files::write_if_changed(&root.join(&places[1]), &bytes)?;
-        hasher.add(bytes);
+        // A path in a `.cmj` is as likely a constant that other modules inline, so it counts.
+        let hidden =
+            (extension == "cmi").then(|| cmi::replace_strings(&bytes, |it| portable.hide(it)));
+        hasher.add(hidden.unwrap_or(Ok(bytes)).map_err(unreadable(&written))?);
         outputs.extend(places);
     }
     Ok(hasher.finish())
@@ -89,19 +94,21 @@ impl CompileStep<'_> {
         Ok(paths)
     }
 
-    /// genType's file, if the module has one. One left by a module that lost its annotations goes,
-    /// as it would if genType ran.
-    pub(super) fn gentype_output(&self) -> Result<Option<Utf8PathBuf>> {
+    /// genType's file, if the module has one.
+    pub(super) fn gentype_output(&self) -> Option<Utf8PathBuf> {
+        let path = self.package.gentype_output(self.module).filter(|_| self.traits.gentype);
+        path.filter(|path| self.package.root.join(path).is_file())
+    }
+
+    /// Where genType does not run, a file left by a module that lost its annotations goes, as it
+    /// would if it ran.
+    pub(super) fn remove_gentype_output(&self) -> Result<()> {
         let path = self.package.gentype_output(self.module).filter(|_| !self.traits.is_interface);
-        let Some(path) = path else { return Ok(None) };
-        let absolute = self.package.root.join(&path);
-        if self.traits.gentype {
-            return Ok(absolute.is_file().then_some(path));
+        let Some(path) = path.map(|path| self.package.root.join(path)) else { return Ok(()) };
+        if files::read_if_present(&path)?.is_some_and(|text| starts_near(&text, "by genType")) {
+            files::remove(&path)?;
         }
-        if files::read_if_present(&absolute)?.is_some_and(|text| starts_near(&text, "by genType")) {
-            files::remove(&absolute)?;
-        }
-        Ok(None)
+        Ok(())
     }
 
     /// genType writes its file in place even when nothing changed, which tools that go by
@@ -120,7 +127,7 @@ impl CompileStep<'_> {
         Ok(result)
     }
 
-    fn temporary(&self, path: &Utf8Path) -> Utf8PathBuf {
+    pub(super) fn temporary(&self, path: &Utf8Path) -> Utf8PathBuf {
         self.package.root.join(format!("{path}{TEMPORARY_ENDING}"))
     }
 

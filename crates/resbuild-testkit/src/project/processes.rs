@@ -11,6 +11,8 @@ impl Project {
         let mut command = Command::new(binary);
         command.args(args).current_dir(&self.root);
         command.env("NO_COLOR", "1").env("RESBUILD_CACHE_DIR", self.cache_dir());
+        command.env("RESBUILD_CACHE", if self.uses_cache { "on" } else { "off" });
+        command.env_remove("RESBUILD_CACHE_SHARED");
         command.env_remove("RESCRIPT_BSC_EXE").env_remove("RESCRIPT_RUNTIME");
         command
     }

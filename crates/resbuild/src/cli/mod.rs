@@ -13,6 +13,7 @@ use resbuild_project::settings::{FormatMode, Rebuild};
 
 pub use analysis::{AnalyzeArguments, OutputFormat, Scope, WhyArguments};
 
+use crate::commands::cache::CacheCommand;
 use crate::terminal::Verbosity;
 
 /// Builds, formats and analyses ReScript projects. Without a command, it builds.
@@ -37,6 +38,9 @@ pub enum Command {
     Analyze(AnalyzeArguments),
     /// Say why a declaration is live or dead, and what uses it
     Why(WhyArguments),
+    /// Show, prune or clear the cache of build results
+    #[command(subcommand)]
+    Cache(CacheCommand),
     /// Remove every file that resbuild wrote
     Clean(CleanArguments),
     /// Format source files, or check that they are formatted
@@ -70,7 +74,7 @@ pub struct BuildArguments {
     /// Do not look for dead code and exceptions
     #[arg(long)]
     pub no_analyze: bool,
-    /// Say why each file was compiled
+    /// Say why each file was compiled or restored
     #[arg(long)]
     pub explain: bool,
     #[command(flatten)]
@@ -97,6 +101,9 @@ pub struct Work {
     /// How many steps run at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
+    /// Neither read nor fill the cache
+    #[arg(long)]
+    pub no_cache: bool,
     /// Write a timeline that opens in Perfetto
     #[arg(long, value_name = "FILE")]
     pub trace: Option<Utf8PathBuf>,

@@ -2,6 +2,7 @@
 
 pub mod analyze;
 pub mod build;
+pub mod cache;
 pub mod clean;
 pub mod compiler_args;
 pub mod format;

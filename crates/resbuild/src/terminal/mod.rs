@@ -110,6 +110,20 @@ impl Terminal {
         self.status(&format!("Waiting for another build in {folder}"));
     }
 
+    fn announce(&self, step: &dyn Step, reason: &str, is_restored: bool) {
+        let (kind, subject) = (step.kind(), self.subject(step));
+        let (verb, origin) = if is_restored { ("restored", " (cached)") } else { ("compiled", "") };
+        let is_verbose = self.verbosity == Verbosity::Verbose;
+        if kind == COMPILE && (is_verbose || self.explains.load(Ordering::Relaxed)) {
+            self.line(&format!("{verb} {subject}: {FAINT}{reason}{FAINT:#}"));
+        } else if is_verbose {
+            self.line(&format!("{FAINT}{kind} {subject}{origin}: {reason}{FAINT:#}"));
+        }
+        if let Some(line) = self.progress.working_on(kind, subject) {
+            self.line(&line);
+        }
+    }
+
     fn subject(&self, step: &dyn Step) -> String {
         let path = step.ledger().root().join(step.subject());
         path.strip_prefix(&*self.root.read()).unwrap_or(&path).to_string()
@@ -122,16 +136,11 @@ impl Observer for Terminal {
     }
 
     fn step_started(&self, step: &dyn Step, reason: &str) {
-        let (kind, subject) = (step.kind(), self.subject(step));
-        let is_verbose = self.verbosity == Verbosity::Verbose;
-        if kind == COMPILE && (is_verbose || self.explains.load(Ordering::Relaxed)) {
-            self.line(&format!("compiled {subject}: {FAINT}{reason}{FAINT:#}"));
-        } else if is_verbose {
-            self.line(&format!("{FAINT}{kind} {subject}: {reason}{FAINT:#}"));
-        }
-        if let Some(line) = self.progress.working_on(kind, subject) {
-            self.line(&line);
-        }
+        self.announce(step, reason, false);
+    }
+
+    fn step_restored(&self, step: &dyn Step, reason: &str) {
+        self.announce(step, reason, true);
     }
 
     fn step_concluded(&self, _: &dyn Step, _: &Conclusion) {

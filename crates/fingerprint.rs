@@ -1,4 +1,5 @@
-//! Fingerprints the code that makes and reads analysis state, so that no other version's is used.
+//! The build script of crates that store results. It fingerprints the code that makes and reads
+//! them, so that no other version's are used.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
@@ -10,7 +11,7 @@ fn main() -> io::Result<()> {
         println!("cargo::rerun-if-changed={folder}");
         hash_tree(Path::new(folder), &mut hasher)?;
     }
-    println!("cargo::rustc-env=ANALYSIS_FORMAT={:016x}", hasher.finish());
+    println!("cargo::rustc-env=SOURCE_FINGERPRINT={:016x}", hasher.finish());
     Ok(())
 }
 

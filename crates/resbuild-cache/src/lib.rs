@@ -1,0 +1,98 @@
+//! Keeps the results of steps, on this machine and in a store that a team shares.
+//!
+//! A key, known before anything has run, leads to a few [`Candidate`]s. Each holds blobs and the
+//! condition under which they are right, which only the step can judge. The crate knows nothing
+//! of ReScript, and no fault of a store fails a build: it costs one warning.
+
+mod bundle;
+mod config;
+mod folder;
+mod local;
+mod shared;
+
+use resbuild_engine::{Context, Diagnostic, Digest, Result};
+
+pub use bundle::{Candidate, Fit};
+pub use config::{Authorization, Config, S3Address, S3Credentials, SharedConfig, StoreAddress};
+pub use folder::Usage;
+pub use local::Local;
+use shared::Shared;
+
+/// The default holds nothing and keeps nothing.
+#[derive(Default)]
+pub struct Cache {
+    config: Option<Config>,
+    local: Option<Local>,
+    shared: Option<Shared>,
+}
+
+impl Cache {
+    /// Touches no store. An unchanged configuration keeps its connections.
+    pub fn configure(&mut self, config: Option<Config>) {
+        if self.config != config {
+            let local = config.as_ref().map(|it| Local::new(&it.folder, it.max_bytes));
+            let shared = config.as_ref().and_then(|it| it.shared.clone()).map(Shared::new);
+            *self = Self { config, local, shared };
+        }
+    }
+
+    pub fn is_enabled(&self) -> bool {
+        self.local.is_some()
+    }
+
+    /// This machine's store alone, for work that is quicker than a request.
+    pub fn local(&self) -> Option<&Local> {
+        self.local.as_ref()
+    }
+
+    /// The candidate that fits best. The other keys of the running plan are fetched meanwhile.
+    pub fn find(
+        &self,
+        key: Digest,
+        context: &Context,
+        mut judge: impl FnMut(&Candidate) -> Result<Fit>,
+    ) -> Result<Option<Candidate>> {
+        let Some(local) = &self.local else { return Ok(None) };
+        let found = local.find(key, &mut judge)?;
+        let Some(shared) = &self.shared else { return Ok(found) };
+        if let Some(candidate) = found {
+            shared.upload(key, &candidate);
+            return Ok(Some(candidate));
+        }
+        let offered = shared.fetch(key, || context.keys(), |key| local.holds(key));
+        Ok(bundle::best(offered, judge)?.inspect(|candidate| local.keep(key, candidate.clone())))
+    }
+
+    pub fn keep(&self, key: Digest, candidate: Candidate) {
+        if let Some(shared) = &self.shared {
+            shared.upload(key, &candidate);
+        }
+        if let Some(local) = &self.local {
+            local.keep(key, candidate);
+        }
+    }
+
+    /// Ends a build: waits for uploads, evicts if need be, and returns the warnings.
+    pub fn settle(&self, is_cancelled: impl Fn() -> bool) -> Vec<Diagnostic> {
+        let local = self.local.as_ref().and_then(Local::settle);
+        local
+            .into_iter()
+            .chain(self.shared.as_ref().and_then(|it| it.settle(is_cancelled)))
+            .collect()
+    }
+}
+
+/// Lets through the first fault of a store, as the rest would say the same.
+#[derive(Default)]
+struct FirstFault {
+    was_seen: bool,
+    unreported: Option<Diagnostic>,
+}
+
+impl FirstFault {
+    fn note(&mut self, message: String, help: &str) {
+        if !std::mem::replace(&mut self.was_seen, true) {
+            self.unreported = Some(Diagnostic::warning(message).with_code("cache").with_help(help));
+        }
+    }
+}
