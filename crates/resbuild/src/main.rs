@@ -38,5 +38,6 @@ fn run(command: Command, terminal: &Arc<Terminal>) -> Result<Exit> {
         Command::Clean(arguments) => commands::clean::run(&arguments, terminal),
         Command::Format(arguments) => commands::format::run(&arguments, terminal),
         Command::CompilerArgs { file } => commands::compiler_args::run(&file, terminal),
+        Command::Completions { shell } => Ok(commands::completions::run(shell, terminal)),
     }
 }

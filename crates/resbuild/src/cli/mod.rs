@@ -50,6 +50,8 @@ pub enum Command {
         /// A .res or .resi file
         file: Utf8PathBuf,
     },
+    /// Print a script that completes resbuild's arguments in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args, Default)]

@@ -5,5 +5,6 @@ pub mod build;
 pub mod cache;
 pub mod clean;
 pub mod compiler_args;
+pub mod completions;
 pub mod format;
 pub mod why;

@@ -158,3 +158,13 @@ fn builds_that_start_together_take_turns() {
     assert_eq!(printed.matches("compiled src/A.res").count(), 1, "{printed}");
     project.assert_matches_official();
 }
+
+#[test]
+fn completions_cover_commands_and_flags_in_every_shell() {
+    let project = Project::bare(V12, "");
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        let script = project.resbuild(&["completions", shell]);
+        script.assert_success().assert_stdout("compiler-args").assert_stdout("warn-error");
+    }
+    project.resbuild(&["completions", "cmd"]).assert_code(2).assert_stderr("bash");
+}
