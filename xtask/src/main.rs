@@ -6,6 +6,7 @@ mod corpus;
 mod demo;
 mod differential;
 mod generate;
+mod pack;
 mod reanalyze;
 mod suite;
 
@@ -27,6 +28,8 @@ enum Task {
     Generate(generate::Args),
     /// Time resbuild beside the official tools
     Bench(bench::Args),
+    /// Make the npm tarballs: the main one, and the one for this platform
+    Pack(pack::Args),
     /// Compare dead-code findings with reanalyze's on the corpus
     Reanalyze(reanalyze::Args),
     /// Make random edits, and compare each incremental build with a clean official one
@@ -40,6 +43,7 @@ fn main() -> Result<()> {
         Task::Corpus(task) => corpus::run(task),
         Task::Generate(args) => generate::run(&args),
         Task::Bench(args) => bench::run(&args),
+        Task::Pack(args) => pack::run(&args),
         Task::Reanalyze(args) => reanalyze::run(&args),
         Task::Differential(args) => differential::run(&args),
     }
