@@ -26,3 +26,4 @@ pub use dead_code::{Explanation, Place};
 pub use driver::{Analyzer, Detail, Host, Report, Work};
 pub use finding::{Analysis, Finding, Insertion, Kind, Totals};
 pub use fix::{Edit, Fix, Safety};
+pub use javascript::is_script;

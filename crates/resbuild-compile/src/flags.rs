@@ -129,10 +129,10 @@ impl Flags<'_> {
         Line::default().words(self.runtime()).words(["-w", "-49", "-no-alias-deps"]).finish()
     }
 
-    /// The first component of each module that every file opens.
+    /// The components of the path of each module that every file opens.
     pub fn opened_modules(&self) -> Vec<String> {
-        let first = |path: String| path.split('.').next().unwrap_or_default().to_owned();
-        self.own_values("-open").map(first).collect()
+        let paths: Vec<_> = self.own_values("-open").collect();
+        paths.iter().flat_map(|path| path.split('.')).map(str::to_owned).collect()
     }
 
     /// Folders of artifacts that no package of this build wrote.
@@ -254,9 +254,7 @@ pub fn format(source: &Utf8Path) -> [String; 4] {
 /// The two commands of a ninja file, from which the language server takes its flags.
 pub fn ninja_rules(flags: &Flags, ppx: &[String]) -> [Vec<String>; 2] {
     let traits = Traits { from_ast: true, ..Traits::typical(true) };
-    let mut compile = flags.compile(traits, "src".into(), "");
-    compile.extend(["-bs-v".to_owned(), flags.package.profile.compiler.version.to_string()]);
-    [flags.parse(ppx, None), compile]
+    [flags.parse(ppx, None), flags.compile(traits, "src".into(), "")]
 }
 
 /// The answer of `compiler-args`, in the official builder's shape.

@@ -49,7 +49,7 @@ pub(crate) fn steps<'a>(
     writes: bool,
 ) -> Result<Vec<FormatStep<'a>>> {
     let project = workshop.project;
-    let mut steps = Vec::new();
+    let (plugins, mut steps) = (project.plugins()?, Vec::new());
     let owner = |file: &Utf8Path| {
         let holders = project.packages.iter().filter(|it| it.local && file.starts_with(&it.root));
         &holders.max_by_key(|it| it.root.as_str().len()).unwrap_or(&project.packages[0]).root
@@ -60,6 +60,13 @@ pub(crate) fn steps<'a>(
         let is_ours = package.root.starts_with(&project.root);
         let all = package.modules().iter().filter(|_| chosen.is_empty() && is_ours);
         let all = all.flat_map(|module| module.sources()).filter(|source| is_rescript(source));
+        // A generator would put its own layout back, and the two would take turns for ever.
+        let edges = package.config.sources.iter().flat_map(|rule| &rule.generators);
+        let all = all.filter(|source| {
+            let path = package.root.join(source);
+            !edges.clone().any(|edge| edge.outputs.iter().any(|output| output == source))
+                && !plugins.iter().any(|plugin| plugin.outputs.matches(&path))
+        });
         let named = chosen.iter().filter(|file| *owner(file) == package.root);
         let named = named.map(|file| file.strip_prefix(&package.root).unwrap_or(file));
         let step = |source| FormatStep { workshop, package, source, formatter, writes };

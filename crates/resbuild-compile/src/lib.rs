@@ -38,6 +38,7 @@ pub use clean::clean;
 pub use flags::{CompilerArguments, official_arguments};
 pub use generator::generate;
 pub use messages::TOOL_FAILURE;
+pub use ppx::ppx_programs;
 
 /// The [kind](resbuild_engine::Step::kind) of the step that compiles one source file.
 pub const COMPILE: &str = "compile";

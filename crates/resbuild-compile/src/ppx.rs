@@ -75,6 +75,11 @@ fn locate(package: &Package, tool: &Tool) -> Option<Utf8PathBuf> {
 
 /// A digest of the package's ppx programs and of the files that their arguments name.
 pub fn programs_digest(package: &Package, ledger: &Ledger) -> Result<Digest> {
+    ledger.digest_of_files(&ppx_programs(package)?)
+}
+
+/// The files that make up the package's ppx, relative to the package or absolute.
+pub fn ppx_programs(package: &Package) -> Result<Vec<Utf8PathBuf>> {
     let mut paths = Vec::new();
     for tool in package.config.ppx.iter().chain(&package.config.preprocessor) {
         if let Some(program) = locate(package, tool) {
@@ -86,7 +91,7 @@ pub fn programs_digest(package: &Package, ledger: &Ledger) -> Result<Digest> {
         }
     }
     paths.retain(|path| package.root.join(path).is_file());
-    ledger.digest_of_files(&paths)
+    Ok(paths)
 }
 
 /// A ppx is often a script that picks one of the executables beside it.

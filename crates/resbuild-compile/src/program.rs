@@ -115,9 +115,14 @@ impl<'a> Program<'a> {
 
     /// The module that `name` means in the source of `from`, unless a nearer binding hides it.
     pub fn find_mentioned(&self, from: ModuleId, name: &str) -> Option<ModuleId> {
-        let sibling = self.scopes[self[from].package.0].by_short_name.get(name).copied();
-        let sibling = sibling.filter(|module| *module != from && self.is_visible(from, *module));
-        sibling.or_else(|| self.find_compiled(from, name))
+        let sibling = self.find_member(from, self[from].package, name);
+        sibling.filter(|module| *module != from).or_else(|| self.find_compiled(from, name))
+    }
+
+    /// The module that `from` reaches by `name` within the namespace of `package`.
+    pub fn find_member(&self, from: ModuleId, package: PackageId, name: &str) -> Option<ModuleId> {
+        let member = self.scopes[package.0].by_short_name.get(name).copied();
+        member.filter(|member| self.is_visible(from, *member))
     }
 
     fn is_visible(&self, from: ModuleId, module: ModuleId) -> bool {

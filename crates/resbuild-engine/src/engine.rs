@@ -85,6 +85,7 @@ impl Engine {
             Freshness::Fresh(entry) => Conclusion::Fresh(entry),
             Freshness::Stale(reason) => {
                 self.processes.ensure_not_cancelled()?;
+                self.processes.work_on(step.ledger().root().join(step.subject()));
                 let run = || self.renew(step, &inputs, &reason, context);
                 self.trace.span(step.kind(), step.subject().as_str(), run)?
             }

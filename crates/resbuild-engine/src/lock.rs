@@ -40,6 +40,11 @@ impl FileLock {
         }
     }
 
+    /// Whether the locked file is still the one at `path`.
+    pub fn is_at(&self, path: &Utf8Path) -> bool {
+        is_still_at(&self.0, path)
+    }
+
     pub fn file(&self) -> &File {
         &self.0
     }

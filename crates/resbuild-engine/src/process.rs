@@ -1,11 +1,12 @@
 //! Child processes that can be timed out and stopped, together with whatever they start.
 
 use std::io::Write as _;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Output, Stdio};
 use std::sync::{Arc, Once};
-use std::thread;
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
+use camino::{Utf8Path, Utf8PathBuf};
 use parking_lot::{Condvar, Mutex};
 use rustc_hash::FxHashMap;
 
@@ -46,83 +47,140 @@ impl Default for Shared {
 
 #[derive(Default)]
 struct State {
-    /// The deadline of each child by process id; `None` once it has passed.
-    running: FxHashMap<u32, Option<Instant>>,
+    /// By process id.
+    running: FxHashMap<u32, Running>,
+    /// The file that each worker's step is about.
+    subjects: FxHashMap<ThreadId, Utf8PathBuf>,
     /// When the watchdog next wakes by itself.
     alarm: Option<Instant>,
-    cancelled: bool,
+    pace: Pace,
+}
+
+struct Running {
+    starter: ThreadId,
+    deadline: Option<Instant>,
+    is_overdue: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Pace {
+    #[default]
+    Normal,
+    /// Running steps may finish, but no other starts.
+    WindingDown,
+    Cancelled,
 }
 
 impl Processes {
     /// Runs `command` to its end and captures its output. Its input is the caller's choice.
     pub fn run(&self, command: &mut Command, limit: Duration) -> Result<Finished> {
-        self.run_with_input(command, None, limit)
+        self.supervise(command.stdout(Stdio::piped()).stderr(Stdio::piped()), &[], Some(limit))
     }
 
-    /// Like [`Self::run`], with `input` as the standard input if given.
+    /// Like [`Self::run`], with `input` as the standard input.
     pub fn run_with_input(
         &self,
         command: &mut Command,
-        input: Option<&[u8]>,
+        input: &[u8],
         limit: Duration,
+    ) -> Result<Finished> {
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        self.supervise(command, input, Some(limit))
+    }
+
+    /// Runs `command` for as long as it takes, with its output going straight to the user.
+    pub fn run_visibly(&self, command: &mut Command) -> Result<ExitStatus> {
+        Ok(self.supervise(command.stdin(Stdio::null()), &[], None)?.status)
+    }
+
+    fn supervise(
+        &self,
+        command: &mut Command,
+        input: &[u8],
+        limit: Option<Duration>,
     ) -> Result<Finished> {
         let program = command.get_program().to_string_lossy().into_owned();
         let failure = |cause| Error::new(format!("cannot run {program}: {cause}"));
         os::isolate(command);
-        if input.is_some() {
-            command.stdin(Stdio::piped());
-        }
-        command.stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().map_err(failure)?;
         let pid = child.id();
-        self.enrol(pid, Instant::now() + limit);
+        self.enrol(pid, limit.and_then(|limit| Instant::now().checked_add(limit)));
         let output = thread::scope(|scope| {
-            if let Some((mut pipe, input)) = child.stdin.take().zip(input) {
+            if let Some(mut pipe) = child.stdin.take() {
                 // A program is free not to read its input.
                 scope.spawn(move || drop(pipe.write_all(input)));
             }
             child.wait_with_output()
         });
-        let timed_out = self.0.state.lock().running.remove(&pid).flatten().is_none();
-        self.ensure_not_cancelled()?;
-        let output = output.map_err(failure)?;
-        let (status, stdout, stderr) = (output.status, output.stdout, output.stderr);
-        Ok(Finished { status, stdout, stderr, exceeded: timed_out.then_some(limit) })
+        let mut state = self.0.state.lock();
+        let is_overdue = state.running.remove(&pid).is_some_and(|child| child.is_overdue);
+        if state.pace == Pace::Cancelled {
+            return Err(interrupted());
+        }
+        let Output { status, stdout, stderr } = output.map_err(failure)?;
+        Ok(Finished { status, stdout, stderr, exceeded: limit.filter(|_| is_overdue) })
     }
 
-    /// Kills every child, now and until [`Self::resume`], and so ends the running plan.
+    /// Kills every child, now and from now on, and so ends the running plan.
     pub fn cancel(&self) {
         let mut state = self.0.state.lock();
-        state.cancelled = true;
+        state.pace = Pace::Cancelled;
         state.running.keys().copied().for_each(os::kill_tree);
     }
 
+    /// Ends the running plan early because `file` changed. Only the work on that file is surely
+    /// wasted, so only that is killed.
+    pub fn supersede(&self, file: &Utf8Path) {
+        let mut state = self.0.state.lock();
+        state.pace = state.pace.max(Pace::WindingDown);
+        for (pid, child) in &state.running {
+            if state.subjects.get(&child.starter).is_some_and(|subject| subject == file) {
+                os::kill_tree(*pid);
+            }
+        }
+    }
+
+    /// Lets plans run again after [`Self::supersede`].
     pub fn resume(&self) {
-        self.0.state.lock().cancelled = false;
+        let mut state = self.0.state.lock();
+        if state.pace == Pace::WindingDown {
+            state.pace = Pace::Normal;
+        }
     }
 
+    /// Whether the work was cancelled or superseded, so that its result is not to be trusted.
     pub fn is_cancelled(&self) -> bool {
-        self.0.state.lock().cancelled
+        self.0.state.lock().pace != Pace::Normal
     }
 
-    pub(crate) fn ensure_not_cancelled(&self) -> Result<()> {
-        if self.is_cancelled() { Err(Error::new("the build was interrupted")) } else { Ok(()) }
+    pub fn ensure_not_cancelled(&self) -> Result<()> {
+        if self.is_cancelled() { Err(interrupted()) } else { Ok(()) }
     }
 
-    fn enrol(&self, pid: u32, deadline: Instant) {
+    /// Notes that the children which this thread starts next work on `subject`.
+    pub(crate) fn work_on(&self, subject: Utf8PathBuf) {
+        self.0.state.lock().subjects.insert(thread::current().id(), subject);
+    }
+
+    fn enrol(&self, pid: u32, deadline: Option<Instant>) {
         self.0.watchdog.call_once(|| {
             let shared = Arc::clone(&self.0);
             thread::spawn(move || shared.enforce_deadlines());
         });
         let mut state = self.0.state.lock();
-        state.running.insert(pid, Some(deadline));
-        if state.cancelled {
+        let starter = thread::current().id();
+        state.running.insert(pid, Running { starter, deadline, is_overdue: false });
+        if state.pace == Pace::Cancelled {
             os::kill_tree(pid);
         }
-        if state.alarm.is_none_or(|alarm| deadline < alarm) {
+        if state.alarm.is_none_or(|alarm| deadline.is_some_and(|deadline| deadline < alarm)) {
             self.0.deadline_added.notify_one();
         }
     }
+}
+
+fn interrupted() -> Error {
+    Error::new("the build was interrupted")
 }
 
 impl Shared {
@@ -130,12 +188,13 @@ impl Shared {
         let mut state = self.state.lock();
         loop {
             let now = Instant::now();
-            for (&pid, deadline) in &mut state.running {
-                if deadline.take_if(|deadline| *deadline <= now).is_some() {
+            for (&pid, child) in &mut state.running {
+                if child.deadline.take_if(|deadline| *deadline <= now).is_some() {
+                    child.is_overdue = true;
                     os::kill_tree(pid);
                 }
             }
-            state.alarm = state.running.values().flatten().min().copied();
+            state.alarm = state.running.values().filter_map(|child| child.deadline).min();
             match state.alarm {
                 Some(alarm) => drop(self.deadline_added.wait_until(&mut state, alarm)),
                 None => self.deadline_added.wait(&mut state),

@@ -49,6 +49,11 @@ impl Globs {
         found
     }
 
+    /// The folders in which a match could appear without a new folder appearing first.
+    pub fn folders(&self) -> impl Iterator<Item = Utf8PathBuf> {
+        self.included.iter().flat_map(Glob::candidates).filter(|path| path.is_dir())
+    }
+
     /// The file or folder below which all of each pattern's matches lie.
     pub fn anchors(&self) -> impl Iterator<Item = &Utf8Path> {
         self.included.iter().map(|glob| glob.anchor.as_path())
@@ -56,7 +61,7 @@ impl Globs {
 }
 
 /// Wildcards do not reach into installed packages, hidden folders or build output.
-pub fn is_off_limits(path: &Utf8Path) -> bool {
+fn is_off_limits(path: &Utf8Path) -> bool {
     let name = path.file_name().unwrap_or_default();
     let is_built = ["lib/bs", "lib/ocaml", crate::STATE_FOLDER].iter().any(|it| path.ends_with(it));
     name == "node_modules" || name.starts_with('.') || is_built

@@ -6,6 +6,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Error, Location, Position, Result};
 use serde::Deserialize;
 
+use crate::plugin::PluginSettings;
 use crate::text;
 
 pub const FILE_NAME: &str = "resbuild.toml";
@@ -24,6 +25,7 @@ pub struct Settings {
     pub cache: CacheSettings,
     pub ppx: PpxSettings,
     pub analysis: AnalysisSettings,
+    pub(crate) plugin: Vec<PluginSettings>,
 }
 
 /// Read at the root only. Each is the default of the flag with the same name.

@@ -20,6 +20,8 @@ pub struct Sources {
     pub shims: Vec<Utf8PathBuf>,
     /// Temporary files of a build that was killed.
     pub leftovers: Vec<Utf8PathBuf>,
+    /// The real paths of the sources that are links.
+    pub link_targets: Vec<Utf8PathBuf>,
     pub(crate) problems: Vec<Diagnostic>,
 }
 
@@ -88,6 +90,8 @@ impl Walk<'_> {
                     self.visit(rule, &path)?;
                 }
             } else if is_new && (kind.is_file() || self.root.join(&path).is_file()) {
+                let target = kind.is_symlink().then(|| files::real_path(self.root.join(&path)));
+                self.sources.link_targets.extend(target.and_then(Result::ok));
                 self.add_file(rule, path, &name);
             }
         }

@@ -22,6 +22,7 @@
 //!
 //! This is test support: a failed check, and a failure to set one up, both panic with the cause.
 
+mod background;
 mod compiler;
 mod compiler_log;
 mod fixture;
@@ -31,6 +32,7 @@ mod project;
 mod run;
 pub mod tree;
 
+pub use background::{Background, wait_until};
 pub use compiler::{Compiler, Library};
 pub use compiler_log::Logged;
 pub use outputs::Outputs;

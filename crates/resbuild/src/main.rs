@@ -7,6 +7,7 @@ mod commands;
 mod exit;
 mod session;
 mod terminal;
+mod watch;
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -32,6 +33,10 @@ fn main() -> ExitCode {
 fn run(command: Command, terminal: &Arc<Terminal>) -> Result<Exit> {
     match command {
         Command::Build(arguments) => commands::build::run(&arguments, terminal),
+        Command::Watch(mut arguments) => {
+            arguments.watching.watch = true;
+            commands::build::run(&arguments, terminal)
+        }
         Command::Analyze(arguments) => commands::analyze::run(&arguments, terminal),
         Command::Why(arguments) => commands::why::run(&arguments, terminal),
         Command::Cache(command) => commands::cache::run(&command, terminal),

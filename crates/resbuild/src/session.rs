@@ -8,7 +8,7 @@ use std::time::{Duration, Instant, SystemTime};
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_cache::Cache;
 use resbuild_compile::{Compilation, Options, Workshop, editor};
-use resbuild_engine::{Diagnostic, Engine, Error, Ledgers, Result, Trace, files};
+use resbuild_engine::{Diagnostic, Digest, Engine, Error, Ledgers, Result, Trace, files};
 use resbuild_project::settings::FormatMode;
 use resbuild_project::{Project, STATE_FOLDER, Selection, Settings};
 
@@ -29,6 +29,7 @@ pub struct Session {
     cache: Cache,
     bypasses_cache: bool,
     trace_file: Option<Utf8PathBuf>,
+    last_result: Option<Digest>,
 }
 
 impl Session {
@@ -50,6 +51,7 @@ impl Session {
             cache,
             bypasses_cache,
             trace_file,
+            last_result: None,
         })
     }
 
@@ -91,18 +93,14 @@ impl Session {
         afterwards: impl FnOnce(Workshop, &Compilation) -> Result<Exit>,
     ) -> Result<Exit> {
         let (start, clock) = (SystemTime::now(), Instant::now());
-        let exit = self.compile(arguments).and_then(|(project, compilation)| {
-            let local = project.packages.iter().filter(|package| package.local);
-            let roots: Vec<_> = local.map(|package| package.root.as_path()).collect();
-            self.terminal.diagnostics(&compilation.diagnostics);
-            editor::write_logs(
-                &project.root,
-                &project.workspace,
-                &roots,
-                start,
-                &compilation.diagnostics,
-            )?;
-            self.terminal.status(&summary(&compilation, clock.elapsed()));
+        let last_result = self.last_result.take();
+        let exit = self.compile(arguments).and_then(|(project, mut compilation)| {
+            // A compiler that was killed for a newer edit has not really failed.
+            self.engine.processes.ensure_not_cancelled()?;
+            self.last_result = Some(result_digest(&compilation));
+            compilation.is_repeat = self.last_result == last_result
+                && compilation.compiled_count + compilation.restored_count == 0;
+            self.report(&project, &compilation, start, clock.elapsed())?;
             let options = options(Some(arguments), &project.settings);
             let later = afterwards(self.workshop(&project, &options), &compilation)?;
             Ok(Exit::of(&compilation.diagnostics).max(later))
@@ -112,6 +110,26 @@ impl Session {
         }
         let closed = self.close();
         exit.and_then(|exit| closed.map(|()| exit))
+    }
+
+    fn report(
+        &self,
+        project: &Project,
+        compilation: &Compilation,
+        start: SystemTime,
+        elapsed: Duration,
+    ) -> Result<()> {
+        let diagnostics = &compilation.diagnostics;
+        if !compilation.is_repeat {
+            self.terminal.diagnostics(diagnostics);
+        }
+        let local = project.packages.iter().filter(|package| package.local);
+        let roots: Vec<_> = local.map(|package| package.root.as_path()).collect();
+        editor::write_logs(&project.root, &project.workspace, &roots, start, diagnostics)?;
+        if !compilation.is_repeat {
+            self.terminal.status(&summary(compilation, elapsed));
+        }
+        Ok(())
     }
 
     /// Goes on until a whole pass sees no file change under it.
@@ -157,15 +175,31 @@ impl Session {
     }
 }
 
+/// One pass through the plugins: generators, the compiler, then checks.
 fn attempt(workshop: Workshop) -> Result<Compilation> {
-    let generated = resbuild_compile::generate(workshop)?;
-    let diagnostics: Vec<_> = generated.diagnostics().cloned().collect();
-    let has_failed = diagnostics.iter().any(Diagnostic::is_error);
-    let is_superseded = generated.anything_ran() && !has_failed;
-    if has_failed || is_superseded || workshop.project.problems.iter().any(Diagnostic::is_error) {
-        return Ok(Compilation { diagnostics, is_superseded, ..Compilation::default() });
+    for generate in [resbuild_plugins::generate, resbuild_compile::generate] {
+        let generated = generate(workshop)?;
+        let diagnostics: Vec<_> = generated.diagnostics().cloned().collect();
+        if generated.anything_ran() {
+            let is_superseded = !diagnostics.iter().any(Diagnostic::is_error);
+            return Ok(Compilation { diagnostics, is_superseded, ..Compilation::default() });
+        }
     }
-    resbuild_compile::compile(workshop)
+    if workshop.project.problems.iter().any(Diagnostic::is_error) {
+        return Ok(Compilation::default());
+    }
+    let mut compilation = resbuild_compile::compile(workshop)?;
+    if compilation.succeeded() && !compilation.is_superseded {
+        compilation
+            .diagnostics
+            .append(&mut resbuild_plugins::check(workshop, &compilation.modules)?);
+    }
+    Ok(compilation)
+}
+
+fn result_digest(compilation: &Compilation) -> Digest {
+    let modules: Vec<_> = compilation.modules.iter().map(|it| (it.cmt, it.cmti)).collect();
+    Digest::of_value(&(&compilation.diagnostics, modules))
 }
 
 /// A flag wins over a setting.

@@ -46,6 +46,8 @@ pub struct Report {
     pub new: Vec<Finding>,
     /// Faults in the settings.
     pub warnings: Vec<Diagnostic>,
+    /// Where a new or changed script could change the findings.
+    pub script_folders: Vec<Utf8PathBuf>,
     /// `None` if nothing changed.
     pub work: Option<Work>,
 }
@@ -73,14 +75,15 @@ pub struct Analyzer {
 impl Analyzer {
     pub fn run(&mut self, host: Host, input: &Input, detail: Detail) -> Result<Report> {
         self.select(host, input);
-        let scans = host.engine.phase("find scripts", || scripts::find(host.ledger, input));
+        let (scans, script_folders) =
+            host.engine.phase("find scripts", || scripts::find(host.ledger, input));
         let digest = digest_of(input, &scans);
         let warnings = dead_code::unmatched_entry_points(input);
         if detail == Detail::Totals
             && let Some((known, totals)) = store::load::<(Digest, _)>(&self.folder.join("totals"))
             && known == digest
         {
-            return Ok(Report { totals, warnings, ..Report::default() });
+            return Ok(Report { totals, warnings, script_folders, ..Report::default() });
         }
         let last = self.findings.take().or_else(|| store::load(&self.folder.join("findings")));
         let (findings, work) = match &last {
@@ -99,7 +102,7 @@ impl Analyzer {
             .map(|_| newcomers(&findings, last.as_ref().map_or(&[], |it| &it.1)))
             .unwrap_or_default();
         self.findings = Some((digest, Arc::clone(&findings)));
-        Ok(Report { totals, findings, new, warnings, work })
+        Ok(Report { totals, findings, new, warnings, script_folders, work })
     }
 
     /// Writes the passes' state, for the next process to start from. Skipping this loses only time.
@@ -115,7 +118,7 @@ impl Analyzer {
     /// Why each declaration that `query` names is live or dead.
     pub fn explain(&mut self, host: Host, input: &Input, query: &str) -> Result<Vec<Explanation>> {
         self.select(host, input);
-        let scripts = scripts::read(host, &scripts::find(host.ledger, input))?;
+        let scripts = scripts::read(host, &scripts::find(host.ledger, input).0)?;
         self.solve(host, input, &scripts)?;
         let state = self.state.as_mut().expect("solving leaves a state");
         let answer = state.query(host, input, &scripts, |passes, program| {

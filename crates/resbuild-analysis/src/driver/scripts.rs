@@ -18,14 +18,15 @@ pub struct Scan<'s> {
     pub digest: Digest,
 }
 
-/// A step for each script of the project that can be read.
-pub fn find<'s>(ledger: &'s Ledger, input: &Input) -> Vec<Scan<'s>> {
+/// A step for each script of the project that can be read, and the folders that were searched.
+pub fn find<'s>(ledger: &'s Ledger, input: &Input) -> (Vec<Scan<'s>>, Vec<Utf8PathBuf>) {
     let scan = |file: Utf8PathBuf| {
         let subject = super::relative(&file, ledger.root()).to_owned();
         let digest = ledger.observe(&subject).ok()??.digest;
         Some(Scan { ledger, subject, digest })
     };
-    javascript::discover(input).into_par_iter().filter_map(scan).collect()
+    let found = javascript::discover(input);
+    (found.files.into_par_iter().filter_map(scan).collect(), found.folders)
 }
 
 pub fn read(host: Host, scans: &[Scan]) -> Result<Vec<Script>> {

@@ -3,6 +3,7 @@
 //! Ignore files are not honoured: generated glue that nobody commits imports things too.
 
 use camino::{Utf8Path, Utf8PathBuf};
+use parking_lot::Mutex;
 use rayon::prelude::*;
 use resbuild_engine::files;
 use rustc_hash::FxHashSet;
@@ -18,8 +19,20 @@ const HIDDEN_SOURCE_FOLDERS: [&str; 6] =
 /// What compilers write under a package's `lib`.
 const BUILD_FOLDERS: [&str; 3] = ["bs", "ocaml", "resbuild"];
 
-/// Sorted absolute paths.
-pub fn discover(input: &Input) -> Vec<Utf8PathBuf> {
+/// Absolute paths.
+pub struct Discovery {
+    /// Sorted.
+    pub files: Vec<Utf8PathBuf>,
+    /// Every folder that was searched.
+    pub folders: Vec<Utf8PathBuf>,
+}
+
+/// Whether a file of this name can import anything.
+pub fn is_script(name: &str) -> bool {
+    Language::of(name).is_some()
+}
+
+pub fn discover(input: &Input) -> Discovery {
     let options = &input.options;
     let local = input.packages.iter().filter(|it| it.is_reported).map(|it| &it.root);
     let mut roots: Vec<_> = local.chain(&options.js_roots).chain([&options.root]).collect();
@@ -27,15 +40,20 @@ pub fn discover(input: &Input) -> Vec<Utf8PathBuf> {
     roots.dedup_by(|inner, outer| inner.starts_with(outer));
 
     let matchers: Vec<_> = options.js_ignore.iter().map(Pattern::matcher).collect();
-    let walk = Walk { input, is_ignored: &|path| matchers.iter().any(|matches| matches(path)) };
+    let walk = Walk {
+        input,
+        is_ignored: &|path| matchers.iter().any(|matches| matches(path)),
+        searched: Mutex::default(),
+    };
     let mut found: Vec<_> = roots.par_iter().flat_map_iter(|root| walk.folder(root)).collect();
     found.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));
-    found
+    Discovery { files: found, folders: walk.searched.into_inner() }
 }
 
 struct Walk<'w> {
     input: &'w Input,
     is_ignored: &'w (dyn Fn(&Utf8Path) -> bool + Sync),
+    searched: Mutex<Vec<Utf8PathBuf>>,
 }
 
 impl Walk<'_> {
@@ -45,16 +63,14 @@ impl Walk<'_> {
         if entries.iter().any(|(name, _)| name == "CACHEDIR.TAG" || name == "pyvenv.cfg") {
             return Vec::new();
         }
+        self.searched.lock().push(folder.to_owned());
         let sources: FxHashSet<_> =
             entries.iter().filter_map(|it| it.0.strip_suffix(".res")).collect();
         let (mut found, mut folders) = (Vec::new(), Vec::new());
         for (name, kind) in &entries {
             if kind.is_dir() && !self.skips(folder, name) {
                 folders.push(folder.join(name));
-            } else if !kind.is_dir()
-                && Language::of(name).is_some()
-                && !self.is_output(name, &sources)
-            {
+            } else if !kind.is_dir() && is_script(name) && !self.is_output(name, &sources) {
                 found.push(folder.join(name));
             }
         }

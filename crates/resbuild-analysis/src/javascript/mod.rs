@@ -10,7 +10,7 @@ mod tests;
 use oxc_span::SourceType;
 use serde::{Deserialize, Serialize};
 
-pub use discover::discover;
+pub use discover::{discover, is_script};
 pub use resolve::Outputs;
 use scan::Visibility;
 

@@ -25,7 +25,7 @@ use crate::stage::{Offer, Stage, View};
 use crate::{COMPILE, bsc, layout, parse, scan};
 
 /// What starting the compiler costs, as a number of source bytes that take as long.
-const START_COST: u64 = 2_000;
+const START_COST: u64 = 4_000;
 
 /// The step's ledger data. It starts with the [`Offer`], which others read alone.
 #[derive(Serialize, Deserialize)]

@@ -45,12 +45,17 @@ impl Graph {
                 units.flat_map(|it| [it.interface, it.implementation]).collect();
             units.dedup();
             if !sources.parse(&units)? {
-                return Ok(Self::connect(program, &uses, &tangles));
+                return Ok(Self::connect(program, sources, &uses, &tangles));
             }
         }
     }
 
-    fn connect(program: &Program, uses: &Uses, tangles: &[Vec<ModuleId>]) -> Self {
+    fn connect(
+        program: &Program,
+        sources: &Sources,
+        uses: &Uses,
+        tangles: &[Vec<ModuleId>],
+    ) -> Self {
         let unit_count = program.units.len();
         let mut graph = Self {
             nodes: with_nodes(unit_count + program.project.packages.len()),
@@ -64,9 +69,9 @@ impl Graph {
         }
         for unit in program.unit_ids() {
             let module = &program[program[unit].module];
-            let map = program.namespace_map(module.package).map(|map| program[map].implementation);
-            let own = [Some(module.interface), map].into_iter().flatten().filter(|it| *it != unit);
-            let mut needed: Vec<_> = own.map(node).collect();
+            let maps = open_namespaces(program, sources, unit).into_iter();
+            let own = maps.map(|map| program[map].implementation).chain([module.interface]);
+            let mut needed: Vec<_> = own.filter(|it| *it != unit).map(node).collect();
             for &used in &uses[unit.0] {
                 graph.add_needs(program, tangles, unit, used, &mut needed);
             }
@@ -160,14 +165,34 @@ fn with_nodes(count: usize) -> DiGraph<(), ()> {
 
 fn resolve(program: &Program, sources: &Sources, unit: UnitId) -> Vec<ModuleId> {
     let from = program[unit].module;
+    let maps = open_namespaces(program, sources, unit);
+    let opened = sources.setup(unit).opened.iter().filter(|_| program[unit].source.is_some());
+    let opened =
+        opened.map(String::as_str).filter(|name| maps.iter().all(|it| program[*it].name != *name));
     let own_map = program.namespace_map(program[from].package);
-    let mentioned = sources.mentioned(unit).into_iter();
-    let mut used: Vec<_> =
-        mentioned.filter_map(|name| program.find_mentioned(from, name)).collect();
-    used.retain(|module| *module != from && Some(*module) != own_map);
+    let mut used = Vec::new();
+    for name in sources.mentioned(unit).into_iter().chain(opened) {
+        used.extend(program.find_mentioned(from, name).filter(|module| Some(*module) != own_map));
+        used.extend(
+            maps.iter().filter_map(|map| program.find_member(from, program[*map].package, name)),
+        );
+    }
+    used.retain(|module| *module != from);
     used.sort_unstable();
     used.dedup();
     used
+}
+
+/// The maps of the namespaces that a unit's flags open, its own among them. It needs only those
+/// members that it names, where a namespace named in the source could lead to any.
+fn open_namespaces(program: &Program, sources: &Sources, unit: UnitId) -> Vec<ModuleId> {
+    let from = program[unit].module;
+    if program[unit].source.is_none() {
+        return Vec::new();
+    }
+    let opened = sources.setup(unit).opened.iter().filter_map(|it| program.find_compiled(from, it));
+    let maps = opened.filter(|module| program[*module].source.is_none());
+    maps.chain(program.namespace_map(program[from].package)).collect()
 }
 
 /// Whether another package can reach a module through its namespace.

@@ -111,7 +111,7 @@ impl<'a> Sources<'a> {
         Ok(true)
     }
 
-    /// The names of the modules that a unit may use.
+    /// The names of the modules that a unit may use, besides those that its flags open.
     pub fn mentioned(&self, unit: UnitId) -> Vec<&str> {
         let (source, setup) = (&self[unit], self.setup(unit));
         if self.program[unit].source.is_none() {
@@ -128,7 +128,6 @@ impl<'a> Sources<'a> {
             Some(exact) => names = exact.unwrap_or_default(),
             None => names.extend(setup.implied.iter().map(String::as_str)),
         }
-        names.extend(setup.opened.iter().map(String::as_str));
         names
     }
 

@@ -8,7 +8,24 @@ use serde::{Deserialize, Serialize};
 #[cfg_attr(windows, path = "windows.rs")]
 mod system;
 
+#[cfg_attr(unix, path = "unix_socket.rs")]
+#[cfg_attr(windows, path = "windows_socket.rs")]
+mod socket;
+
+pub use socket::PrivateSocket;
 pub use system::{LINE_ENDING, quote, shell};
+
+/// Whether one watch covers a whole tree at no extra cost. Linux needs one for each folder, and
+/// would spend them all on `node_modules`.
+pub const WATCHES_TREES: bool = cfg!(any(target_os = "macos", windows));
+
+/// Whether a watch reports that a writer has closed its file.
+pub const REPORTS_CLOSING: bool = cfg!(target_os = "linux");
+
+/// One client of a [`PrivateSocket`].
+pub trait Connection: std::io::Read + std::io::Write + Send {}
+
+impl<T: std::io::Read + std::io::Write + Send> Connection for T {}
 pub(crate) use system::{isolate, kill_tree};
 
 /// File metadata that changes whenever the content does.

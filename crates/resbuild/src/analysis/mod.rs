@@ -7,6 +7,7 @@ use resbuild_analysis::input::Input;
 use resbuild_analysis::{Analysis, Analyzer, Detail, Finding, Host, Report, Totals, Work};
 use resbuild_compile::{Compilation, Workshop};
 use resbuild_engine::{Diagnostic, Location, Result, Severity};
+use resbuild_project::Project;
 
 pub use input::{Overrides, why_unseen};
 
@@ -77,7 +78,7 @@ pub fn after_build(
     terminal: &Terminal,
 ) -> Result<Option<Report>> {
     let settings = &workshop.project.settings;
-    if arguments.no_analyze || arguments.filter.is_some() || settings.build.analyze == Some(false) {
+    if !is_wanted(arguments, workshop.project) {
         return Ok(None);
     }
     let overrides = Overrides { production: arguments.target.prod, ..Overrides::default() };
@@ -86,13 +87,13 @@ pub fn after_build(
         let Some(subject) = subject.filter(|it| it.analyses().next().is_some()) else {
             return Ok(None);
         };
-        let report = subject.analyse(analyzer, Detail::Totals, terminal)?;
-        print_news(
-            &subject,
-            &report,
-            settings.analysis.max_new.unwrap_or(DEFAULT_MAX_NEW),
-            terminal,
-        );
+        // Editors ask a watcher for the findings themselves.
+        let detail = if arguments.watching.watch { Detail::Findings } else { Detail::Totals };
+        let report = subject.analyse(analyzer, detail, terminal)?;
+        if !compilation.is_repeat || report.work.is_some() {
+            let max_new = settings.analysis.max_new.unwrap_or(DEFAULT_MAX_NEW);
+            print_news(&subject, &report, max_new, terminal);
+        }
         Ok(Some(report))
     };
     attempt().or_else(|error| {
@@ -103,6 +104,12 @@ pub fn after_build(
             .diagnostic(&Diagnostic { severity: Severity::Warning, ..error.diagnostic().clone() });
         Ok(None)
     })
+}
+
+/// Whether a build is followed by analysis. A filtered one shows only a part of the program.
+pub fn is_wanted(arguments: &BuildArguments, project: &Project) -> bool {
+    let is_off = arguments.no_analyze || project.settings.build.analyze == Some(false);
+    !is_off && arguments.filter.is_none()
 }
 
 fn print_news(subject: &Subject, report: &Report, max_new: usize, terminal: &Terminal) {

@@ -34,6 +34,8 @@ pub struct Cli {
 pub enum Command {
     /// Compile the project and analyse it (the default)
     Build(BuildArguments),
+    /// Build, then build again whenever a file changes
+    Watch(BuildArguments),
     /// List dead code, escaping exceptions and possible infinite loops
     Analyze(AnalyzeArguments),
     /// Say why a declaration is live or dead, and what uses it
@@ -80,7 +82,22 @@ pub struct BuildArguments {
     #[arg(long)]
     pub explain: bool,
     #[command(flatten)]
+    pub watching: Watching,
+    #[command(flatten)]
     pub work: Work,
+}
+
+#[derive(Args, Default)]
+pub struct Watching {
+    /// Keep watching for changes
+    #[arg(short, long)]
+    pub watch: bool,
+    /// While watching, poll for changes, as network drives and some containers require
+    #[arg(long)]
+    pub poll: bool,
+    /// While watching, stop when standard input ends
+    #[arg(long)]
+    pub exit_on_eof: bool,
 }
 
 /// Which project, and which part of it.

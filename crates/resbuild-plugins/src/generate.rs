@@ -1,0 +1,73 @@
+//! The step of a plugin that writes files before compiling.
+//!
+//! The files stay the plugin's own: an `outputs` glob may match hand-written ones too, so
+//! resbuild never deletes them.
+
+use camino::Utf8Path;
+use resbuild_compile::Workshop;
+use resbuild_engine::{
+    Context, Digest, Entry, Inputs, Ledger, Outcome, Plan, Report, Result, Step, StepId, Verdict,
+};
+use resbuild_project::PluginKind;
+
+use crate::command::PluginCommand;
+
+/// Runs those whose inputs changed, one after another, as each may read what the last wrote.
+/// If one ran, the project's sources must be listed again.
+pub fn generate(workshop: Workshop) -> Result<Report> {
+    let commands = PluginCommand::all(workshop, PluginKind::Generate)?;
+    let steps: Vec<_> = commands.into_iter().map(GenerateStep).collect();
+    let mut plan = Plan::of(&steps);
+    for later in 1..steps.len() {
+        plan.order(StepId::from_index(later - 1), StepId::from_index(later));
+    }
+    workshop.engine.run(&plan)
+}
+
+/// Its data is the digest of its outputs.
+struct GenerateStep<'a>(PluginCommand<'a>);
+
+impl GenerateStep<'_> {
+    fn outputs_digest(&self) -> Result<Digest> {
+        Ok(Digest::of_value(&self.0.with_digests(self.0.plugin.outputs.files())?))
+    }
+}
+
+impl Step for GenerateStep<'_> {
+    fn ledger(&self) -> &Ledger {
+        self.0.ledger
+    }
+
+    fn kind(&self) -> &'static str {
+        "plugin"
+    }
+
+    fn subject(&self) -> &Utf8Path {
+        &self.0.subject
+    }
+
+    fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
+        let command = Inputs::default().value("the command", self.0.command_digest()?);
+        let files = self.0.input_files()?.into_iter();
+        Ok(files.fold(command, |inputs, (path, digest)| inputs.value(path.into_string(), digest)))
+    }
+
+    fn recheck(&self, previous: &Entry, _: &Context) -> Result<Verdict> {
+        let is_intact = previous.data() == Some(self.outputs_digest()?);
+        Ok(if is_intact {
+            Verdict::Fresh
+        } else {
+            Verdict::Stale("its outputs changed".to_owned())
+        })
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        match self.0.run(context, &[]) {
+            Ok(finished) => context.relay(&finished.text()),
+            Err(failure) => {
+                return Ok(Outcome { diagnostics: vec![*failure], ..Outcome::default() });
+            }
+        }
+        Ok(Outcome::default().with_data(&self.outputs_digest()?))
+    }
+}

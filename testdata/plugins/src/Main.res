@@ -1,0 +1,2 @@
+Console.log(Messages.greeting)
+Console.log(Messages.farewell)
