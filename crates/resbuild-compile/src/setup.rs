@@ -12,7 +12,7 @@ use crate::flags::{Flags, Traits};
 use crate::{Workshop, layout, ppx};
 
 /// Modules that the parser's own rewriting can name: `a[0]` is `Array.get`, and so on.
-const REWRITE_TARGETS: [&str; 14] = [
+pub(crate) const REWRITE_TARGETS: [&str; 14] = [
     "Array",
     "String",
     "List",

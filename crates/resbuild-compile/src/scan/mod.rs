@@ -1,6 +1,8 @@
 //! The step that reads a source for what the graph needs to know of it.
 
 mod mentions;
+#[cfg(test)]
+mod real_code;
 mod tokens;
 
 use std::sync::OnceLock;
