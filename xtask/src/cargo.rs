@@ -32,11 +32,11 @@ impl Binary {
 
 /// Builds the binary of the checkout in `workspace`, and returns its path.
 pub fn build(workspace: &Path, target_dir: &Path, profile: Profile) -> Result<PathBuf> {
-    let (name, dir) = match profile {
-        Profile::Debug => ("dev", "debug"),
-        Profile::Release => ("release", "release"),
+    // With the whole workspace's features, a debug build shares its dependencies with the tests.
+    let (mut cargo, dir) = match profile {
+        Profile::Debug => (command(&["build", "--workspace", "--bin", "resbuild"]), "debug"),
+        Profile::Release => (command(&["build", "--release", "--package", "resbuild"]), "release"),
     };
-    let mut cargo = command(&["build", "--package", "resbuild", "--profile", name]);
     run(cargo.current_dir(workspace).arg("--target-dir").arg(target_dir))?;
     Ok(binary_in(&target_dir.join(dir)))
 }
