@@ -8,7 +8,7 @@ use walkdir::WalkDir;
 use crate::settings;
 
 /// `*` stays within a folder, `**` crosses folders, and a leading `!` excludes.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Globs {
     included: Vec<Glob>,
     excluded: Vec<Glob>,
@@ -20,6 +20,13 @@ struct Glob {
     anchor: Utf8PathBuf,
     /// The rest, if there is any, and how many levels down it can match.
     below: Option<(GlobMatcher, usize)>,
+}
+
+impl PartialEq for Glob {
+    fn eq(&self, other: &Self) -> bool {
+        let [own, theirs] = [self, other].map(|it| it.below.as_ref().map(|(it, _)| it.glob()));
+        self.anchor == other.anchor && own == theirs
+    }
 }
 
 impl Globs {

@@ -1,18 +1,17 @@
 //! `.compiler.log`, from which editors and Vite take their diagnostics.
+//!
+//! It is written once a build, whole. A first write with only `#Start` would come so shortly
+//! before the second that a file watcher which throttles its events could drop the second.
 
 use std::time::SystemTime;
 
 use camino::Utf8Path;
 use resbuild_engine::{Diagnostic, Range, Result, files, os};
 
+use super::overwrite;
 use crate::messages::plain;
 
 pub(super) const LOG: &str = "lib/bs/.compiler.log";
-
-/// Turns the editor's status to "compiling".
-pub fn log_start(root: &Utf8Path, start: SystemTime) -> Result<()> {
-    write(root, &marker("Start", start))
-}
 
 /// Gives each of the `packages` a complete log of the diagnostics in its files. The rest go to
 /// that of `root`, which is written last, because its change makes the editor read them all.
@@ -41,13 +40,13 @@ pub fn write_logs(
         && !packages.contains(&workspace)
         && let Some(log) = files::read_if_present(&workspace.join(LOG))?
     {
-        files::write(&workspace.join(LOG), &log)?;
+        overwrite(&workspace.join(LOG), &log)?;
     }
     Ok(())
 }
 
 fn write(root: &Utf8Path, text: &str) -> Result<()> {
-    files::write(&root.join(LOG), text.replace('\n', os::LINE_ENDING).as_bytes())
+    overwrite(&root.join(LOG), text.replace('\n', os::LINE_ENDING).as_bytes())
 }
 
 fn marker(name: &str, moment: SystemTime) -> String {

@@ -7,7 +7,7 @@ use resbuild_engine::{Digest, Result, files};
 use resbuild_project::{Generation, Package, Project};
 use serde_json::{Value, json};
 
-pub use log::{log_start, write_logs};
+pub use log::write_logs;
 
 use crate::flags::{self, Flags};
 use crate::layout;
@@ -100,7 +100,10 @@ pub(crate) fn write_flags(flags: &Flags, modules: Digest) -> Result<()> {
         "# Written by resbuild for editors. Modules: {modules}\n\
          rule astj\n  command = {parse} -o $out $i\nrule mij\n  command = {compile} $i\n"
     );
-    files::write_if_changed(&package.root.join(NINJA), text.as_bytes())?;
+    let path = package.root.join(NINJA);
+    if files::read_if_present(&path)?.as_deref() != Some(text.as_bytes()) {
+        overwrite(&path, text.as_bytes())?;
+    }
     // The language server picks its source of flags by this file, not by the compiler's version.
     let lock = package.root.join(REWATCH_LOCK);
     match package.generation() {
@@ -108,6 +111,11 @@ pub(crate) fn write_flags(flags: &Flags, modules: Digest) -> Result<()> {
         Generation::V12 if lock.exists() => Ok(()),
         Generation::V12 => files::write(&lock, NO_PROCESS),
     }
+}
+
+/// Editors watch these files one by one, and can lose track of one that is replaced.
+fn overwrite(path: &Utf8Path, bytes: &[u8]) -> Result<()> {
+    std::fs::write(path, bytes).or_else(|_| files::write(path, bytes))
 }
 
 fn remove_own_lock(lock: &Utf8Path) -> Result<()> {

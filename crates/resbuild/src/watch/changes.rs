@@ -21,8 +21,8 @@ pub struct Batch {
     pub paths: HashSet<Utf8PathBuf>,
     /// Events were lost, so anything may have changed.
     pub is_incomplete: bool,
-    /// Something in it can change what is compiled.
-    pub has_input: bool,
+    /// The greatest concern of any of the paths.
+    pub concern: Option<Concern>,
     /// Those of `paths` that more is expected of.
     unfinished: HashSet<Utf8PathBuf>,
     /// When the first and the last event came.
@@ -65,14 +65,11 @@ impl Changes {
     /// `is_finished` says that whoever changed the path is done with it.
     pub fn add(&self, path: &Utf8Path, concern: Concern, is_finished: bool) {
         self.update(|state| {
-            if concern == Concern::Generated && state.is_building {
-                return;
-            }
             if concern == Concern::Input {
                 self.processes.supersede(path);
             }
             let batch = state.touch();
-            batch.has_input |= concern != Concern::Minor;
+            batch.concern = batch.concern.max(Some(concern));
             batch.paths.insert(path.to_owned());
             if is_finished {
                 batch.unfinished.remove(path);

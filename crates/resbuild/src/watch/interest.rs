@@ -14,17 +14,17 @@ const MANIFESTS: [&str; 3] = [settings::FILE_NAME, "package.json", "pnpm-workspa
 const INSTALL_RECEIPTS: [&str; 4] =
     [".package-lock.json", ".modules.yaml", ".yarn-state.yml", ".yarn-integrity"];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Concern {
+    /// JavaScript for the analysis, or a lost output.
+    Minor,
+    /// A generator's output, which is most often the doing of the build in progress.
+    Generated,
     /// It can change what is compiled, and so supersedes a build in progress.
     Input,
-    /// A generator's output, which during a build is that build's own doing.
-    Generated,
-    /// It can wait for the build in progress: JavaScript for the analysis, or a lost output.
-    Minor,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Interest {
     /// Paths are not followed above this.
     ceiling: Utf8PathBuf,

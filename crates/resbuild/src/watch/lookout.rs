@@ -53,9 +53,10 @@ impl Lookout {
         self.listener.replaced.lock().extend(self.watched.iter().cloned());
     }
 
-    /// Returns whether a watch was added. Whatever happened there before went unseen.
+    /// Returns whether it now looks at something else. Whatever happened to that went unseen.
     pub fn cover(&mut self, interest: Interest) -> Result<bool> {
         let wanted = self.wanted(&interest);
+        let is_other = *self.listener.interest.read() != interest;
         *self.listener.interest.write() = interest;
         let replaced: HashSet<_> = self.listener.replaced.lock().drain(..).collect();
         let is_outdated = |folder: &Utf8PathBuf| {
@@ -78,7 +79,7 @@ impl Lookout {
             self.watched.clear();
             return self.cover(self.interest());
         }
-        Ok(has_added)
+        Ok(is_other || has_added)
     }
 
     fn wanted(&self, interest: &Interest) -> HashSet<Utf8PathBuf> {

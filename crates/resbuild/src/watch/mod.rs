@@ -7,11 +7,11 @@ mod lookout;
 mod socket;
 
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use camino::Utf8PathBuf;
 use resbuild_analysis::Analyzer;
-use resbuild_compile::editor;
+use resbuild_compile::Compilation;
 use resbuild_engine::{Error, Result};
 use resbuild_project::{Generation, Package};
 
@@ -23,7 +23,7 @@ use crate::session::Session;
 use crate::terminal::FAINT;
 use changes::{Batch, Changes};
 use claim::Claim;
-use interest::Interest;
+use interest::{Concern, Interest};
 use lookout::Lookout;
 use socket::Server;
 
@@ -46,7 +46,7 @@ pub fn run(session: Session, arguments: &BuildArguments) -> Result<Exit> {
         arguments,
         session,
         script_folders: Vec::new(),
-        last_exit: None,
+        progress: Progress::Complete,
         unannounced: None,
         failure: None,
     };
@@ -70,12 +70,29 @@ struct Watcher<'a> {
     lookout: Lookout,
     /// Where the last analysis looked for JavaScript.
     script_folders: Vec<Utf8PathBuf>,
-    /// How the last turn that was not superseded ended.
-    last_exit: Option<Exit>,
+    progress: Progress,
     /// A result that `--after-build` has yet to hear of.
     unannounced: Option<Exit>,
     /// The failure on show, and how often it has recurred with nothing changed.
     failure: Option<(Error, u32)>,
+}
+
+/// How far the last turn got before a step failed.
+#[derive(Clone, Copy)]
+enum Progress {
+    Nothing,
+    Partial,
+    Complete,
+}
+
+impl Progress {
+    fn of(compilation: &Compilation) -> Self {
+        match (compilation.succeeded(), compilation.modules.is_empty()) {
+            (true, _) => Self::Complete,
+            (false, false) => Self::Partial,
+            (false, true) => Self::Nothing,
+        }
+    }
 }
 
 impl Watcher<'_> {
@@ -104,10 +121,6 @@ impl Watcher<'_> {
         } else if self.can_ignore(batch) {
             return self.keep_watching(None);
         }
-        if batch.has_input {
-            // If the log cannot be written, the turn says so.
-            let _ = editor::log_start(&self.session.root, SystemTime::now());
-        }
         self.turn()
     }
 
@@ -122,19 +135,24 @@ impl Watcher<'_> {
 
     /// A step that fails runs on every turn. If it also writes a file, it must not wake itself.
     fn can_ignore(&self, batch: &Batch) -> bool {
-        let is_minor = !batch.has_input && !batch.paths.is_empty();
-        is_minor
-            && self.last_exit == Some(Exit::Errors)
-            && batch.paths.iter().all(|it| it.is_file())
+        match (self.progress, batch.concern) {
+            (Progress::Nothing, Some(Concern::Generated)) => true,
+            (Progress::Nothing | Progress::Partial, Some(Concern::Minor)) => {
+                batch.paths.iter().all(|path| path.is_file())
+            }
+            _ => false,
+        }
     }
 
     /// Returns how long to wait before another turn, should nothing change.
     fn turn(&mut self) -> Result<Option<Duration>> {
-        let Self { arguments, session, analyzer, server, script_folders, .. } = self;
+        let Self { arguments, session, analyzer, server, script_folders, progress, .. } = self;
+        *progress = Progress::Complete;
         let terminal = Arc::clone(&session.terminal);
         let (mut interest, mut is_repeat, mut serves) = (None, false, false);
         let ending = session.turn(arguments, |workshop, compilation| {
             let project = workshop.project;
+            *progress = Progress::of(compilation);
             server.publish(Arc::default());
             if let Some(report) =
                 analysis::after_build(analyzer, workshop, compilation, arguments, &terminal)?
@@ -154,12 +172,15 @@ impl Watcher<'_> {
         }
         match ending {
             Ok(exit) => {
-                (self.last_exit, self.failure) = (Some(exit), None);
+                self.failure = None;
                 self.unannounced = Some(exit).filter(|_| !is_repeat);
                 self.keep_watching(interest)
             }
             // The change that superseded it is waiting.
-            Err(_) if self.session.engine.processes.is_cancelled() => self.keep_watching(interest),
+            Err(_) if self.session.engine.processes.is_cancelled() => {
+                self.failure = None;
+                self.keep_watching(interest)
+            }
             Err(error) => self.recover_from(error),
         }
     }
@@ -185,7 +206,7 @@ impl Watcher<'_> {
         }
         error.diagnostic().location.iter().for_each(|place| interest.need(&place.file));
         self.server.publish(Arc::default());
-        (self.last_exit, self.failure) = (Some(Exit::Failure), Some((error, recurrences)));
+        self.failure = Some((error, recurrences));
         let retry = (recurrences < RETRIES).then(|| FIRST_RETRY * (1 << recurrences));
         Ok(self.keep_watching(Some(interest))?.or(retry))
     }

@@ -15,6 +15,8 @@ const SERVER: &str = "@rescript/language-server@1.58.0";
 fn install_server(project: &Project) -> (PathBuf, Value) {
     let (name, compiler) = (project.install(SERVER), project.compiler());
     let package = project.path(&format!("node_modules/{name}"));
+    // It asks the launcher for the version, with a flag that means something else on 12.
+    write_script(project, "node_modules/.bin/rescript", &format!("echo {}", compiler.version()));
     let mut settings = json!({
         "incrementalTypechecking": {"enabled": true},
         "cache": {"projectConfig": {"enabled": true}},
@@ -43,7 +45,7 @@ fn check(compiler: Compiler) {
     let mut editor = Editor::start(&project, &server, settings);
     editor.open("src/B.res");
     editor.await_diagnostics("src/Warns.res", &["unused variable"]);
-    editor.await_answer("hover", "src/B.res", (0, 9), "string");
+    editor.await_answer("hover", "src/B.res", (0, 10), "string");
 
     project.write("src/A.res", "let x: int = \"wrong\"\n");
     editor.await_diagnostics("src/A.res", &["This has type: string"]);
@@ -58,12 +60,12 @@ fn check(compiler: Compiler) {
     editor.await_diagnostics("src/Loop.res", &[]);
 
     project.write("src/new/Added.res", "\nlet fresh = [1.5]\n");
-    project.write("src/new/User.res", "Js.log(Added.fresh)\n");
+    project.write("src/new/User.res", "let it = Added.fresh\n");
     watcher.expect("compiled src/new/User.res");
     watcher.expect("Compiled");
     editor.open("src/new/User.res");
-    editor.await_answer("hover", "src/new/User.res", (0, 15), "array<float>");
-    editor.await_answer("definition", "src/new/User.res", (0, 15), "src/new/Added.res");
+    editor.await_answer("hover", "src/new/User.res", (0, 17), "array<float>");
+    editor.await_answer("definition", "src/new/User.res", (0, 17), "src/new/Added.res");
 
     editor.type_into("src/new/User.res", "let n: int = Added.fresh\n");
     editor.await_diagnostics("src/new/User.res", &["This has type: array<float>"]);

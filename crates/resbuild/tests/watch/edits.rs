@@ -69,6 +69,7 @@ fn saves_of_every_kind_are_one_edit() {
     assert_eq!(turn.matches("compiled src/").count(), 1, "{turn}");
     assert!(turn.contains("compiled src/B.res") && turn.contains("unused variable"), "{turn}");
 
+    project.remove("src/.#B.res");
     project.rename("src/A.res", "src/A.res~");
     project.write("src/A.res", "let x = \"like vim\"");
     project.remove("src/A.res~");
@@ -149,7 +150,7 @@ fn linked_packages_are_watched_at_their_real_paths() {
         //- node_modules/b -> ../../outside
         "#,
     )
-    .with_config(r#""dependencies": ["a"]"#);
+    .with_config(r#"{"dependencies": ["a"]}"#);
     for (folder, flag, text) in [(".", "false", "\"off\""), ("packages/a", "true", "\"on\"")] {
         let watcher = start(watch_command(&project, &[folder]));
         project.write("../outside/src/B.res", &format!("let flag = {flag}"));
@@ -170,7 +171,7 @@ fn an_install_replaces_a_dependency_and_the_compiler() {
         )
     };
     let mut project = Project::new(Compiler::V11, "//- src/A.res\nlet f = x => x ++ Lib.text")
-        .with_config(r#""bs-dependencies": ["lib"]"#);
+        .with_config(r#"{"bs-dependencies": ["lib"]}"#);
     project.add(&library("old"));
     let mut watcher = watch(&project);
 
@@ -198,7 +199,7 @@ fn javascript_that_imports_a_value_keeps_it_alive() {
 fn its_own_output_does_not_wake_it() {
     let project =
         Project::new(Compiler::V12, "//- src/A.res\n@genType let x = {let unused = 0; 1}")
-            .with_config(r#""suffix": ".odd.js", "gentypeconfig": {}"#);
+            .with_config(r#"{"suffix": ".odd.js", "gentypeconfig": {}}"#);
     let mut watcher = start(watch_command(&project, &["--after-build", "echo ran >> runs"]));
     for (runs, value) in [(2, "2"), (3, "3")] {
         project.write("src/A.res", &format!("@genType let x = {{let unused = 0; {value}}}"));

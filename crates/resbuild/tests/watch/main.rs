@@ -17,7 +17,7 @@ const TWO_MODULES: &str = "
     //- src/A.res
     let x = \"first\"
     //- src/B.res
-    Js.log(A.x)
+    let y = A.x
 ";
 
 fn watch_command(project: &Project, arguments: &[&str]) -> Command {

@@ -123,7 +123,7 @@ fn failures_are_reported_under_the_plugins_name() {
 #[test]
 fn plugins_of_installed_packages_never_run() {
     let project =
-        Project::new(Compiler::V12, TWO_MODULES).with_config(r#""dependencies": ["lib", "own"]"#);
+        Project::new(Compiler::V12, TWO_MODULES).with_config(r#"{"dependencies": ["lib", "own"]}"#);
     for (name, folder) in [("lib", "node_modules/lib"), ("own", "packages/own")] {
         project.write(
             &format!("{folder}/rescript.json"),
