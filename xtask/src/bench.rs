@@ -4,6 +4,7 @@
 //! `benches/targets.toml`.
 
 mod analysis;
+mod cache;
 mod measure;
 mod report;
 mod scenarios;

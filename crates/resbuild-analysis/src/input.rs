@@ -99,6 +99,9 @@ pub struct Module {
     pub is_dev: bool,
     pub implementation: Compiled,
     pub interface: Option<Compiled>,
+    /// Stands for both typed trees in any checkout, if the cache knows them.
+    #[serde(skip)]
+    pub provenance: Option<[Digest; 2]>,
 }
 
 /// A source file and its `.cmt` or `.cmti`.

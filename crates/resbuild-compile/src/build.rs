@@ -6,7 +6,7 @@ use resbuild_engine::{Conclusion, Diagnostic, Digest, Hasher, Plan, Report, Resu
 use resbuild_project::PackageId;
 use resbuild_project::settings::FormatMode;
 
-use crate::compile::{CompileStep, Record};
+use crate::compile::{CompileStep, Record, provenance};
 use crate::format::{self, Formatting};
 use crate::graph::{Graph, Sources};
 use crate::namespace::NamespaceStep;
@@ -40,6 +40,8 @@ pub struct CompiledModule {
     pub index: usize,
     pub cmt: Digest,
     pub cmti: Option<Digest>,
+    /// Stands for both typed trees in any checkout, if the cache knows them.
+    pub provenance: Option<[Digest; 2]>,
 }
 
 pub fn compile(workshop: Workshop) -> Result<Compilation> {
@@ -205,7 +207,15 @@ impl Compilation {
         };
         if let Some(cmt) = typed_tree(code, "cmt") {
             let cmti = typed_tree(interface, "cmti");
-            self.modules.push(CompiledModule { package: module.package, index, cmt, cmti });
+            let provenance = [interface, code].map(|end| provenance(end.success()?));
+            let provenance = provenance[0].zip(provenance[1]).map(Into::into);
+            self.modules.push(CompiledModule {
+                package: module.package,
+                index,
+                cmt,
+                cmti,
+                provenance,
+            });
             let ran = |end: &Conclusion| matches!(end, Conclusion::Ran(_));
             let restored = |end: &Conclusion| matches!(end, Conclusion::Restored(_));
             if ran(interface) || ran(code) {

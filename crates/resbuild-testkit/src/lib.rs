@@ -30,6 +30,7 @@ pub mod npm;
 mod outputs;
 mod project;
 mod run;
+pub mod servers;
 pub mod tree;
 
 pub use background::{Background, wait_until};

@@ -13,6 +13,10 @@ use super::{Scenario, analysis};
 
 pub const ALL: &[Scenario] = &[
     Scenario::new("cold", cold),
+    Scenario::new("cold-no-cache", cache::cold_without),
+    Scenario { set_up: cache::fill_local, ..Scenario::new("checkout", cache::checkout) },
+    Scenario { set_up: cache::build_branch, ..Scenario::new("branch", cache::switch_back) },
+    Scenario { set_up: cache::fill_shared, ..Scenario::new("shared", cache::shared_checkout) },
     Scenario::new("no-op", |side| side.time(&["build"])),
     Scenario::new("touch", touch),
     Scenario::new("new-export", new_export),

@@ -56,7 +56,7 @@ pub struct Side<'a> {
 impl<'a> Side<'a> {
     pub fn open(builder: Builder, subject: &'a Subject, binary: &Path) -> Result<Side<'a>> {
         let scratch = subject.work_dir.join(format!("{builder:?}").to_lowercase());
-        let project = Project::open(subject.compiler, &scratch).with_binary(binary);
+        let project = Project::open(subject.compiler, &scratch).with_binary(binary).with_cache();
         if !project.exists("node_modules/rescript") {
             project.reset_to(&subject.dir);
         }

@@ -28,6 +28,8 @@ use state::State;
 pub struct Host<'h> {
     pub engine: &'h Engine,
     pub ledger: &'h Ledger,
+    /// Not the shared one: a summary is made sooner than it is fetched.
+    pub cache: Option<&'h resbuild_cache::Local>,
 }
 
 /// How much the caller needs to know when nothing has changed.

@@ -94,7 +94,7 @@ impl State {
         difference.edited = input.module_ids().filter(is_edited).collect();
 
         let steps: Vec<_> =
-            difference.edited.iter().map(|&it| Summarise::new(host.ledger, input, it)).collect();
+            difference.edited.iter().map(|&it| Summarise::new(host, input, it)).collect();
         host.engine.run(&Plan::of(&steps))?;
         let names =
             || steps.par_iter().map(|step| Ok(step.load()?.names)).collect::<Result<Vec<_>>>();
@@ -126,7 +126,7 @@ impl State {
         let seen: Vec<_> = keys.iter().map(|key| &self.modules[key]).collect();
         let failure = OnceLock::new();
         let load = |module| {
-            Summarise::new(host.ledger, input, module).load().unwrap_or_else(|error| {
+            Summarise::new(host, input, module).load().unwrap_or_else(|error| {
                 failure.get_or_init(|| error);
                 Summary::default()
             })

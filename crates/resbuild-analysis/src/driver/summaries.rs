@@ -2,6 +2,7 @@
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::tree::{Arena, TypedTree};
+use resbuild_cache::{Candidate, Fit, Local};
 use resbuild_engine::{
     Context, Digest, Error, Inputs, Ledger, Location, Outcome, Result, Step, files,
 };
@@ -14,6 +15,7 @@ const KIND: &str = "summarise";
 
 pub struct Summarise<'s> {
     ledger: &'s Ledger,
+    cache: Option<&'s Local>,
     input: &'s Input,
     module: ModuleId,
     subject: Utf8PathBuf,
@@ -34,8 +36,14 @@ pub fn forget_others(host: Host, input: &Input) -> Result<()> {
 }
 
 impl<'s> Summarise<'s> {
-    pub fn new(ledger: &'s Ledger, input: &'s Input, module: ModuleId) -> Self {
-        Summarise { ledger, input, module, subject: subject(input, module) }
+    pub fn new(host: Host<'s>, input: &'s Input, module: ModuleId) -> Self {
+        Summarise {
+            ledger: host.ledger,
+            cache: host.cache,
+            input,
+            module,
+            subject: subject(input, module),
+        }
     }
 
     /// The summary as the step left it, or made again if that is damaged.
@@ -44,7 +52,7 @@ impl<'s> Summarise<'s> {
             Some((made_from, summary)) if made_from == fingerprint(self.input, self.module) => {
                 Ok(summary)
             }
-            _ => self.write(),
+            _ => self.write(self.summarise()?),
         }
     }
 
@@ -52,8 +60,21 @@ impl<'s> Summarise<'s> {
         folder(self.ledger).join(Digest::of(self.subject.as_str()).to_string())
     }
 
-    fn write(&self) -> Result<Summary> {
-        let summary = self.summarise()?;
+    fn outcome(&self) -> Outcome {
+        Outcome { outputs: vec![self.output()], ..Outcome::default() }
+    }
+
+    /// The sources count as they are now, because that is how the summary reads them.
+    fn slot(&self) -> Option<(&Local, Digest)> {
+        let (cache, module) = (self.cache?, &self.input[self.module]);
+        let text =
+            |side| files::read(&self.input.source_file(self.module, side)).ok().map(Digest::of);
+        let texts =
+            (text(Side::Implementation), module.interface.as_ref().map(|_| text(Side::Interface)));
+        Some((cache, Digest::of_value(&(store::FORMAT, KIND, module.provenance?, texts))))
+    }
+
+    fn write(&self, summary: Summary) -> Result<Summary> {
         let stored = (fingerprint(self.input, self.module), &summary);
         store::save(&self.ledger.root().join(self.output()), &stored)?;
         Ok(summary)
@@ -125,9 +146,22 @@ impl Step for Summarise<'_> {
             .value("its typed tree", fingerprint(self.input, self.module)))
     }
 
+    fn restore(&self, _: &Context) -> Result<Option<Outcome>> {
+        let Some((cache, key)) = self.slot() else { return Ok(None) };
+        let found = cache.find(key, |_| Ok(Fit::Exact))?;
+        let summary = found.and_then(|it| postcard::from_bytes(it.blobs()?.first()?).ok());
+        summary.map(|summary| self.write(summary).map(|_| self.outcome())).transpose()
+    }
+
     fn run(&self, _: &Context) -> Result<Outcome> {
-        self.write()?;
-        Ok(Outcome { outputs: vec![self.output()], ..Outcome::default() })
+        let slot = self.slot();
+        let summary = self.write(self.summarise()?)?;
+        if let Some((cache, key)) = slot
+            && self.slot().is_some_and(|(_, now)| now == key)
+        {
+            cache.keep(key, Candidate::new(&(), &[resbuild_engine::encode(&summary)]));
+        }
+        Ok(self.outcome())
     }
 }
 

@@ -76,6 +76,10 @@ impl CompileStep<'_> {
         }
     }
 
+    pub(super) fn provenance(&self, context: &Context, against: Option<Digest>) -> Option<Digest> {
+        Some(Digest::of_value(&(self.slot()?.key, self.late_inputs(context), against?)))
+    }
+
     fn judge(&self, candidate: &Candidate, context: &Context) -> Result<Fit> {
         let condition = candidate.condition::<Condition<Facts>>();
         let Some(Condition { facts, .. }) =

@@ -31,6 +31,8 @@ const START_COST: u64 = 4_000;
 #[derive(Serialize, Deserialize)]
 pub struct Record<'a> {
     offer: Offer,
+    /// See [`provenance`].
+    provenance: Option<Digest>,
     pub source: Digest,
     /// The versions of the loaded modules when the compiler ran.
     compiled_against: Option<Digest>,
@@ -38,6 +40,12 @@ pub struct Record<'a> {
     checked_against: Option<Digest>,
     #[serde(borrow)]
     pub loaded: Vec<&'a str>,
+}
+
+/// Equal for two compilations whose typed trees differ only in where their checkouts are. `None`
+/// without a cache.
+pub fn provenance(compiled: &Entry) -> Option<Digest> {
+    compiled.data::<(Offer, Option<Digest>)>()?.1
 }
 
 /// What is learnt by reading a compilation's artifacts. The cache keeps it with them.
@@ -192,6 +200,7 @@ impl<'a> CompileStep<'a> {
         let loaded = observation.loaded();
         Ok(outcome.with_data(&Record {
             offer: Offer { exact, shape },
+            provenance: self.provenance(context, compiled_against),
             source: self.stage.sources[self.unit].state.map(|it| it.digest).unwrap_or_default(),
             compiled_against,
             checked_against: self.versions(context, &loaded),

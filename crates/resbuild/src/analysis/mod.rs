@@ -37,7 +37,7 @@ impl<'a> Subject<'a> {
         }
         let Workshop { project, ledgers, engine, .. } = workshop;
         Ok(Some(Subject {
-            host: Host { engine, ledger: &ledgers[&project.root] },
+            host: Host { engine, ledger: &ledgers[&project.root], cache: workshop.cache.local() },
             input: engine.phase("describe", || input::describe(project, compilation, overrides))?,
             is_whole_workspace: project.root == project.workspace
                 && arguments.target.package.is_empty(),

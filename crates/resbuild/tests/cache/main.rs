@@ -4,6 +4,7 @@
 mod keys;
 mod local;
 mod relocation;
+mod shared;
 
 use std::path::{Path, PathBuf};
 

@@ -52,6 +52,10 @@ fn nothing_restored_names_the_first_checkout() {
         assert_eq!(restored.restored(), built.compiled());
         restored.assert_stderr("$ROOT/src/Main.res:2:7");
         assert_eq!(second.logged(), first.logged());
+        restored.assert_stderr("summarise src/Main.res (cached)");
+        let findings = |project: &Project| project.resbuild(&["analyze", "--json"]).stdout;
+        assert!(findings(&second).contains("Wide.res"));
+        assert_eq!(findings(&second), findings(&first));
         assert!(second.exists("src/Typed.gen.tsx"));
         second.assert_matches_official();
 
