@@ -46,6 +46,9 @@ pub struct Args {
     /// Break this rule in a copy of resbuild, and succeed only if a difference shows
     #[arg(long, value_name = "RULE", value_parser = weaken::names(), conflicts_with = "binary")]
     weaken: Option<String>,
+    /// Build with the cache on, go back to earlier states often, and try new checkouts
+    #[arg(long)]
+    cache: bool,
     /// Print each edit
     #[arg(short, long)]
     verbose: bool,
@@ -56,7 +59,8 @@ pub struct Args {
 impl Args {
     /// The first seeds on generated projects.
     pub fn generated(seeds: u64, edits: usize) -> Args {
-        let (time_limit, corpus, compiler, prepare, weaken, verbose, binary) = Default::default();
+        let (time_limit, corpus, compiler, prepare, weaken, cache, verbose, binary) =
+            Default::default();
         Args {
             seed: 0,
             seeds,
@@ -66,9 +70,14 @@ impl Args {
             compiler,
             prepare,
             weaken,
+            cache,
             verbose,
             binary,
         }
+    }
+
+    pub fn with_cache(self) -> Args {
+        Args { cache: true, ..self }
     }
 }
 
@@ -112,7 +121,10 @@ fn try_seed(args: &Args, seed: u64, binary: &Path) -> Result<Outcome> {
     let name = format!("{}-{seed}", args.corpus.as_deref().unwrap_or("generated"));
     let scratch = npm::target_dir().join("differential").join(name);
     tree::remove(&scratch)?;
-    let open = |compiler| Project::open(compiler, &scratch).with_binary(binary);
+    let open = |compiler| {
+        let project = Project::open(compiler, &scratch).with_binary(binary);
+        if args.cache { project.with_cache() } else { project }
+    };
     let mut rng = Rng::with_seed(seed);
     let outcome = if let Some(name) = &args.corpus {
         let entry = corpus::find(name)?;
@@ -135,5 +147,6 @@ fn repeat(args: &Args, seed: u64, edits: usize) -> String {
     let corpus = args.corpus.as_ref().map(|name| format!(" --corpus {name}"));
     let compiler = args.compiler.map(|compiler| format!(" --compiler {compiler}"));
     let subject = corpus.or(compiler).unwrap_or_default();
-    format!("cargo xtask differential --seed {seed} --seeds 1 --edits {edits}{subject}")
+    let cache = if args.cache { " --cache" } else { "" };
+    format!("cargo xtask differential --seed {seed} --seeds 1 --edits {edits}{subject}{cache}")
 }

@@ -12,5 +12,6 @@ pub fn run() -> Result<()> {
     let quick: Vec<_> = corpus::entries()?.into_iter().filter(|entry| entry.quick).collect();
     pack::try_out(&pack::pack(&binary, tempfile::tempdir()?.path())?)?;
     corpus::check(&quick, &binary)?;
-    differential::check(&differential::Args::generated(4, 25), &binary)
+    differential::check(&differential::Args::generated(4, 25), &binary)?;
+    differential::check(&differential::Args::generated(2, 20).with_cache(), &binary)
 }

@@ -86,7 +86,10 @@ fn store(side: &Side) -> PathBuf {
 
 fn build_checkout(side: &Side, variables: &[(&str, &str)]) -> Result<Sample> {
     let copy = Project::copy_of(side.subject.compiler, &side.subject.dir);
-    let mut command = side.command(&["build"]);
-    command.current_dir(copy.root()).env("RESBUILD_CACHE_DIR", copy.cache_dir());
+    let mut command = match side.builder {
+        Builder::Resbuild => side.project.resbuild_command(&[]),
+        Builder::Official => copy.compiler().builder(copy.root()),
+    };
+    command.arg("build").current_dir(copy.root()).env("RESBUILD_CACHE_DIR", copy.cache_dir());
     measure::command(command.envs(variables.iter().copied()))
 }

@@ -10,7 +10,7 @@ use super::side::generated_size;
 
 const COLUMNS: [(&str, usize); 9] = [
     ("project", 15),
-    ("scenario", 12),
+    ("scenario", 13),
     ("resbuild", 9),
     ("official", 9),
     ("ratio", 6),

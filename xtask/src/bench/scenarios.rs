@@ -9,7 +9,7 @@ use resbuild_testkit::{Compiler, Project};
 
 use super::measure::Sample;
 use super::side::Side;
-use super::{Scenario, analysis};
+use super::{Scenario, analysis, cache};
 
 pub const ALL: &[Scenario] = &[
     Scenario::new("cold", cold),

@@ -20,6 +20,8 @@ pub struct Observation {
     diagnostics: BTreeSet<Logged>,
     findings: BTreeSet<String>,
     pub compiled: Vec<String>,
+    #[serde(skip)]
+    pub restored: usize,
 }
 
 impl Observation {
@@ -32,7 +34,7 @@ impl Observation {
         seen
     }
 
-    /// resbuild in a new folder, with an empty cache.
+    /// resbuild in a new folder, without a cache.
     pub fn from_scratch(project: &Project) -> Observation {
         let copy = project.clean_copy();
         let run = copy.resbuild(ANALYZE);
@@ -68,6 +70,7 @@ impl Observation {
             diagnostics: project.logged(),
             findings: BTreeSet::new(),
             compiled: run.compiled(),
+            restored: run.restored().len(),
         }
     }
 

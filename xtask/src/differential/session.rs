@@ -11,6 +11,11 @@ use similar::TextDiff;
 use super::Args;
 use super::observation::Observation;
 
+/// With the cache on, every so many edits are built in a new checkout first, which fills the cache
+/// from another path; and every so many start from a cleaned project.
+const CHECKOUT_EVERY: usize = 3;
+const CLEAN_EVERY: usize = 7;
+
 /// Text by path.
 pub type Files = BTreeMap<String, String>;
 
@@ -33,6 +38,7 @@ pub struct Tally {
     edits: usize,
     failing_builds: usize,
     compiled: usize,
+    restored: usize,
     sources: usize,
 }
 
@@ -41,15 +47,16 @@ impl std::ops::AddAssign for Tally {
         self.edits += other.edits;
         self.failing_builds += other.failing_builds;
         self.compiled += other.compiled;
+        self.restored += other.restored;
         self.sources += other.sources;
     }
 }
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Tally { edits, failing_builds, compiled, sources } = self;
+        let Tally { edits, failing_builds, compiled, restored, sources } = self;
         write!(f, "{edits} edits, {failing_builds} of which left an error; ")?;
-        write!(f, "{compiled} of {sources} files recompiled")
+        write!(f, "{compiled} of {sources} files recompiled, {restored} restored")
     }
 }
 
@@ -66,7 +73,7 @@ pub fn run(
     for step in 0..=args.edits {
         let name = match step {
             0 => "start",
-            _ => advance(&mut subject, is_sound, &sound_states, &mut rng),
+            _ => advance(&mut subject, is_sound, &sound_states, args.cache, &mut rng),
         };
         let files = subject.files();
         let change = apply(project, &on_disk, &files);
@@ -79,13 +86,21 @@ pub fn run(
             continue;
         }
 
+        let is_due = |every| args.cache && step.is_multiple_of(every);
+        let checkout =
+            is_due(CHECKOUT_EVERY).then(|| Observation::incremental(&project.checkout()));
+        if is_due(CLEAN_EVERY) {
+            project.resbuild(&["clean"]);
+        }
         let actual = Observation::incremental(project);
         if args.verbose {
             println!("{step}: {name}; compiled {:?}", actual.compiled);
         }
         let own = from_scratch.entry(on_disk.clone());
         let own = own.or_insert_with(|| Observation::from_scratch(project));
-        if let Some(difference) = actual.compare(&official, own) {
+        let in_checkout = checkout.and_then(|seen| seen.compare(&official, own));
+        let in_checkout = in_checkout.map(|difference| format!("in a new checkout, {difference}"));
+        if let Some(difference) = actual.compare(&official, own).or(in_checkout) {
             let change = if step == 0 { "" } else { &change };
             let kept = keep(project, &history)?;
             let report = format!("after edit {step} ({name})\n{change}\n{difference}\n{kept}");
@@ -94,7 +109,8 @@ pub fn run(
         if step > 0 {
             let sources = on_disk.keys().filter(|path| path.contains(".res")).count();
             let (failing_builds, compiled) = (usize::from(!is_sound), actual.compiled.len());
-            tally += Tally { edits: 1, failing_builds, compiled, sources };
+            tally +=
+                Tally { edits: 1, failing_builds, compiled, restored: actual.restored, sources };
         }
     }
     Ok(Outcome::Equal(tally))
@@ -116,6 +132,7 @@ fn advance<S: Subject>(
     subject: &mut S,
     is_sound: bool,
     sound: &[S],
+    goes_back_often: bool,
     rng: &mut Rng,
 ) -> &'static str {
     let before = subject.files();
@@ -129,7 +146,7 @@ fn advance<S: Subject>(
                 *subject = last.clone();
                 "undo"
             }
-            (true, 0, Some(_)) => {
+            (true, roll @ 0..8, Some(_)) if roll == 0 || goes_back_often => {
                 *subject = sound[rng.usize(..sound.len())].clone();
                 "go back to an earlier state"
             }

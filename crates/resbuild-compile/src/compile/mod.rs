@@ -178,7 +178,10 @@ impl<'a> CompileStep<'a> {
         let mut outcome = Outcome { diagnostics, ..Outcome::default() };
         outcome.outputs.push(self.typed_tree());
         outcome.outputs.extend(self.gentype_output());
-        if outcome.diagnostics.iter().any(Diagnostic::is_error) {
+        // A half-saved file must not reach the page. The engine runs the step again.
+        let is_outdated =
+            self.ledger().observe(self.source)? != self.stage.sources[self.unit].state;
+        if is_outdated || outcome.diagnostics.iter().any(Diagnostic::is_error) {
             return self.discard_javascript().map(|()| outcome);
         }
         let exact = publish_artifacts(self.stage, self.unit, &mut outcome.outputs)?;

@@ -23,6 +23,14 @@ impl Project {
         copy
     }
 
+    /// A [clean copy](Project::clean_copy) that shares this project's local cache.
+    pub fn checkout(&self) -> Project {
+        let copy = self.clean_copy().with_cache();
+        std::fs::create_dir_all(self.cache_dir()).unwrap();
+        tree::link(&self.cache_dir(), &copy.cache_dir()).unwrap();
+        copy
+    }
+
     /// Checks that the JavaScript and genType files are those of a clean official build of the
     /// same sources: byte for byte, none extra, none missing.
     #[track_caller]

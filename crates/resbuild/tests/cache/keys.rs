@@ -3,7 +3,7 @@
 use resbuild_testkit::Compiler::{self, V11, V12};
 use resbuild_testkit::Project;
 
-use crate::{ALL, CHAIN, NOTHING, checkout, project};
+use crate::{ALL, CHAIN, NOTHING, project};
 
 #[test]
 fn going_back_restores_what_fits_the_dependencies() {
@@ -28,10 +28,10 @@ fn a_change_that_cannot_be_observed_is_a_hit_except_when_rebuilding_modules() {
     let first = project(V12, CHAIN);
     first.build();
     first.prepend("src/A.res", "let other = 1\n");
-    let run = checkout(&first).build();
+    let run = first.checkout().build();
     assert_eq!(run.compiled(), ["src/A.res"]);
     run.assert_stderr("Compiled 1 of 3 modules").assert_stderr("2 restored");
-    let run = checkout(&first).resbuild(&["build", "--explain", "--rebuild", "modules"]);
+    let run = first.checkout().resbuild(&["build", "--explain", "--rebuild", "modules"]);
     assert_eq!(run.compiled(), ["src/B.res"]);
 }
 
@@ -73,7 +73,7 @@ fn a_new_module_that_shadows_another_is_a_miss() {
         [("src/Word.res", "let make = x => x + 1\n"), ("src/List.res", "let length = _ => 0\n")]
     {
         first.write(path, text);
-        checkout(&first).build_like_official();
+        first.checkout().build_like_official();
     }
 }
 
@@ -114,12 +114,12 @@ fn a_ppx_runs_again_unless_its_inputs_are_declared() {
         }
         first.build();
         first.remove("runs");
-        let second = checkout(&first);
+        let second = first.checkout();
         assert_eq!(second.build().restored(), ["src/A.res"]);
         assert_eq!(second.exists("runs"), !is_declared);
 
         first.write("word.txt", "CCCC");
-        let third = checkout(&first);
+        let third = first.checkout();
         assert_eq!(third.rebuild(), ["src/A.res"]);
         assert!(third.read("src/A.res.mjs").contains("CCCC"));
     }
@@ -146,7 +146,7 @@ fn hooks_run_on_restored_files_and_their_work_is_not_kept() {
     let first = project(V12, CHAIN).with_config(r#"{"js-post-build": {"cmd": "./stamp"}}"#);
     first.write("stamp", "#!/bin/sh\necho '// stamped' >> \"$1\"\n");
     first.build();
-    let second = checkout(&first);
+    let second = first.checkout();
     assert_eq!(second.rebuild(), NOTHING);
     assert_eq!(second.read("src/A.res.mjs").matches("stamped").count(), 1);
 }

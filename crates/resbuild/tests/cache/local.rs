@@ -28,8 +28,8 @@ fn it_can_be_switched_off() {
     assert!(!first.cache_dir().exists());
     first.resbuild(&["clean"]).assert_success();
     first.build();
-    assert_eq!(checkout(&first).resbuild(&["build", "--explain", "--no-cache"]).compiled(), ALL);
-    let second = checkout(&first);
+    assert_eq!(first.checkout().resbuild(&["build", "--explain", "--no-cache"]).compiled(), ALL);
+    let second = first.checkout();
     second.write("resbuild.toml", "[cache]\nenabled = false\n");
     let mut command = second.resbuild_command(&["build", "--explain"]);
     assert_eq!(second.run(command.env_remove("RESBUILD_CACHE")).compiled(), ALL);
@@ -56,12 +56,12 @@ fn damaged_entries_cost_one_warning_and_are_replaced() {
     let first = project(V12, CHAIN);
     first.build();
     damage(&first.cache_dir());
-    let second = checkout(&first);
+    let second = first.checkout();
     let run = second.build();
     assert_one_warning(&run, "is damaged");
     assert_eq!(run.compiled(), ALL);
     assert_eq!(second.outputs().difference_from(&first.outputs()), None);
-    assert_eq!(checkout(&first).build().assert_silent_on("warning").restored(), ALL);
+    assert_eq!(first.checkout().build().assert_silent_on("warning").restored(), ALL);
 }
 
 #[test]
@@ -111,7 +111,7 @@ fn prune_and_clear_remove_only_entries() {
 fn several_processes_share_it_while_another_clears_it() {
     let first = project(V12, CHAIN);
     first.build();
-    let copies: Vec<_> = (0..4).map(|_| checkout(&first)).collect();
+    let copies: Vec<_> = (0..4).map(|_| first.checkout()).collect();
     let expected = &first.outputs();
     std::thread::scope(|scope| {
         for copy in copies {

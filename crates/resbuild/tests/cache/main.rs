@@ -27,13 +27,6 @@ fn project(compiler: Compiler, fixture: &str) -> Project {
     Project::new(compiler, fixture).with_cache()
 }
 
-/// The same sources at another path, with the same local cache.
-fn checkout(project: &Project) -> Project {
-    let copy = project.clean_copy().with_cache();
-    tree::link(&project.cache_dir(), &copy.cache_dir()).unwrap();
-    copy
-}
-
 fn build_with(project: &Project, variables: &[(&str, &str)]) -> Run {
     let mut command = project.resbuild_command(&["build", "--explain"]);
     let run = project.run(command.envs(variables.iter().copied()));

@@ -94,7 +94,7 @@ fn s3_takes_its_credentials_from_the_environment() {
     assert_one_warning(&run, "the shared cache s3://team/killed");
 }
 
-/// Built; and in any other checkout, its first module kills the server.
+/// Built; and in any other its first module kills the server.
 fn killing(server: &Server) -> Project {
     let project = built(CHAIN).with_config(r#"{"js-post-build": {"cmd": "./kill"}}"#);
     let id = server.process_id();
