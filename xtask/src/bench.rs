@@ -9,6 +9,7 @@ mod measure;
 mod report;
 mod scenarios;
 mod side;
+mod watch;
 
 use anyhow::{Context, Result};
 use resbuild_testkit::Compiler;

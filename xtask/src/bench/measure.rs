@@ -114,7 +114,7 @@ mod os {
     fn sample_peak(id: u32, start: Instant, ended: &Receiver<()>) -> Option<u64> {
         let mut peak = None;
         loop {
-            peak = peak.max(high_water_mark(id));
+            peak = peak.max(super::peak_bytes(id));
             let pause = start.elapsed() / 20;
             let pause = pause.clamp(Duration::from_millis(1), Duration::from_millis(10));
             if ended.recv_timeout(pause) != Err(RecvTimeoutError::Timeout) {
@@ -122,10 +122,11 @@ mod os {
             }
         }
     }
+}
 
-    fn high_water_mark(id: u32) -> Option<u64> {
-        let status = std::fs::read_to_string(format!("/proc/{id}/status")).ok()?;
-        let kilobytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
-        Some(kilobytes.parse::<u64>().ok()? * 1024)
-    }
+/// The most memory that a running process has had resident. Only Linux says.
+pub fn peak_bytes(id: u32) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{id}/status")).ok()?;
+    let kilobytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
+    Some(kilobytes.parse::<u64>().ok()? * 1024)
 }

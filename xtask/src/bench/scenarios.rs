@@ -9,7 +9,7 @@ use resbuild_testkit::{Compiler, Project};
 
 use super::measure::Sample;
 use super::side::Side;
-use super::{Scenario, analysis, cache};
+use super::{Scenario, analysis, cache, watch};
 
 pub const ALL: &[Scenario] = &[
     Scenario::new("cold", cold),
@@ -29,11 +29,12 @@ pub const ALL: &[Scenario] = &[
         set_up: analysis::warm_up,
         ..Scenario::new("analyse-all", analysis::from_typed_trees)
     },
+    Scenario::only_on_12("save", watch::save_to_javascript),
+    Scenario::only_on_12("save-findings", watch::compile_to_findings),
+    Scenario::only_on_12("1000-saves", watch::thousand_saves),
     Scenario {
-        // On 11 the official formatter's driver is a Node script.
-        applies: |compiler| compiler != Compiler::V11,
         set_up: format_fully,
-        ..Scenario::new("format-check", |side| side.time(&["format", "--check"]))
+        ..Scenario::only_on_12("format-check", |side| side.time(&["format", "--check"]))
     },
 ];
 
@@ -41,6 +42,11 @@ impl Scenario {
     /// A scenario for every compiler that needs no set-up.
     pub const fn new(name: &'static str, measure: fn(&Side) -> Result<Sample>) -> Scenario {
         Scenario { name, applies: |_| true, set_up: |_| Ok(()), measure }
+    }
+
+    /// On 11 the official watcher and the formatter's driver are Node scripts.
+    const fn only_on_12(name: &'static str, measure: fn(&Side) -> Result<Sample>) -> Scenario {
+        Scenario { applies: |compiler| compiler != Compiler::V11, ..Scenario::new(name, measure) }
     }
 }
 
