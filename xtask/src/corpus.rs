@@ -116,7 +116,9 @@ fn check_one(entry: &Entry, binary: &Path) -> Result<usize> {
     if let Some(difference) = ours.scripts().difference_from(&theirs.scripts()) {
         bail!("{difference}");
     }
-    let (logged, expected) = (ours.logged(), theirs.logged());
+    let (mut logged, expected) = (ours.logged(), theirs.logged());
+    // The official builders keep their remarks on a config out of the editor's log.
+    logged.retain(|logged| !logged.location.contains(".json"));
     if let Some(odd) = logged.symmetric_difference(&expected).next() {
         let fault = if logged.contains(odd) { "extra" } else { "missing" };
         bail!("{fault} warning: {odd}");
