@@ -17,6 +17,11 @@ use exit::Exit;
 use resbuild_engine::Result;
 use terminal::Terminal;
 
+/// The system's allocator hands each large artifact's memory back at once, and pays for the page
+/// faults again with the next.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let cli = Cli::from_environment();
     let terminal = Arc::new(Terminal::new(cli.verbosity()));
