@@ -32,6 +32,7 @@ pub struct Terminal {
     pub verbosity: Verbosity,
     progress: Progress,
     explains: AtomicBool,
+    starts_paragraph: AtomicBool,
     /// The project's root, which steps are named from.
     root: RwLock<Utf8PathBuf>,
     /// The current folder, which diagnostics are placed from, so that their paths open.
@@ -44,6 +45,7 @@ impl Terminal {
             verbosity,
             progress: Progress::new(verbosity >= Verbosity::Normal),
             explains: AtomicBool::new(false),
+            starts_paragraph: AtomicBool::new(false),
             root: RwLock::default(),
             here: resbuild_engine::files::real_path(".").unwrap_or_default(),
         }
@@ -58,10 +60,16 @@ impl Terminal {
         self.explains.store(true, Ordering::Relaxed);
     }
 
+    /// Puts a blank line before whatever is printed next.
+    pub fn new_paragraph(&self) {
+        self.starts_paragraph.store(true, Ordering::Relaxed);
+    }
+
     /// Prints a line whatever the verbosity. Colours are dropped where they are not wanted.
     pub fn line(&self, text: &str) {
+        let gap = if self.starts_paragraph.swap(false, Ordering::Relaxed) { "\n" } else { "" };
         // There is nowhere left to report a closed stream.
-        self.progress.suspend(|| drop(writeln!(anstream::stderr().lock(), "{text}")));
+        self.progress.suspend(|| drop(writeln!(anstream::stderr().lock(), "{gap}{text}")));
     }
 
     pub fn status(&self, text: &str) {

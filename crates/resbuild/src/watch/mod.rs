@@ -107,6 +107,7 @@ impl Watcher<'_> {
             changes.finish();
             self.run_after_build();
             let Some(batch) = changes.next(pause) else { break };
+            self.session.terminal.new_paragraph();
             pause = self.answer(&batch)?;
         }
         // Without its state, the next analysis only takes longer.
