@@ -8,15 +8,19 @@ use serde::{Deserialize, Serialize};
 
 use crate::fix::Fix;
 use crate::input::{Input, ModuleId, Side};
+use crate::lints::Rule;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Analysis {
     DeadCode,
     Exceptions,
     Termination,
+    /// Runs only on request.
+    Lint,
 }
 
 impl Analysis {
+    /// Those of `analyze`.
     pub const ALL: [Analysis; 3] =
         [Analysis::DeadCode, Analysis::Exceptions, Analysis::Termination];
 }
@@ -40,6 +44,7 @@ pub enum Kind {
     InfiniteLoop,
     TerminationHygiene,
     UncheckedLoop,
+    Lint { rule: Rule, is_error: bool },
 }
 
 impl Kind {
@@ -86,6 +91,8 @@ impl Kind {
             Kind::IndirectThrow => ("indirect-throw", "Exception Analysis", Exceptions),
             Kind::InfiniteLoop => ("infinite-loop", "Error Termination", Termination),
             Kind::TerminationHygiene => ("termination-hygiene", "Error Hygiene", Termination),
+            Kind::Lint { rule, is_error: false } => (rule.name(), "Warning Lint", Analysis::Lint),
+            Kind::Lint { rule, is_error: true } => (rule.name(), "Error Lint", Analysis::Lint),
             Kind::UncheckedLoop => ("unchecked-loop", "Error Not Implemented", Termination),
         }
     }
@@ -160,6 +167,11 @@ impl Finding {
             .at(Location { file: self.file.clone(), range })
             .with_code(self.kind.rule());
         diagnostic.notes.clone_from(&self.notes);
+        if let Kind::Lint { rule, .. } = self.kind {
+            let cure = self.fix.as_ref().map(|fix| format!("{}; ", fix.title)).unwrap_or_default();
+            diagnostic =
+                diagnostic.with_help(format!("{cure}see `resbuild explain {}`", rule.name()));
+        }
         match &self.uncertain {
             Some(reason) => diagnostic.with_note(None, format!("uncertain: {reason}")),
             None => diagnostic,

@@ -1,6 +1,6 @@
 //! The built program as the analyses are told of it.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use camino::Utf8PathBuf;
 use resbuild_artifact::Layout;
@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::finding::Analysis;
+use crate::lints::Level;
 
 /// Every path is absolute, except where it says otherwise.
 pub struct Input {
@@ -82,6 +83,8 @@ pub struct Settings {
     pub entry_points: Vec<Pattern>,
     pub suppress: Vec<Pattern>,
     pub unsuppress: Vec<Pattern>,
+    /// By rule, where it is not the default.
+    pub lints: BTreeMap<&'static str, Level>,
 }
 
 /// A pattern from a config file, with the folder that it is relative to.

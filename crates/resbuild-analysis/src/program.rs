@@ -11,7 +11,7 @@ use crate::input::{Input, ModuleId};
 use crate::javascript::Import;
 use crate::names::Resolver;
 use crate::reach::Key;
-use crate::summary::Summary;
+use crate::summary::{Summary, Units};
 
 /// A JavaScript file, and what it takes from others.
 pub type Script = (Utf8PathBuf, Vec<Import>);
@@ -27,6 +27,7 @@ pub struct Program<'p> {
     pub(crate) keys: &'p [Key],
     pub(crate) ids: FxHashMap<Key, ModuleId>,
     pub(crate) load: &'p (dyn Fn(ModuleId) -> Summary + Sync),
+    pub(crate) read: &'p (dyn Fn(ModuleId, &mut dyn FnMut(&Units)) + Sync),
     pub(crate) shared: Mutex<FxHashMap<ModuleId, Arc<Summary>>>,
     pub(crate) visited: AtomicUsize,
 }
@@ -44,6 +45,11 @@ impl Program<'_> {
     /// Decoded anew each time, so that memory does not grow with the project.
     pub fn summary(&self, module: ModuleId) -> Summary {
         (self.load)(module)
+    }
+
+    /// Shows `look` the module's typed trees and sources, read anew.
+    pub fn inspect(&self, module: ModuleId, look: &mut dyn FnMut(&Units)) {
+        (self.read)(module, look);
     }
 
     /// For a summary that many modules look into: kept until the end of this run.

@@ -6,20 +6,16 @@ use crate::tree::visit::{self, Visitor};
 use crate::tree::*;
 use crate::{Layout, Result, cmi, cmt, decode};
 
-/// The attributes on the cases that a spread stands for.
-const SPREAD_MARKS: [&str; 2] = ["res.constructor_from_spread", "res.patFromVariantSpread"];
-
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Uses<'a> {
     /// As [`cmt::loaded_interfaces`] gives them.
     pub loaded: Vec<String>,
     /// Every one-line string of the typed tree, sorted. That covers every name that the file
     /// mentions after ppx and JSX, whatever its characters, and the paths of inferred types.
+    ///
+    /// There is one gap: the compiler replaces `...t`, in a variant type or a pattern, by the cases
+    /// of `t`, and keeps no trace of its name.
     pub names: Vec<&'a str>,
-    /// The compiler replaces `...t`, in a variant type or a pattern, by the cases of `t`, and
-    /// keeps no trace of its name. If this is set, `names` may lack those of types and of the
-    /// modules that lead to them; the parse tree's [strings](crate::ast::strings) have them.
-    pub spreads_a_variant: bool,
     /// The components of the path of every module that is used whole, sorted: included, applied,
     /// passed to a functor, constrained, packed, imported dynamically, or named by
     /// `module type of` or `with module`.
@@ -40,8 +36,7 @@ impl<'a> Uses<'a> {
         visit::walk_root(&mut finder, tree.root);
         let mut names = heap.distinct_texts();
         names.retain(|text| !text.contains('\n'));
-        let spreads_a_variant = SPREAD_MARKS.iter().any(|mark| names.binary_search(mark).is_ok());
-        Ok(Uses { names, spreads_a_variant, whole: finder.finish(), loaded: tree.loaded })
+        Ok(Uses { names, whole: finder.finish(), loaded: tree.loaded })
     }
 }
 

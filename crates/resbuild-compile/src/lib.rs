@@ -37,6 +37,7 @@ pub use build::{Compilation, CompiledModule, compile};
 pub use clean::clean;
 pub use flags::{CompilerArguments, official_arguments};
 pub use generator::generate;
+pub use graph::{OutlinedModule, outline};
 pub use messages::TOOL_FAILURE;
 pub use ppx::ppx_programs;
 

@@ -1,5 +1,6 @@
 //! `resbuild.toml`: resbuild's own settings, at the root and in each package.
 
+use std::collections::BTreeMap;
 use std::num::{NonZeroU64, NonZeroUsize};
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -26,6 +27,8 @@ pub struct Settings {
     pub ppx: PpxSettings,
     pub analysis: AnalysisSettings,
     pub(crate) plugin: Vec<PluginSettings>,
+    /// By rule. A package's own level wins over the root's.
+    pub lint: BTreeMap<String, LintLevel>,
 }
 
 /// Read at the root only. Each is the default of the flag with the same name.
@@ -103,6 +106,16 @@ pub struct CacheSettings {
     pub region: Option<String>,
     /// For an S3 service other than Amazon's.
     pub endpoint: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum LintLevel {
+    Off,
+    #[serde(alias = "warning")]
+    Warn,
+    #[serde(alias = "deny")]
+    Error,
 }
 
 impl Settings {

@@ -5,6 +5,7 @@ mod cache;
 mod cli;
 mod commands;
 mod exit;
+mod graph;
 mod session;
 mod terminal;
 mod watch;
@@ -45,6 +46,9 @@ fn run(command: Command, terminal: &Arc<Terminal>) -> Result<Exit> {
         Command::Analyze(arguments) => commands::analyze::run(&arguments, terminal),
         Command::Why(arguments) => commands::why::run(&arguments, terminal),
         Command::Cache(command) => commands::cache::run(&command, terminal),
+        Command::Lint(listing) => commands::lint::run(&listing, terminal),
+        Command::Explain { rule } => commands::explain::run(rule.as_deref(), terminal),
+        Command::Graph(arguments) => commands::graph::run(&arguments, terminal),
         Command::Clean(arguments) => commands::clean::run(&arguments, terminal),
         Command::Format(arguments) => commands::format::run(&arguments, terminal),
         Command::CompilerArgs { file } => commands::compiler_args::run(&file, terminal),

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::dead_code::DeadCode;
 use crate::exceptions::Exceptions;
 use crate::finding::{Analysis, Finding};
+use crate::lints::Lints;
 use crate::program::Program;
 use crate::termination::Termination;
 
@@ -14,6 +15,7 @@ pub struct Passes {
     pub dead_code: DeadCode,
     exceptions: Exceptions,
     termination: Termination,
+    lints: Lints,
 }
 
 impl Passes {
@@ -32,6 +34,7 @@ impl Passes {
             (Analysis::DeadCode, &mut self.dead_code),
             (Analysis::Exceptions, &mut self.exceptions),
             (Analysis::Termination, &mut self.termination),
+            (Analysis::Lint, &mut self.lints),
         ];
         let is_wanted = |analysis| program.input.packages.iter().any(|it| it.reports(analysis));
         all.into_iter().filter(move |(analysis, _)| is_wanted(*analysis)).map(|(_, pass)| pass)

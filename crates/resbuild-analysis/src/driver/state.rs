@@ -16,7 +16,7 @@ use crate::input::{Input, ModuleId};
 use crate::names::{ModuleNames, Resolver, name_key};
 use crate::program::{Program, Script};
 use crate::reach::Key;
-use crate::summary::Summary;
+use crate::summary::{Summary, Units};
 
 /// Consistent in itself: whatever input it last saw, it can be brought to any other.
 #[derive(Serialize, Deserialize)]
@@ -131,6 +131,13 @@ impl State {
                 Summary::default()
             })
         };
+        let read = |module, look: &mut dyn FnMut(&Units)| {
+            if let Err(error) =
+                Summarise::new(host.ledger, input, module).with_units(|units| look(&units))
+            {
+                failure.get_or_init(|| error);
+            }
+        };
         let program = Program {
             input,
             resolver: Resolver::new(input, seen.iter().map(|it| &it.names).collect()),
@@ -140,6 +147,7 @@ impl State {
             keys: &keys,
             ids: keys.iter().copied().zip(input.module_ids()).collect(),
             load: &load,
+            read: &read,
             shared: Default::default(),
             visited: AtomicUsize::new(0),
         };

@@ -52,7 +52,7 @@ impl<'s> Summarise<'s> {
             Some((made_from, summary)) if made_from == fingerprint(self.input, self.module) => {
                 Ok(summary)
             }
-            _ => self.write(self.summarise()?),
+            _ => self.write(self.with_units(Summary::of)?),
         }
     }
 
@@ -80,14 +80,14 @@ impl<'s> Summarise<'s> {
         Ok(summary)
     }
 
-    fn summarise(&self) -> Result<Summary> {
+    pub fn with_units<T>(&self, work: impl FnOnce(Units) -> T) -> Result<T> {
         let has_interface = self.input[self.module].interface.is_some();
         let implementation = self.read(Side::Implementation)?;
         let interface = has_interface.then(|| self.read(Side::Interface)).transpose()?;
         let arena = Arena::default();
         let implementation_tree = self.decode(&implementation, &arena)?;
         let interface_tree = interface.as_ref().map(|it| self.decode(it, &arena)).transpose()?;
-        Ok(Summary::of(Units {
+        Ok(work(Units {
             implementation: Unit::new(
                 &implementation_tree,
                 &implementation.text,
@@ -155,7 +155,7 @@ impl Step for Summarise<'_> {
 
     fn run(&self, _: &Context) -> Result<Outcome> {
         let slot = self.slot();
-        let summary = self.write(self.summarise()?)?;
+        let summary = self.write(self.with_units(Summary::of)?)?;
         if let Some((cache, key)) = slot
             && self.slot().is_some_and(|(_, now)| now == key)
         {

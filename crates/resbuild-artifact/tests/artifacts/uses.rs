@@ -1,6 +1,6 @@
 //! The names a file mentions, and the modules it uses whole.
 
-use resbuild_artifact::{Layout, Uses};
+use resbuild_artifact::Uses;
 
 use crate::folder::Folder;
 
@@ -66,23 +66,7 @@ fn names_are_those_mentioned_and_not_those_merely_in_scope() {
             let uses = Uses::read(&bytes, folder.layout).unwrap();
             assert!(uses.names.contains(&name), "{source} on {:?}", folder.layout);
             assert!(!uses.names.contains(&"unused"), "{source}");
-            assert!(!uses.spreads_a_variant);
             assert!(uses.loaded.contains(&"A".to_owned()));
-        }
-    }
-}
-
-#[test]
-fn a_spread_of_a_variant_is_flagged_because_its_name_is_lost() {
-    for folder in Folder::each() {
-        folder.compile("A.res", "type one = Red | Green\ntype all = Red | Green | Blue");
-        let mut sources = vec!["type more = | ...A.one | Pink"];
-        if folder.layout == Layout::V12 {
-            sources.push("let f = (x: A.all) => switch x { | ...A.one => 1 | Blue => 2 }");
-        }
-        for source in sources {
-            let bytes = folder.compile("B.res", source).read("B.cmt");
-            assert!(Uses::read(&bytes, folder.layout).unwrap().spreads_a_variant, "{source}");
         }
     }
 }

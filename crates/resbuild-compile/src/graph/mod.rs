@@ -1,6 +1,7 @@
 //! The order in which units compile.
 
 mod cycle;
+mod outline;
 mod sources;
 
 use petgraph::algo::{has_path_connecting, kosaraju_scc};
@@ -10,6 +11,7 @@ use rayon::prelude::*;
 use resbuild_engine::{Diagnostic, Result};
 use resbuild_project::PackageId;
 
+pub use outline::{OutlinedModule, outline};
 pub use sources::{Source, Sources};
 
 use crate::program::{ModuleId, Program, UnitId};

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write as _;
 
 use camino::Utf8Path;
-use resbuild_analysis::Finding;
+use resbuild_analysis::{Edit, Finding, Fix, Kind, Safety};
 use resbuild_engine::{Range, Severity};
 use serde_json::{Value, json};
 
@@ -22,12 +22,24 @@ pub fn reanalyze_json(findings: &[&Finding]) -> String {
         if let Some(it) = &finding.annotation {
             object["annotate"] = json!({"line": it.at.line, "character": it.at.column, "text": it.text, "action": it.action});
         }
+        if let Kind::Lint { rule, .. } = finding.kind {
+            object["rule"] = rule.name().into();
+        }
+        if let Some(fix) = &finding.fix {
+            object["fix"] = fix_json(fix);
+        }
         if let Some(reason) = &finding.uncertain {
             object["uncertain"] = reason.as_str().into();
         }
         format!("\n{object}")
     };
     format!("[{}\n]\n", findings.iter().map(object).collect::<Vec<_>>().join(","))
+}
+
+fn fix_json(fix: &Fix) -> Value {
+    let edit = |Edit { range: Range { start, end }, text }: &Edit| json!({"range": [start.line, start.column, end.line, end.column], "text": text});
+    let edits: Vec<_> = fix.edits.iter().map(edit).collect();
+    json!({"title": fix.title, "safe": fix.safety == Safety::Safe, "edits": edits})
 }
 
 /// Workflow commands. `base` is the checkout, which GitHub wants paths to be relative to.

@@ -1,15 +1,16 @@
 //! Describes a built project to the analyses.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use camino::Utf8Path;
 
-use resbuild_analysis::Analysis;
 use resbuild_analysis::input::*;
+use resbuild_analysis::{Analysis, Level, Rule};
 use resbuild_artifact::Layout;
 use resbuild_compile::{Compilation, CompiledModule};
 use resbuild_engine::{Error, Location, Result};
 use resbuild_project::config::ModuleSystem;
+use resbuild_project::settings::LintLevel;
 use resbuild_project::{self as project, Generation, Project};
 
 /// What a build runs if no config says otherwise.
@@ -186,6 +187,7 @@ impl Describer<'_> {
                 .unwrap_or(false),
             externals: self.overrides.externals
                 || own.externals.or(shared.externals).unwrap_or(false),
+            lints: lint_levels([&self.project.settings, &package.settings])?,
             is_library: own.library || shared.libraries.contains(&package.name),
             entry_points: entry_points.into_iter().collect(),
             suppress: blocks
@@ -219,4 +221,30 @@ fn analyses(names: &[String], config: &Utf8Path) -> Result<BTreeSet<Analysis>> {
         }
     }
     Ok(analyses)
+}
+
+/// Later settings win.
+fn lint_levels(all: [&project::Settings; 2]) -> Result<BTreeMap<&'static str, Level>> {
+    let mut levels = BTreeMap::new();
+    for settings in all {
+        for (name, level) in &settings.lint {
+            let rule = Rule::named(name).ok_or_else(|| {
+                Error::new(format!("`{name}` under [lint] is not a lint rule"))
+                    .at(Location::file(settings.folder.join(project::settings::FILE_NAME)))
+                    .with_help(format!(
+                        "choose from {}",
+                        Rule::all().map(Rule::name).collect::<Vec<_>>().join(", ")
+                    ))
+            })?;
+            levels.insert(
+                rule.name(),
+                match level {
+                    LintLevel::Off => Level::Off,
+                    LintLevel::Warn => Level::Warn,
+                    LintLevel::Error => Level::Error,
+                },
+            );
+        }
+    }
+    Ok(levels)
 }

@@ -64,7 +64,7 @@ impl<'a> Subject<'a> {
     pub fn analyses(&self) -> impl Iterator<Item = Analysis> {
         let is_wanted =
             |analysis: &Analysis| self.input.packages.iter().any(|it| it.reports(*analysis));
-        Analysis::ALL.into_iter().filter(is_wanted)
+        Analysis::ALL.into_iter().chain([Analysis::Lint]).filter(is_wanted)
     }
 }
 
@@ -146,6 +146,7 @@ pub fn describe_totals(subject: &Subject, totals: &Totals) -> String {
             Analysis::DeadCode => "dead-code finding",
             Analysis::Exceptions => "exception finding",
             Analysis::Termination => "termination finding",
+            Analysis::Lint => "lint finding",
         };
         Some(count(*totals.certain.get(&analysis)?, noun))
     };

@@ -1,4 +1,4 @@
-//! The arguments of `analyze` and `why`.
+//! The arguments of `analyze`, `lint` and `why`.
 
 use camino::Utf8PathBuf;
 use clap::{Args, ValueEnum};
@@ -8,10 +8,7 @@ use super::{BuildArguments, Target, Work};
 #[derive(Args)]
 pub struct AnalyzeArguments {
     #[command(flatten)]
-    pub scope: Scope,
-    /// List only this package's findings; may be repeated
-    #[arg(short, long, value_name = "NAME")]
-    pub package: Vec<String>,
+    pub listing: Listing,
     /// Look for dead code [default: what each package's config says]
     #[arg(long)]
     pub dce: bool,
@@ -36,13 +33,23 @@ pub struct AnalyzeArguments {
     /// Also report unused externals
     #[arg(long)]
     pub externals: bool,
+}
+
+/// Which findings are listed, and how.
+#[derive(Args)]
+pub struct Listing {
+    #[command(flatten)]
+    pub scope: Scope,
+    /// List only this package's findings; may be repeated
+    #[arg(short, long, value_name = "NAME")]
+    pub package: Vec<String>,
     /// Exit with 1 if there is a finding, uncertain ones aside
     #[arg(long)]
     pub deny: bool,
-    /// Leave out the findings in this file [default: resbuild-baseline.json]
+    /// Leave out the findings in this file, or in the default one
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<Option<Utf8PathBuf>>,
-    /// Accept the present findings into this file [default: resbuild-baseline.json]
+    /// Accept the present findings into this file, or into the default one
     #[arg(long, value_name = "FILE", conflicts_with = "package")]
     pub write_baseline: Option<Option<Utf8PathBuf>>,
     /// How to print the findings

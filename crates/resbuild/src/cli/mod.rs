@@ -1,6 +1,7 @@
 //! The command line.
 
 mod analysis;
+mod graph;
 mod spellings;
 
 use std::num::NonZeroUsize;
@@ -11,7 +12,8 @@ use clap::{ArgAction, Args, CommandFactory as _, Parser, Subcommand};
 use regex::Regex;
 use resbuild_project::settings::{FormatMode, Rebuild};
 
-pub use analysis::{AnalyzeArguments, OutputFormat, Scope, WhyArguments};
+pub use analysis::{AnalyzeArguments, Listing, OutputFormat, Scope, WhyArguments};
+pub use graph::{GraphArguments, GraphFormat};
 
 use crate::commands::cache::CacheCommand;
 use crate::terminal::Verbosity;
@@ -43,6 +45,15 @@ pub enum Command {
     /// Show, prune or clear the cache of build results
     #[command(subcommand)]
     Cache(CacheCommand),
+    /// Check the code against the lint rules
+    Lint(Listing),
+    /// Describe a rule of the lints or the analyses, or list them all
+    Explain {
+        /// A rule's name, such as unused-open
+        rule: Option<String>,
+    },
+    /// Print the graph of modules or packages
+    Graph(GraphArguments),
     /// Remove every file that resbuild wrote
     Clean(CleanArguments),
     /// Format source files, or check that they are formatted

@@ -3,70 +3,78 @@
 use std::io::Write as _;
 use std::sync::Arc;
 
-use camino::{Utf8Path, Utf8PathBuf};
+use camino::Utf8Path;
 use resbuild_analysis::baseline::Baseline;
-use resbuild_analysis::{Analysis, Analyzer, Detail, Finding, Totals};
+use resbuild_analysis::{Analysis, Analyzer, Detail, Finding, Kind, Totals};
 use resbuild_engine::{Diagnostic, Error, Location, Result, files};
 use resbuild_project::{Project, Selection};
 
 use crate::analysis::{self, Overrides, Subject, formats};
-use crate::cli::{AnalyzeArguments, OutputFormat, Scope};
+use crate::cli::{AnalyzeArguments, Listing, OutputFormat, Scope};
 use crate::exit::{self, Exit};
 use crate::session::Session;
 use crate::terminal::{Terminal, count};
 
-const DEFAULT_BASELINE: &str = "resbuild-baseline.json";
+const BASELINE: &str = "resbuild-baseline.json";
+const LINT_BASELINE: &str = "resbuild-lint-baseline.json";
 
 pub fn run(arguments: &AnalyzeArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
-    with_whole_program(
-        &arguments.scope,
-        overrides(arguments),
-        terminal,
-        |subject, analyzer, asked| {
-            let packages = chosen_packages(arguments, subject, asked)?;
-            let baseline_file = |file: &Option<Utf8PathBuf>| {
-                file.clone().unwrap_or(asked.root.join(DEFAULT_BASELINE))
-            };
-            let report = subject.analyse(analyzer, Detail::Findings, terminal)?;
-            let mut findings: Vec<_> =
-                report.findings.iter().filter(|it| packages.contains(&&it.package)).collect();
-            let mut baseline = match (&arguments.write_baseline, &arguments.baseline) {
-                (Some(file), _) => {
-                    let accepted =
-                        findings.iter().filter(|it| arguments.uncertain || it.uncertain.is_none());
-                    Some(write_baseline(
-                        &baseline_file(file),
-                        accepted.copied().collect(),
-                        terminal,
-                    )?)
-                }
-                (None, file) => {
-                    file.as_ref().map(|it| read_baseline(&baseline_file(it))).transpose()?
-                }
-            };
-            let found = findings.len();
-            findings.retain(|finding| {
-                !baseline.as_mut().is_some_and(|baseline| baseline.take(finding))
-            });
-            let (totals, accepted) = (Totals::of(findings.iter().copied()), found - findings.len());
-            findings.retain(|finding| arguments.uncertain || finding.uncertain.is_none());
-            print(&findings, arguments.output_format, &asked.workspace, terminal);
+    list(&arguments.listing, overrides(arguments), arguments.uncertain, terminal)
+}
 
-            let mut line = analysis::describe_totals(subject, &totals);
-            if totals.uncertain > 0 && !arguments.uncertain {
-                line.push_str(" (--uncertain lists them)");
-            }
-            if accepted > 0 {
-                line.push_str(&format!(", {accepted} in the baseline"));
-            }
-            terminal.status(&line);
-            Ok(if arguments.deny && !totals.certain.is_empty() {
-                Exit::Errors
-            } else {
-                Exit::Success
-            })
-        },
-    )
+/// Builds, analyses and prints the findings, for `analyze` and for `lint`.
+pub fn list(
+    listing: &Listing,
+    overrides: Overrides,
+    lists_uncertain: bool,
+    terminal: &Arc<Terminal>,
+) -> Result<Exit> {
+    let is_lint = overrides.analyses.contains(&Analysis::Lint);
+    let is_listed = |finding: &&Finding| lists_uncertain || finding.uncertain.is_none();
+    with_whole_program(&listing.scope, overrides, terminal, |subject, analyzer, asked| {
+        let packages = chosen_packages(listing, subject, asked)?;
+        let report = subject.analyse(analyzer, Detail::Findings, terminal)?;
+        let mut findings: Vec<_> =
+            report.findings.iter().filter(|it| packages.contains(&&it.package)).collect();
+        let default_file = asked.root.join(if is_lint { LINT_BASELINE } else { BASELINE });
+        let mut baseline =
+            baseline(listing, &default_file, findings.iter().copied().filter(is_listed), terminal)?;
+        let found = findings.len();
+        findings.retain(|finding| !baseline.as_mut().is_some_and(|it| it.take(finding)));
+        let (totals, accepted) = (Totals::of(findings.iter().copied()), found - findings.len());
+        findings.retain(is_listed);
+        print(&findings, listing.output_format, &asked.workspace, terminal);
+
+        let mut line = analysis::describe_totals(subject, &totals);
+        if totals.uncertain > 0 && !lists_uncertain {
+            line.push_str(" (--uncertain lists them)");
+        }
+        if accepted > 0 {
+            line.push_str(&format!(", {accepted} in the baseline"));
+        }
+        terminal.status(&line);
+        let has_lint_error =
+            findings.iter().any(|it| matches!(it.kind, Kind::Lint { is_error: true, .. }));
+        let fails = has_lint_error || listing.deny && !totals.certain.is_empty();
+        Ok(if fails { Exit::Errors } else { Exit::Success })
+    })
+}
+
+/// The baseline that the flags ask for, written from `findings` first if they say so.
+fn baseline<'f>(
+    listing: &Listing,
+    default_file: &Utf8Path,
+    findings: impl Iterator<Item = &'f Finding>,
+    terminal: &Terminal,
+) -> Result<Option<Baseline>> {
+    match (&listing.write_baseline, &listing.baseline) {
+        (Some(file), _) => {
+            write_baseline(file.as_deref().unwrap_or(default_file), findings.collect(), terminal)
+                .map(Some)
+        }
+        (None, Some(file)) => read_baseline(file.as_deref().unwrap_or(default_file)).map(Some),
+        (None, None) => Ok(None),
+    }
 }
 
 /// Builds all that could use the project in `scope`, and hands that to `work` with the project
@@ -129,7 +137,7 @@ fn overrides(arguments: &AnalyzeArguments) -> Overrides {
 }
 
 fn chosen_packages<'a>(
-    arguments: &'a AnalyzeArguments,
+    arguments: &'a Listing,
     subject: &'a Subject,
     asked: &'a Project,
 ) -> Result<Vec<&'a String>> {
@@ -151,7 +159,7 @@ fn read_baseline(file: &Utf8Path) -> Result<Baseline> {
     let unusable = |cause: String| {
         Error::new(format!("cannot use this baseline: {cause}"))
             .at(Location::file(file))
-            .with_help("`resbuild analyze --write-baseline` makes one, if there is no such file")
+            .with_help("--write-baseline makes one, if there is no such file")
     };
     let bytes =
         files::read_if_present(file)?.ok_or_else(|| unusable("it does not exist".into()))?;

@@ -6,5 +6,8 @@ pub mod cache;
 pub mod clean;
 pub mod compiler_args;
 pub mod completions;
+pub mod explain;
 pub mod format;
+pub mod graph;
+pub mod lint;
 pub mod why;

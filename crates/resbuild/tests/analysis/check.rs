@@ -22,7 +22,12 @@ pub fn check_with(fixture: &str, set_up: impl Fn(Project) -> Project) {
 
 #[track_caller]
 pub fn check_project(project: &Project, fixture: &str) {
-    let mut found: Vec<_> = findings(project, &["--uncertain"]).iter().map(placed_tag).collect();
+    check_tags(project, fixture, &findings(project, &["--uncertain"]), dead_code_tag);
+}
+
+#[track_caller]
+pub fn check_tags(project: &Project, fixture: &str, findings: &[Value], tag: fn(&Value) -> String) {
+    let mut found: Vec<_> = findings.iter().map(|it| placed_tag(it, tag)).collect();
     let mut missing = Vec::new();
     for expected in expected_tags(fixture) {
         match found.iter().position(|(tag, _)| *tag == expected) {
@@ -39,7 +44,12 @@ pub fn check_project(project: &Project, fixture: &str) {
 
 #[track_caller]
 pub fn findings(project: &Project, flags: &[&str]) -> Vec<Value> {
-    let run = project.resbuild(&[&["analyze", "--dce", "--json"], flags].concat());
+    findings_of(project, &[&["--dce"], flags].concat())
+}
+
+#[track_caller]
+pub fn findings_of(project: &Project, flags: &[&str]) -> Vec<Value> {
+    let run = project.resbuild(&[&["analyze", "--json"], flags].concat());
     run.assert_success().json().as_array().expect("an array of findings").clone()
 }
 
@@ -61,8 +71,7 @@ fn expected_tags(fixture: &str) -> Vec<String> {
     tags
 }
 
-/// `file:line tag`, and the message.
-fn placed_tag(finding: &Value) -> (String, String) {
+fn dead_code_tag(finding: &Value) -> String {
     let message = finding["message"].as_str().unwrap();
     let tag = match finding["name"].as_str().unwrap() {
         "Warning Dead Value" => "value",
@@ -76,6 +85,12 @@ fn placed_tag(finding: &Value) -> (String, String) {
         "Warning Redundant Optional Argument" => "always-passed",
         other => other,
     };
+    tag.to_owned()
+}
+
+/// `file:line tag`, and the message.
+fn placed_tag(finding: &Value, tag: fn(&Value) -> String) -> (String, String) {
+    let (tag, message) = (tag(finding), finding["message"].as_str().unwrap());
     let file = finding["file"].as_str().unwrap().trim_start_matches("$ROOT/");
     let line = finding["range"][0].as_u64().unwrap() + 1;
     let doubt = if finding.get("uncertain").is_some() { "?" } else { "" };

@@ -37,7 +37,7 @@ pub fn primitive(callee: &Expr) -> Option<Primitive> {
 /// How a message refers to an expression.
 pub fn name_of(expr: &Expr) -> String {
     match expr.kind {
-        ExprKind::Ident(reference, _) => reference.spelling.parts.join("."),
+        ExprKind::Ident(reference, _) => reference.path.to_string(),
         ExprKind::Apply { callee, .. } if matches!(callee.kind, ExprKind::Ident(..)) => {
             name_of(callee)
         }
@@ -62,7 +62,7 @@ impl<'a> Collector<'_, 'a> {
         let range = range_of(expr.span);
         match primitive(expr) {
             Some(Primitive::Throw) if expr.span.is_written() => {
-                return self.facts.indirect_throws.push((name_of(expr), range));
+                return self.facts.indirect_throws.push((reference.path.to_string(), range));
             }
             Some(Primitive::Divide) if self.is_integer(self.result_of(expr.ty)) => {
                 return self.check(expr.span, Check::Divisor);

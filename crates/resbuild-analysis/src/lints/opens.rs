@@ -1,0 +1,256 @@
+//! Which `open`s of a file are needed, and which repeat an earlier one.
+
+use resbuild_artifact::tree::*;
+use resbuild_engine::Range;
+
+use super::context::Context;
+use crate::names::{Definition, Space};
+use crate::source::range_of;
+
+pub struct OpenUse<'a> {
+    pub open: &'a Open<'a>,
+    /// `open M` alone. `None` if it is generated or has attributes.
+    pub range: Option<Range>,
+    /// In doubt, true.
+    pub is_used: bool,
+    /// The index of an `open` of the same module that is still in force.
+    pub repeats: Option<usize>,
+    /// Whether only other repeats stand between the two, so nothing can have hidden a name.
+    pub is_adjacent: bool,
+}
+
+impl OpenUse<'_> {
+    pub fn name(&self) -> String {
+        self.open.module.spelling.parts.join(".")
+    }
+}
+
+pub fn find<'a>(context: &Context<'_, 'a>) -> Vec<OpenUse<'a>> {
+    let mut finder = Finder { context, opens: Vec::new(), in_force: Vec::new() };
+    visit::walk_root(&mut finder, context.unit.tree.root);
+    finder.opens
+}
+
+struct Finder<'f, 'c, 'a> {
+    context: &'f Context<'c, 'a>,
+    opens: Vec<OpenUse<'a>>,
+    /// Indices into `opens`, innermost last.
+    in_force: Vec<usize>,
+}
+
+/// `path` without its last `count` names.
+fn ancestor<'a>(path: &'a Path<'a>, count: usize) -> Option<&'a Path<'a>> {
+    (0..count).try_fold(path, |path, _| match path {
+        Path::Dot(parent, _) => Some(*parent),
+        _ => None,
+    })
+}
+
+impl<'a> Finder<'_, '_, 'a> {
+    fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
+        let outer = self.in_force.len();
+        visit(self);
+        self.in_force.truncate(outer);
+    }
+
+    /// What the path has and the spelling lacks is the module that was opened.
+    fn reference(&mut self, reference: Reference<'a>) {
+        let Some(opened) = ancestor(reference.path, reference.spelling.parts.len()) else { return };
+        if let Some(&index) =
+            self.in_force.iter().rfind(|&&it| self.opens[it].open.module.path == opened)
+        {
+            self.opens[index].is_used = true;
+        }
+    }
+
+    /// A case or a field has only the path of its type, with aliases already followed.
+    fn member(&mut self, owner: &'a Path<'a>, spelling: Spelling<'a>) {
+        let (Some(home), Some((_, qualifier))) = (ancestor(owner, 1), spelling.parts.split_last())
+        else {
+            return;
+        };
+        let mut candidates: Vec<&Path> = Vec::new();
+        for &index in self.in_force.iter().rev() {
+            let (opened, is_used) = (self.opens[index].open.module.path, self.opens[index].is_used);
+            if !candidates.contains(&opened) {
+                candidates.push(opened);
+                self.opens[index].is_used = is_used || self.may_lead_to(opened, qualifier, home);
+            }
+        }
+    }
+
+    fn may_lead_to(&self, opened: &Path, qualifier: &[&str], home: &Path) -> bool {
+        let Context { program, module, unit, .. } = *self.context;
+        let Some(opened) = unit.scope.symbol(opened) else { return true };
+        let written = qualifier.iter().fold(opened, |symbol, name| symbol.child(name));
+        match (
+            program.resolver.resolve(module, Space::Module, &written),
+            self.context.resolve(Space::Module, home),
+        ) {
+            // The library's aliases are not known, but none leads to these.
+            (Definition::Library(written), Some(Definition::Library(home))) => {
+                written == home
+                    || !home
+                        .segments()
+                        .any(|it| it.starts_with("Pervasives") || it.starts_with("Jsx"))
+            }
+            (written, Some(home)) => written == home,
+            (_, None) => true,
+        }
+    }
+
+    fn constructor(&mut self, constructor: &ConstructorDescription<'a>, spelling: Spelling<'a>) {
+        self.member(constructor.extension.unwrap_or(constructor.owner), spelling);
+    }
+
+    fn field(&mut self, field: &FieldDescription<'a>, spelling: Spelling<'a>) {
+        if !field.in_inline_record {
+            self.member(field.owner, spelling);
+        }
+    }
+
+    /// The compiler keeps no trace of the type in a variant's `...t`, so any open may lead to it.
+    fn spread(&mut self) {
+        self.in_force.iter().for_each(|&index| self.opens[index].is_used = true);
+    }
+
+    /// In a block, the compiler's span runs to the end of the block.
+    fn written_range(&self, open: &Open) -> Option<Range> {
+        let (name, source) = (open.module.spelling.span, &self.context.unit.source);
+        let before = source.text[..source.offset(range_of(name).start)].trim_end();
+        let start = before.trim_end_matches('!').strip_suffix("open")?.len();
+        let is_plain =
+            name.is_written() && open.attributes.iter().all(|it| it.name == "res.braces");
+        is_plain.then(|| Range { start: source.position(start), end: range_of(name).end })
+    }
+
+    fn are_adjacent(&self, first: &Open, second: &Open) -> bool {
+        let between = Range {
+            start: range_of(first.module.spelling.span).end,
+            end: range_of(second.module.spelling.span).start,
+        };
+        let name = self.context.text(first.module.spelling.span);
+        let code = self
+            .context
+            .unit
+            .source
+            .slice(between)
+            .lines()
+            .filter_map(|line| line.split("//").next());
+        code.flat_map(|line| line.split([' ', '\t', ';']))
+            .all(|word| ["", "open", "open!", name].contains(&word))
+    }
+}
+
+impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
+    fn open(&mut self, open: &'a Open<'a>) {
+        self.reference(open.module);
+        let repeats = self
+            .in_force
+            .iter()
+            .copied()
+            .rfind(|&it| self.opens[it].open.module.path == open.module.path);
+        let is_adjacent = repeats.is_some_and(|it| self.are_adjacent(self.opens[it].open, open));
+        self.in_force.push(self.opens.len());
+        self.opens.push(OpenUse {
+            open,
+            range: self.written_range(open),
+            is_used: false,
+            repeats,
+            is_adjacent,
+        });
+    }
+
+    fn item(&mut self, item: &'a Item<'a>) {
+        if let ItemKind::TypeExtension(added) = item.kind {
+            self.reference(added.extended);
+        }
+        visit::walk_item(self, item);
+    }
+
+    fn expr(&mut self, expr: &'a Expr<'a>) {
+        // The expression's own names are under the opens among its extras, so they come last.
+        self.scoped(|it| {
+            visit::walk_expr(it, expr);
+            match expr.kind {
+                ExprKind::Ident(name, _) | ExprKind::ExtensionConstructor(name) => {
+                    it.reference(name)
+                }
+                ExprKind::Construct { constructor, spelling, .. } => {
+                    it.constructor(constructor, spelling)
+                }
+                ExprKind::Field { field, spelling, .. }
+                | ExprKind::SetField { field, spelling, .. } => it.field(field, spelling),
+                ExprKind::Record { fields, .. } => {
+                    let given =
+                        fields.iter().filter_map(|entry| Some((entry.field, entry.value?.0)));
+                    given.for_each(|(field, spelling)| it.field(field, spelling));
+                }
+                _ => {}
+            }
+        });
+    }
+
+    fn pattern(&mut self, pattern: &'a Pattern<'a>) {
+        if pattern.attributes.iter().any(|it| it.name == "res.patFromVariantSpread") {
+            self.spread();
+        }
+        match pattern.kind {
+            PatternKind::Construct { constructor, spelling, .. } => {
+                self.constructor(constructor, spelling)
+            }
+            PatternKind::Record(fields) => {
+                fields.iter().for_each(|it| self.field(it.field, it.spelling))
+            }
+            _ => {}
+        }
+        for extra in pattern.extras {
+            if let PatternExtra::Spread(name) | PatternExtra::Open(name) = *extra {
+                self.reference(name);
+            }
+        }
+        visit::walk_pattern(self, pattern);
+    }
+
+    fn type_syntax(&mut self, syntax: &'a TypeSyntax<'a>) {
+        syntax.reference.into_iter().for_each(|name| self.reference(*name));
+        visit::walk_type_syntax(self, syntax);
+    }
+
+    fn type_declaration(&mut self, declaration: &'a TypeDeclaration<'a>) {
+        let is_variant = matches!(declaration.definition.shape, TypeShape::Variant(_));
+        if is_variant && self.context.text(declaration.span).contains("...") {
+            self.spread();
+        }
+        declaration.syntax.iter().for_each(|syntax| self.type_syntax(syntax));
+    }
+
+    fn extension(&mut self, extension: &'a Extension<'a>) {
+        extension.rebinds.into_iter().for_each(|it| self.member(it.path, it.spelling));
+        extension.syntax.iter().for_each(|syntax| self.type_syntax(syntax));
+    }
+
+    fn module_expr(&mut self, module: &'a ModuleExpr<'a>) {
+        if let ModuleExprKind::Ident(name) = module.kind {
+            self.reference(name);
+        }
+        self.scoped(|it| visit::walk_module_expr(it, module));
+    }
+
+    fn module_type(&mut self, syntax: &'a ModuleTypeSyntax<'a>) {
+        match syntax.kind {
+            ModuleTypeSyntaxKind::Ident(name) | ModuleTypeSyntaxKind::Alias(name) => {
+                self.reference(name)
+            }
+            ModuleTypeSyntaxKind::With(_, constraints) => {
+                for constraint in constraints {
+                    if let WithConstraint::Module(_, name) = *constraint {
+                        self.reference(name);
+                    }
+                }
+            }
+            _ => {}
+        }
+        self.scoped(|it| visit::walk_module_type(it, syntax));
+    }
+}

@@ -1,0 +1,47 @@
+//! The rule `identical-branches`.
+
+use resbuild_artifact::tree::*;
+
+use super::{Context, Definition, Hit, Level};
+
+pub const RULE: Definition = Definition {
+    name: "identical-branches",
+    level: Level::Warn,
+    doc: "\
+Every branch of an `if` or a `switch` is the same.
+
+    if isDark { \"black\" } else { \"black\" }
+
+A `switch` whose patterns bind variables is left alone. There is no fix: one of the branches is
+usually meant to be different.",
+    check,
+};
+
+fn check(context: &Context) -> Vec<Hit> {
+    let is_hit = |expr: &&&Expr| expr.span.is_written() && are_identical(context, &branches(expr));
+    let hit = |expr: &&Expr| context.hit(expr.span, "all the branches are the same");
+    context.nodes.exprs.iter().filter(is_hit).map(hit).collect()
+}
+
+fn branches<'a>(expr: &Expr<'a>) -> Vec<&'a Expr<'a>> {
+    // A case of a GADT gives the same text another type.
+    let is_plain = |case: &Case| {
+        case.pattern.binders().is_empty()
+            && !matches!(case.pattern.kind, PatternKind::Construct { constructor, .. } if constructor.is_generalized)
+    };
+    match expr.kind {
+        ExprKind::If { then, otherwise: Some(otherwise), .. } => vec![then, otherwise],
+        ExprKind::Switch { cases, handlers: [], .. } if cases.iter().all(is_plain) => {
+            cases.iter().map(|case| case.body).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn are_identical(context: &Context, branches: &[&Expr]) -> bool {
+    let [first, _, ..] = branches else { return false };
+    let lines = |expr: &Expr| context.text(expr.span).lines().map(str::trim);
+    // A ppx may give different code one span.
+    let is_same = |other: &&Expr| other.span != first.span && lines(other).eq(lines(first));
+    lines(first).next().is_some() && branches[1..].iter().all(is_same)
+}
