@@ -132,8 +132,7 @@ impl State {
             })
         };
         let read = |module, look: &mut dyn FnMut(&Units)| {
-            if let Err(error) =
-                Summarise::new(host.ledger, input, module).with_units(|units| look(&units))
+            if let Err(error) = Summarise::new(host, input, module).with_units(|units| look(&units))
             {
                 failure.get_or_init(|| error);
             }

@@ -52,7 +52,7 @@ pub fn dot(diagram: &Diagram) -> String {
         |is_on| if is_on { format!(" color=\"{CYCLE}\" penwidth=2") } else { String::new() };
     let mut lines = vec![
         "digraph {".to_owned(),
-        "  graph [rankdir=LR fontname=\"Helvetica\" color=\"#bbbbbb\"]".to_owned(),
+        "  graph [rankdir=LR labeljust=l fontname=\"Helvetica\" color=\"#bbbbbb\"]".to_owned(),
         "  node [shape=box style=rounded fontname=\"Helvetica\"]".to_owned(),
     ];
     for (number, (package, nodes)) in groups(diagram).into_iter().enumerate() {

@@ -140,6 +140,7 @@ fn expressions_and_modules() {
       Js.log(if c { true } else { false }) //~ needless-bool
       Js.log(c ? false : true) //~ needless-bool
       Js.log(c ? true : d)
+      Js.log((c ? -1 : 1, c ? -n : n, c ? !d : d))
       Js.log(switch c { | true => 1 | false => 2 }) //~ boolean-switch
       Js.log(switch c { | true if d => 1 | _ => 2 })
       Js.log(if c { n + 1 } else { n + 1 }) //~ identical-branches
@@ -192,6 +193,7 @@ fn fixes_keep_the_meaning_and_the_text_around_them() {
             "let a = c => switch c { | true => x => x | false => _ => 2 }",
             "let a = c => if c {\n  x => x\n} else {\n  _ => 2\n}",
         ),
+        ("let a = n => -1 < n ? false : true", "let a = n => -1 < n ? false : true"),
         ("open Belt\r\n// kept\r\nopen Js; let a = 1\r\n", "// kept\r\nlet a = 1\r\n"),
         (
             "open Belt\nopen Js\nopen Belt\nlet a = Option.isSome(None)",

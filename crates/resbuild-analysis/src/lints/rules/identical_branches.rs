@@ -3,6 +3,7 @@
 use resbuild_artifact::tree::*;
 
 use super::{Context, Definition, Hit, Level};
+use crate::lints::context::Nodes;
 
 pub const RULE: Definition = Definition {
     name: "identical-branches",
@@ -38,10 +39,25 @@ fn branches<'a>(expr: &Expr<'a>) -> Vec<&'a Expr<'a>> {
     }
 }
 
-fn are_identical(context: &Context, branches: &[&Expr]) -> bool {
+fn are_identical<'a>(context: &Context, branches: &[&'a Expr<'a>]) -> bool {
     let [first, _, ..] = branches else { return false };
     let lines = |expr: &Expr| context.text(expr.span).lines().map(str::trim);
     // A ppx may give different code one span.
-    let is_same = |other: &&Expr| other.span != first.span && lines(other).eq(lines(first));
+    let is_same = |other: &&'a Expr<'a>| {
+        other.span != first.span
+            && lines(other).eq(lines(first))
+            && constants(other) == constants(first)
+    };
     lines(first).next().is_some() && branches[1..].iter().all(is_same)
+}
+
+/// The span of `-1` leaves out the sign, so equal text is not enough.
+fn constants<'a>(expr: &'a Expr<'a>) -> Vec<Constant<'a>> {
+    let mut nodes = Nodes::default();
+    nodes.expr(expr);
+    let constant = |expr: &&Expr<'a>| match expr.kind {
+        ExprKind::Constant(constant) => Some(constant),
+        _ => None,
+    };
+    nodes.exprs.iter().filter_map(constant).collect()
 }

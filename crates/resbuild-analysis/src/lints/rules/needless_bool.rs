@@ -48,8 +48,12 @@ fn edit(context: &Context, expr: &Expr, when_true: bool) -> Option<Edit> {
         false => is_self_contained(condition).then(|| format!("!{}", as_operand(condition))),
     };
     if let Some(condition) = strip_tokens(text, &["?", first, ":", second]) {
-        return Some(Edit { range, text: result(condition)? })
-            .filter(|_| !condition.contains("//"));
+        // The span of `-1 < n` leaves out the sign, which a negation would have to cover.
+        let source = &context.unit.source;
+        let is_signed =
+            source.text[..source.offset(range.start)].trim_end().ends_with(['-', '+', '.']);
+        let is_exact = (when_true || !is_signed) && !condition.contains("//");
+        return is_exact.then_some(Edit { range, text: result(condition)? });
     }
     let head = strip_tokens(text, &["{", first, "}", "else", "{", second, "}"])?;
     let condition = head.trim_start_matches("else").trim_start().strip_prefix("if")?.trim_start();
