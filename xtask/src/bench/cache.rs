@@ -13,9 +13,8 @@ use super::side::{Builder, Side};
 
 const LATENCY: Duration = Duration::from_millis(30);
 
-/// The other branch has a new type and a new line in this many of the most used modules.
+/// The other branch has a new type at the top of this many of the most used modules.
 const BRANCH_SIZE: usize = 10;
-const BRANCH_LINE: &str = "type benchmarkBranch = BenchmarkBranch\n";
 
 /// To set beside `cold`, which fills an empty cache.
 pub fn cold_without(side: &Side) -> Result<Sample> {
@@ -49,7 +48,11 @@ pub fn switch_back(side: &Side) -> Result<Sample> {
     let modules = most_used_first(project).into_iter().take(BRANCH_SIZE);
     let paths = modules.flat_map(|path| [format!("{path}i"), path]).filter(|it| project.exists(it));
     let originals: Vec<_> = paths.map(|path| (project.read(&path), path)).collect();
-    originals.iter().for_each(|(_, path)| project.prepend(path, BRANCH_LINE));
+    for (_, path) in &originals {
+        // A name for each module, as one may include another.
+        let stem = path.trim_end_matches('i').replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        project.prepend(path, &format!("type branch_{stem} = int\n"));
+    }
     let built = side.time(&["build"]);
     originals.iter().for_each(|(text, path)| project.write(path, text));
     built.and_then(|_| side.time(&["build"]))
