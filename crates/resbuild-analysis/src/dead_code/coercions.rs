@@ -16,8 +16,9 @@ use crate::reach::{Edge, Key, Marks};
 use crate::summary::Summary;
 
 pub fn link(linker: Linker, coercions: &[TypeCoercion], piece: &mut Piece) {
-    let mut matcher = Matcher { linker, piece, matched: FxHashSet::default() };
-    for TypeCoercion { source, target } in coercions {
+    let mut matcher = Matcher { linker, piece, matched: FxHashSet::default(), is_spread: false };
+    for TypeCoercion { source, target, is_spread } in coercions {
+        matcher.is_spread = *is_spread;
         matcher.match_types((linker.module, source), (linker.module, target));
     }
     piece.consulted.sort_unstable();
@@ -67,6 +68,7 @@ struct Matcher<'m, 'p> {
     linker: Linker<'p>,
     piece: &'m mut Piece,
     matched: FxHashSet<[(ModuleId, usize); 2]>,
+    is_spread: bool,
 }
 
 impl Matcher<'_, '_> {
@@ -110,7 +112,9 @@ impl Matcher<'_, '_> {
             let is_field = source.is_record() || name.contains('.');
             let (from, to) = if is_field { (target, source) } else { (source, target) };
             self.join(from, to, &Aspect::Member(name.clone()), LIVE);
-            self.match_types((source.module, source_types), (target.module, target_types));
+            if !self.is_spread {
+                self.match_types((source.module, source_types), (target.module, target_types));
+            }
         }
     }
 

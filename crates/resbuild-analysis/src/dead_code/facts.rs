@@ -177,6 +177,8 @@ pub enum TypeOutline {
 pub struct TypeCoercion {
     pub source: NamedTypes,
     pub target: NamedTypes,
+    /// The target is a record that spreads the source, so their fields have the same types.
+    pub is_spread: bool,
 }
 
 impl Declaration {

@@ -116,11 +116,10 @@ fn print_news(subject: &Subject, report: &Report, max_new: usize, terminal: &Ter
     for finding in report.new.iter().take(max_new) {
         terminal.status(&one_line(finding, terminal));
     }
-    let hint = match report.new.len().saturating_sub(max_new) {
-        _ if report.totals.certain.is_empty() => String::new(),
-        0 => "; `resbuild analyze` lists them".to_owned(),
-        more => format!("; `resbuild analyze` lists them, {more} more new ones too"),
-    };
+    if let more @ 1.. = report.new.len().saturating_sub(max_new) {
+        terminal.status(&format!("  {FAINT}and {more} more{FAINT:#}"));
+    }
+    let hint = if report.totals.certain.is_empty() { "" } else { " (see `resbuild analyze`)" };
     terminal.status(&format!("{}{FAINT}{hint}{FAINT:#}", describe_totals(subject, &report.totals)));
 }
 

@@ -211,6 +211,11 @@ fn components_and_props() {
           let make = (~n) => React.int(n + helper)
           let make = React.memo(make)
         }
+        module Forwarding = {
+          @react.component
+          let make = React.forwardRef((~label, _ref: Js.Nullable.t<React.ref<int>>) => React.string(label))
+        }
+        Js.log(<Forwarding label="a" />)
         module Tree = {
           @react.component
           let rec make = (~depth) => depth == 0 ? React.null : React.createElement(make, {depth: 0})

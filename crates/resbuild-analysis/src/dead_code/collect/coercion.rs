@@ -14,16 +14,20 @@ impl Collector<'_, '_> {
         });
         let mut source = self.types_before_coercion(expr);
         source.extend(annotated.into_iter().flat_map(|ty| self.named_types(ty)));
-        self.add_coercion(source, self.named_types(target));
+        self.add_coercion(TypeCoercion {
+            source,
+            target: self.named_types(target),
+            is_spread: false,
+        });
     }
 
     /// `| ...narrower as x =>` gives `x` the narrower type.
     pub(super) fn spread_pattern(&mut self, matched: TypeId, narrower: &Path) {
-        self.add_coercion(self.named_types(matched), self.type_at(narrower));
+        let (source, target) = (self.named_types(matched), self.type_at(narrower));
+        self.add_coercion(TypeCoercion { source, target, is_spread: false });
     }
 
-    pub(super) fn add_coercion(&mut self, source: NamedTypes, target: NamedTypes) {
-        let coercion = TypeCoercion { source, target };
+    pub(super) fn add_coercion(&mut self, coercion: TypeCoercion) {
         if !coercion.target.is_empty() && !self.builder.facts.coercions.contains(&coercion) {
             self.builder.facts.coercions.push(coercion);
         }

@@ -215,7 +215,12 @@ impl<'a> Collector<'_, 'a> {
         let is_props = annotation::has(declaration.attributes, "res.jsxComponentProps")
             || declaration.binder.ident.name == "props"
                 && !self.unit.source.spells(declaration.binder);
-        let is_inside = is_props || declaration.span.contains(&member.span);
+        // React itself reads the `ref` that `forwardRef` adds.
+        let is_inside = if is_props {
+            member.ident.name != "ref"
+        } else {
+            declaration.span.contains(&member.span)
+        };
         self.unit.source.name_within(member.span, member.ident.name).filter(|_| is_inside)
     }
 
@@ -256,10 +261,9 @@ impl<'a> Collector<'_, 'a> {
         for syntax in declaration.syntax.iter().filter(|it| self.unit.source.is_spread(it.span)) {
             // A field's type is wrapped in a quantifier, even an empty one.
             if let Some(spread) = syntax.reference.or_else(|| syntax.children.first()?.reference) {
-                self.add_coercion(
-                    self.type_at(spread.path),
-                    vec![(symbol.clone(), Direction::ToJs)],
-                );
+                let (source, target) =
+                    (self.type_at(spread.path), vec![(symbol.clone(), Direction::ToJs)]);
+                self.add_coercion(TypeCoercion { source, target, is_spread: true });
             }
         }
     }
