@@ -8,7 +8,7 @@ use resbuild_analysis::input::*;
 use resbuild_analysis::{Analysis, Level, Rule};
 use resbuild_artifact::Layout;
 use resbuild_compile::{Compilation, CompiledModule};
-use resbuild_engine::{Error, Location, Result};
+use resbuild_engine::{Error, Location, Position, Range, Result};
 use resbuild_project::config::ModuleSystem;
 use resbuild_project::settings::LintLevel;
 use resbuild_project::{self as project, Generation, Project};
@@ -154,6 +154,10 @@ impl Describer<'_> {
             let mut listed = config.dependencies.iter().chain(&config.dev_dependencies);
             let range =
                 listed.find(|it| it.name == dependency.name).and_then(|it| it.location.range);
+            let range = range.map(|Range { start, .. }| {
+                let quoted = dependency.name.encode_utf16().count() as u32 + 2;
+                Range { start, end: Position { column: start.column + quoted, ..start } }
+            });
             // A monorepo's root lists its members to have them built.
             let is_member = dependency.local && package.root == self.project.workspace;
             Dependency {
