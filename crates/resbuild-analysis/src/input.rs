@@ -161,6 +161,32 @@ impl Input {
         self.includes(module) && self.package_of(module).reports(analysis)
     }
 
+    /// Says of a package's name and a file in it whether its findings are hidden.
+    pub fn suppression(&self) -> impl Fn(&str, &camino::Utf8Path) -> bool {
+        // reanalyze takes these as prefixes of the path's text, so `src/gen` covers `src/generated`.
+        fn any_of(patterns: &[Pattern]) -> impl Fn(&camino::Utf8Path) -> bool {
+            let with_prefix = |it: &Pattern| it.base.join(it.text.trim_start_matches("./"));
+            let each: Vec<_> = patterns.iter().map(|it| (with_prefix(it), it.matcher())).collect();
+            move |file| {
+                each.iter().any(|(prefix, matches)| {
+                    file.as_str().starts_with(prefix.as_str()) || matches(file)
+                })
+            }
+        }
+        let packages = self.packages.iter().filter(|it| !it.settings.suppress.is_empty());
+        let rules: FxHashMap<_, _> = packages
+            .map(|it| {
+                (
+                    it.name.as_str(),
+                    [&it.settings.suppress, &it.settings.unsuppress].map(|it| any_of(it)),
+                )
+            })
+            .collect();
+        move |package, file| {
+            rules.get(package).is_some_and(|[hides, shows]| hides(file) && !shows(file))
+        }
+    }
+
     /// A package and those it depends on, directly or not, each with its distance.
     pub(crate) fn reachable_from(&self, start: PackageId) -> FxHashMap<PackageId, usize> {
         let mut distances = FxHashMap::from_iter([(start, 0)]);

@@ -76,7 +76,7 @@ pub struct AnalysisSettings {
     /// `Module`, `Module.value`, or globs of source files, whose exports are live.
     pub entry_points: Vec<String>,
     /// Whether all the exports of the package beside this file are live.
-    pub library: bool,
+    pub library: Option<bool>,
     /// At the root: the names of such packages.
     pub libraries: Vec<String>,
     /// Whether unused externals are reported.

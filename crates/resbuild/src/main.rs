@@ -49,6 +49,7 @@ fn run(command: Command, terminal: &Arc<Terminal>) -> Result<Exit> {
         Command::Lint(listing) => commands::lint::run(&listing, terminal),
         Command::Explain { rule } => commands::explain::run(rule.as_deref(), terminal),
         Command::Graph(arguments) => commands::graph::run(&arguments, terminal),
+        Command::Fix(arguments) => commands::fix::run(&arguments, terminal),
         Command::Clean(arguments) => commands::clean::run(&arguments, terminal),
         Command::Format(arguments) => commands::format::run(&arguments, terminal),
         Command::CompilerArgs { file } => commands::compiler_args::run(&file, terminal),

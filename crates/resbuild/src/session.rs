@@ -133,7 +133,7 @@ impl Session {
     }
 
     /// Goes on until a whole pass sees no file change under it.
-    fn compile(&mut self, arguments: &BuildArguments) -> Result<(Project, Compilation)> {
+    pub fn compile(&mut self, arguments: &BuildArguments) -> Result<(Project, Compilation)> {
         let target = &arguments.target;
         let selection = Selection {
             packages: target.package.clone(),

@@ -42,7 +42,7 @@ pub fn all(program: &Program, of_modules: &FxHashMap<Key, Vec<Import>>) -> Vec<E
         let mut edges = Vec::new();
         for import in imports {
             for module in outputs.named_by(import, &file) {
-                edges.extend(imported(Linker { program, module }, &import.members));
+                edges.extend(imported(Linker { program, module }, import));
             }
         }
         entries.push(Entry { cause: Cause::ImportedBy(file), edges });
@@ -106,8 +106,15 @@ fn declared(input: &Input) -> BTreeMap<&Pattern, Vec<Export>> {
     declared
 }
 
-fn imported(linker: Linker, members: &[String]) -> Vec<Edge> {
-    let members: Vec<_> = members.iter().map(|it| javascript::rescript_name(it)).collect();
+fn imported(linker: Linker, import: &Import) -> Vec<Edge> {
+    if import.reach == javascript::Reach::Loaded {
+        let itself = linker.exported(&Aspect::Module, &ItemPath::default());
+        return itself
+            .into_iter()
+            .map(|to| Edge { from: Key::ROOT, to, passes: REFERENCED })
+            .collect();
+    }
+    let members: Vec<_> = import.members.iter().map(|it| javascript::rescript_name(it)).collect();
     let mut edges = used(linker, &members, IMPORTED);
     // The default export of a CommonJS module is all of its exports.
     let formats = &linker.program.input.options.output_formats;

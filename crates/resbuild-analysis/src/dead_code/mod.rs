@@ -12,6 +12,7 @@ mod facts;
 mod leaks;
 mod link;
 mod marks;
+pub mod removal;
 mod report;
 mod verdict;
 mod why;

@@ -14,12 +14,12 @@ use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Diagnostic, Digest, Engine, Error, Hasher, Ledger, Result};
-use rustc_hash::FxHashMap;
 
 use crate::baseline::Baseline;
+use crate::dead_code::removal::{Outlines, Removals};
 use crate::dead_code::{self, Explanation};
 use crate::finding::{Finding, Totals};
-use crate::input::{Input, Pattern};
+use crate::input::Input;
 use scripts::Scan;
 use state::State;
 
@@ -119,13 +119,7 @@ impl Analyzer {
 
     /// Why each declaration that `query` names is live or dead.
     pub fn explain(&mut self, host: Host, input: &Input, query: &str) -> Result<Vec<Explanation>> {
-        self.select(host, input);
-        let scripts = scripts::read(host, &scripts::find(host.ledger, input).0)?;
-        self.solve(host, input, &scripts)?;
-        let state = self.state.as_mut().expect("solving leaves a state");
-        let answer = state.query(host, input, &scripts, |passes, program| {
-            passes.dead_code.explain(program, query)
-        })?;
+        let answer = self.query(host, input, |pass, program| pass.explain(program, query))?;
         answer.map_err(|names| {
             let error = Error::new(format!("no local module declares `{query}`"));
             match nearest(query, &names) {
@@ -135,6 +129,32 @@ impl Analyzer {
                 ),
             }
         })
+    }
+
+    /// The edits that would remove the dead code among `findings`, and what else is left over.
+    pub fn removals(
+        &mut self,
+        host: Host,
+        input: &Input,
+        findings: &[Finding],
+        known: &mut Outlines,
+    ) -> Result<Removals> {
+        self.query(host, input, |pass, program| {
+            host.engine.phase("removals", || pass.removals(program, findings, known))
+        })
+    }
+
+    fn query<T>(
+        &mut self,
+        host: Host,
+        input: &Input,
+        ask: impl FnOnce(&dead_code::DeadCode, &crate::program::Program) -> T,
+    ) -> Result<T> {
+        self.select(host, input);
+        let scripts = scripts::read(host, &scripts::find(host.ledger, input).0)?;
+        self.solve(host, input, &scripts)?;
+        let state = self.state.as_mut().expect("solving leaves a state");
+        state.query(host, input, &scripts, |passes, program| ask(&passes.dead_code, program))
     }
 
     /// Each choice of analyses keeps its own state, so that asking for one does not cost another's.
@@ -164,7 +184,8 @@ impl Analyzer {
         let mut state = known.unwrap_or_else(|| State::new(settings));
         let (mut findings, work) = state.update(host, input, scripts)?;
         (self.state, self.is_saved) = (Some(state), false);
-        drop_suppressed(input, &mut findings);
+        let is_suppressed = input.suppression();
+        findings.retain(|finding| !is_suppressed(&finding.package, &finding.file));
         findings.sort_by(|a, b| {
             (a.file.as_str(), a.range).cmp(&(b.file.as_str(), b.range)).then_with(|| a.cmp(b))
         });
@@ -186,33 +207,6 @@ fn digest_of(input: &Input, scans: &[Scan]) -> Digest {
         hasher.add(scan.subject.as_str()).add_digest(scan.digest);
     }
     hasher.finish()
-}
-
-fn drop_suppressed(input: &Input, findings: &mut Vec<Finding>) {
-    // reanalyze takes these as prefixes of the path's text, so `src/gen` covers `src/generated`.
-    fn any_of(patterns: &[Pattern]) -> impl Fn(&Utf8Path) -> bool {
-        let each: Vec<_> = patterns
-            .iter()
-            .map(|it| (it.base.join(it.text.trim_start_matches("./")), it.matcher()))
-            .collect();
-        move |file| {
-            each.iter().any(|(prefix, matches)| {
-                file.as_str().starts_with(prefix.as_str()) || matches(file)
-            })
-        }
-    }
-    let rules: FxHashMap<_, _> = (input
-        .packages
-        .iter()
-        .filter(|it| !it.settings.suppress.is_empty()))
-    .map(|it| (it.name.as_str(), (any_of(&it.settings.suppress), any_of(&it.settings.unsuppress))))
-    .collect();
-    findings.retain(|finding| {
-        let rule = rules.get(finding.package.as_str());
-        rule.is_none_or(|(suppresses, unsuppresses)| {
-            !suppresses(&finding.file) || unsuppresses(&finding.file)
-        })
-    });
 }
 
 fn newcomers(findings: &[Finding], last: &[Finding]) -> Vec<Finding> {

@@ -30,6 +30,8 @@ pub enum Reach {
     Imported,
     /// By a string that spells the file out: a worker's URL, a bundler's alias, a package's `main`.
     Mentioned,
+    /// For its effects alone, as by `import "x"`, a `<script src>` or a package's script.
+    Loaded,
 }
 
 impl Import {
@@ -107,6 +109,12 @@ pub fn imports_of_file(file_name: &str, text: &str) -> Vec<Import> {
             .collect(),
         Some(Language::Script) | None => Vec::new(),
     };
+    if matches!(Language::of(file_name), Some(Language::Markup | Language::Manifest)) {
+        let words = text.split(|it: char| it.is_whitespace() || "\"'=".contains(it));
+        let files =
+            words.filter_map(Import::mention).map(|it| Import { reach: Reach::Loaded, ..it });
+        imports.extend(files);
+    }
     // A package's bare name leads to a ReScript file only through a manifest, which keeps it live.
     imports.retain(|import| import.specifier.contains(['/', '.', '#']));
     imports.sort();

@@ -61,7 +61,7 @@ impl<'i> Outputs<'i> {
     fn stems<'f>(&self, file: &'f str, reach: Reach) -> Vec<(&'f str, bool)> {
         let suffixes = self.input.options.output_formats.iter().map(|it| it.suffix.as_str());
         let mut endings: Vec<_> = suffixes.collect();
-        if reach == Reach::Imported {
+        if reach != Reach::Mentioned {
             endings.extend([".res", ".bs", ""]);
         }
         let is_distinctive =

@@ -200,6 +200,7 @@ fn member_chain<'e, 'a>(expression: &'e Expression<'a>) -> (&'e Expression<'a>, 
 
 impl<'a> Visit<'a> for Scan {
     fn visit_import_declaration(&mut self, import: &ImportDeclaration<'a>) {
+        self.found.push(Import::whole(&import.source.value, Reach::Loaded));
         for specifier in import.specifiers.iter().flatten() {
             let module = Taken::module(import.source.value.as_str());
             let taken = match specifier {
@@ -241,6 +242,7 @@ impl<'a> Visit<'a> for Scan {
     fn visit_variable_declarator(&mut self, declarator: &VariableDeclarator<'a>) {
         match declarator.init.as_ref().and_then(loaded) {
             Some(taken) => {
+                self.found.push(Import::whole(&taken.specifier, Reach::Loaded));
                 self.bind(&declarator.id, taken);
                 self.visit_binding_pattern(&declarator.id);
             }
@@ -250,8 +252,9 @@ impl<'a> Visit<'a> for Scan {
 
     fn visit_expression_statement(&mut self, statement: &ExpressionStatement<'a>) {
         // A module loaded only for its effects gives nothing away.
-        if loaded(&statement.expression).is_none_or(|taken| !taken.members.is_empty()) {
-            walk::walk_expression_statement(self, statement);
+        match loaded(&statement.expression).filter(|taken| taken.members.is_empty()) {
+            Some(module) => self.found.push(Import::whole(&module.specifier, Reach::Loaded)),
+            None => walk::walk_expression_statement(self, statement),
         }
     }
 

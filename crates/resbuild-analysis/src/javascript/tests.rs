@@ -5,7 +5,8 @@ use super::imports_of_file;
 /// Each import as `specifier:member.member`.
 #[track_caller]
 fn check(file_name: &str, text: &str, expected: &[&str]) {
-    let found = imports_of_file(file_name, text);
+    let mut found = imports_of_file(file_name, text);
+    found.retain(|import| import.reach != super::Reach::Loaded);
     let found: Vec<_> =
         found.iter().map(|it| format!("{}:{}", it.specifier, it.members.join("."))).collect();
     assert_eq!(found, expected, "in {text}");

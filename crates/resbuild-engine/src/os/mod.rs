@@ -13,7 +13,7 @@ mod system;
 mod socket;
 
 pub use socket::PrivateSocket;
-pub use system::{LINE_ENDING, quote, shell};
+pub use system::{LINE_ENDING, quote, shell, symlink};
 
 /// Whether one watch covers a whole tree at no extra cost. Linux needs one for each folder, and
 /// would spend them all on `node_modules`.

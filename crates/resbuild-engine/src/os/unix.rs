@@ -52,3 +52,7 @@ pub fn quote(word: &str) -> Cow<'_, str> {
     }
     format!("'{}'", word.replace('\'', r"'\''")).into()
 }
+
+pub fn symlink(target: &std::path::Path, at: &std::path::Path) -> std::io::Result<()> {
+    std::os::unix::fs::symlink(target, at)
+}

@@ -52,3 +52,9 @@ pub fn quote(word: &str) -> Cow<'_, str> {
     // cmd expands %NAME% even between quotes.
     format!("\"{}\"", word.replace('"', "\"\"").replace('%', "\"^%\"")).into()
 }
+
+/// Needs Developer Mode, or an administrator.
+pub fn symlink(target: &std::path::Path, at: &std::path::Path) -> std::io::Result<()> {
+    use std::os::windows::fs::{symlink_dir, symlink_file};
+    if target.is_file() { symlink_file(target, at) } else { symlink_dir(target, at) }
+}

@@ -24,6 +24,8 @@ pub struct Overrides {
     pub production: bool,
     pub transitive: Option<bool>,
     pub externals: bool,
+    /// Take each package that could be published for a library.
+    pub protects_published: bool,
 }
 
 /// `compilation` must have succeeded.
@@ -58,6 +60,22 @@ pub fn why_unseen(package: &project::Package, production: bool) -> Option<&'stat
     } else {
         None
     }
+}
+
+/// Whether npm would publish it, and the settings do not say whether it is a library.
+pub fn may_be_published(project: &Project, package: &project::Package) -> bool {
+    let is_unsaid = package.settings.analysis.library.is_none()
+        && !project.settings.analysis.libraries.contains(&package.name);
+    let manifest = || {
+        serde_json::from_str::<serde_json::Value>(
+            &project::text::read(&package.root.join("package.json")).ok()??,
+        )
+        .ok()
+    };
+    let is_public = |it: serde_json::Value| {
+        it["private"] != true && it["name"].is_string() && it["version"].is_string()
+    };
+    package.local && !package.modules().is_empty() && is_unsaid && manifest().is_some_and(is_public)
 }
 
 fn describe_module(project: &Project, compiled: &CompiledModule) -> Module {
@@ -102,6 +120,7 @@ impl Describer<'_> {
             (*transitive == Some(true), "transitive"),
             (*transitive == Some(false), "intransitive"),
             (*externals, "externals"),
+            (self.overrides.protects_published, "published"),
         ];
         let formats: BTreeSet<_> = (project.packages.iter().flat_map(|it| &it.profile.specs))
             .map(|spec| (&spec.suffix, spec.base, spec.system == ModuleSystem::CommonJs))
@@ -192,7 +211,9 @@ impl Describer<'_> {
             externals: self.overrides.externals
                 || own.externals.or(shared.externals).unwrap_or(false),
             lints: lint_levels([&self.project.settings, &package.settings])?,
-            is_library: own.library || shared.libraries.contains(&package.name),
+            is_library: own.library == Some(true)
+                || self.overrides.protects_published && may_be_published(self.project, package)
+                || shared.libraries.contains(&package.name),
             entry_points: entry_points.into_iter().collect(),
             suppress: blocks
                 .clone()

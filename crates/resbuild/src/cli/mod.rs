@@ -1,6 +1,7 @@
 //! The command line.
 
 mod analysis;
+mod fix;
 mod graph;
 mod spellings;
 
@@ -16,6 +17,8 @@ pub use analysis::{AnalyzeArguments, Listing, OutputFormat, Scope, WhyArguments}
 pub use graph::{GraphArguments, GraphFormat};
 
 use crate::commands::cache::CacheCommand;
+pub use fix::FixArguments;
+
 use crate::terminal::Verbosity;
 
 /// Builds, formats and analyses ReScript projects. Without a command, it builds.
@@ -54,6 +57,8 @@ pub enum Command {
     },
     /// Print the graph of modules or packages
     Graph(GraphArguments),
+    /// Remove dead code and mend lints, where that cannot change what the program does
+    Fix(FixArguments),
     /// Remove every file that resbuild wrote
     Clean(CleanArguments),
     /// Format source files, or check that they are formatted

@@ -21,8 +21,8 @@ pub fn normalise(arguments: Vec<OsString>, commands: &[&str]) -> Vec<OsString> {
         let renamed = RENAMED.iter().find(|(old, _)| argument == *old);
         renamed.map_or(argument, |(_, new)| new.into())
     };
-    // `analyze` is ours alone, and has an `--all` of its own.
-    let is_old = !arguments.iter().any(|it| it == "analyze");
+    // These are ours alone, and have an `--all` of their own.
+    let is_old = !arguments.iter().any(|it| it == "analyze" || it == "fix");
     let kept =
         arguments.into_iter().filter(|it| !(is_old && REDUNDANT.iter().any(|flag| it == flag)));
     let mut arguments: Vec<_> = kept.map(rename).collect();

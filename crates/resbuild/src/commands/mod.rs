@@ -7,6 +7,7 @@ pub mod clean;
 pub mod compiler_args;
 pub mod completions;
 pub mod explain;
+pub mod fix;
 pub mod format;
 pub mod graph;
 pub mod lint;

@@ -6,41 +6,47 @@ use resbuild_artifact::tree::*;
 pub fn has_effects(expr: &Expr) -> bool {
     let mut pending = vec![expr];
     while let Some(expr) = pending.pop() {
-        match expr.kind {
-            ExprKind::Ident(..)
-            | ExprKind::Constant(_)
-            | ExprKind::Function(_)
-            | ExprKind::ExtensionConstructor(_) => {}
-            ExprKind::Apply { callee, arguments, .. } if only_allocates(callee) => {
+        match (expr.kind, operands(expr)) {
+            (ExprKind::Apply { callee, arguments, .. }, _) if only_allocates(callee) => {
                 pending.extend(arguments.iter().filter_map(|argument| argument.value));
             }
-            ExprKind::Tuple(items)
-            | ExprKind::Array(items)
-            | ExprKind::Construct { arguments: items, .. } => pending.extend(items),
-            ExprKind::PolyVariant(_, payload) => pending.extend(payload),
-            ExprKind::Record { fields, base } => {
-                pending.extend(fields.iter().filter_map(|field| Some(field.value?.1)).chain(base));
-            }
-            ExprKind::Field { record: inner, .. }
-            | ExprKind::Lazy(inner)
-            | ExprKind::LetException { body: inner, .. } => pending.push(inner),
-            ExprKind::Let { bindings, body, .. } => {
-                pending.extend(bindings.iter().map(|binding| binding.value).chain([body]));
-            }
-            ExprKind::Sequence(first, second) => pending.extend([first, second]),
-            ExprKind::If { condition, then, otherwise } => {
-                pending.extend([condition, then].into_iter().chain(otherwise));
-            }
-            ExprKind::Switch { scrutinee, cases, handlers, exhaustive: true } => {
-                pending.extend(cases.iter().chain(handlers).flat_map(parts).chain([scrutinee]));
-            }
-            ExprKind::Try { body, handlers } => {
-                pending.extend(handlers.iter().flat_map(parts).chain([body]));
-            }
-            _ => return true,
+            (_, Some(operands)) => pending.extend(operands),
+            (_, None) => return true,
         }
     }
     false
+}
+
+/// What evaluating `expr` evaluates, if it does nothing else.
+pub fn operands<'a>(expr: &Expr<'a>) -> Option<Vec<&'a Expr<'a>>> {
+    Some(match expr.kind {
+        ExprKind::Ident(..)
+        | ExprKind::Constant(_)
+        | ExprKind::Function(_)
+        | ExprKind::ExtensionConstructor(_) => Vec::new(),
+        ExprKind::Tuple(items)
+        | ExprKind::Array(items)
+        | ExprKind::Construct { arguments: items, .. } => items.iter().collect(),
+        ExprKind::PolyVariant(_, payload) => payload.into_iter().collect(),
+        ExprKind::Record { fields, base } => {
+            fields.iter().filter_map(|field| Some(field.value?.1)).chain(base).collect()
+        }
+        ExprKind::Field { record: inner, .. }
+        | ExprKind::Lazy(inner)
+        | ExprKind::LetException { body: inner, .. } => vec![inner],
+        ExprKind::Let { bindings, body, .. } => {
+            bindings.iter().map(|binding| binding.value).chain([body]).collect()
+        }
+        ExprKind::Sequence(first, second) => vec![first, second],
+        ExprKind::If { condition, then, otherwise } => {
+            [condition, then].into_iter().chain(otherwise).collect()
+        }
+        ExprKind::Switch { scrutinee, cases, handlers, exhaustive: true } => {
+            cases.iter().chain(handlers).flat_map(parts).chain([scrutinee]).collect()
+        }
+        ExprKind::Try { body, handlers } => handlers.iter().flat_map(parts).chain([body]).collect(),
+        _ => return None,
+    })
 }
 
 fn parts<'a>(case: &Case<'a>) -> impl Iterator<Item = &'a Expr<'a>> + use<'a> {

@@ -231,12 +231,7 @@ impl<'a> Collector<'_, 'a> {
 
     /// The type that a field belongs to, and the field's node.
     fn field(&mut self, field: &FieldDescription) -> Option<(Symbol, NodeId)> {
-        let (owner, name) = match field.owner {
-            Path::Dot(variant, case) if field.in_inline_record => {
-                (*variant, format!("{case}.{}", field.name))
-            }
-            owner => (owner, field.name.to_owned()),
-        };
+        let (owner, name) = member_of(field);
         let owner = self.declared_type(owner)?;
         let node = self.builder.named(Aspect::Member(name), &owner);
         Some((owner, node))
@@ -258,6 +253,16 @@ impl<'a> Collector<'_, 'a> {
         if let Path::Dot(module, _) = path {
             self.refer_to(module);
         }
+    }
+}
+
+/// The type that declares a field, and the field's name as a member of it.
+pub fn member_of<'a>(field: &FieldDescription<'a>) -> (&'a Path<'a>, String) {
+    match field.owner {
+        Path::Dot(variant, case) if field.in_inline_record => {
+            (variant, format!("{case}.{}", field.name))
+        }
+        owner => (owner, field.name.to_owned()),
     }
 }
 

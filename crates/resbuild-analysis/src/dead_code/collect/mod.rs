@@ -22,6 +22,8 @@ use crate::names::{ItemPath, Symbol};
 use crate::source::range_of;
 use crate::summary::{Unit, Units};
 use builder::{Builder, LocalId, Owner};
+pub(super) use effects::operands;
+pub(super) use expressions::member_of;
 use resbuild_engine::Range;
 
 pub fn collect(units: &Units) -> Facts {

@@ -1,0 +1,19 @@
+//! Applies repairs round by round, and takes back those that do not hold.
+//!
+//! The analyses say what could go. This crate chooses, edits, has the result built, and keeps a
+//! round only if it compiles and loads the same effectful modules in the same order.
+
+mod blame;
+mod cascade;
+mod change;
+mod journal;
+mod loads;
+mod rehearsal;
+mod survey;
+pub mod vcs;
+
+pub use cascade::{Answer, Built, Cascade, Outcome, Workbench};
+pub use change::Changes;
+pub use journal::recover;
+pub use rehearsal::Rehearsal;
+pub use survey::{Mark, Policy, Survey};

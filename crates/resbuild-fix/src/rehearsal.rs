@@ -1,0 +1,78 @@
+//! A scratch copy of a workspace, in which a dry run can edit and build.
+
+use std::fs;
+
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_engine::{Error, Result, files, os};
+use resbuild_project::Project;
+
+/// Removed on drop.
+pub struct Rehearsal {
+    _folder: tempfile::TempDir,
+    original: Utf8PathBuf,
+    pub workspace: Utf8PathBuf,
+    packages: Vec<Utf8PathBuf>,
+}
+
+impl Rehearsal {
+    pub fn of(project: &Project) -> Result<Rehearsal> {
+        let failure = |cause| Error::new(format!("cannot make a folder for the dry run: {cause}"));
+        let folder =
+            tempfile::Builder::new().prefix("resbuild-dry-run-").tempdir().map_err(failure)?;
+        let workspace = files::real_path(folder.path()).map_err(failure)?.join("workspace");
+        let packages = project.packages.iter().map(|package| package.root.clone()).collect();
+        let rehearsal =
+            Rehearsal { _folder: folder, original: project.workspace.clone(), workspace, packages };
+        rehearsal.copy(&rehearsal.original)?;
+        // Packages may also be installed above the workspace.
+        let mut above = rehearsal.original.ancestors().skip(1).map(|it| it.join("node_modules"));
+        if let Some(installed) = above.find(|it| it.is_dir()) {
+            link(&installed, &rehearsal.workspace.with_file_name("node_modules"))?;
+        }
+        Ok(rehearsal)
+    }
+
+    /// Where a path of the workspace is in the copy. Any other stays as it is.
+    pub fn counterpart(&self, path: &Utf8Path) -> Utf8PathBuf {
+        path.strip_prefix(&self.original)
+            .map_or(path.to_owned(), |inside| self.workspace.join(inside))
+    }
+
+    fn copy(&self, folder: &Utf8Path) -> Result<()> {
+        files::create_folder(&self.counterpart(folder))?;
+        let is_lib = folder.file_name() == Some("lib")
+            && self.packages.iter().any(|it| Some(&**it) == folder.parent());
+        for (name, kind) in files::list(folder)? {
+            let (from, to) = (folder.join(&name), self.counterpart(&folder.join(&name)));
+            if name == ".git" || is_lib && ["bs", "ocaml", "resbuild"].contains(&name.as_str()) {
+                continue;
+            } else if kind.is_symlink() {
+                files::real_path(&from)
+                    .map_or(Ok(()), |target| link(&self.counterpart(&target), &to))?;
+            } else if kind.is_dir() && self.is_only_read(&from) {
+                link(&from, &to)?;
+            } else if kind.is_dir() {
+                self.copy(&from)?;
+            } else if kind.is_file() {
+                fs::copy(&from, &to).map_err(|cause| Error::io("copy", &from, &cause))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// An installed package that is not built, or a tool's hidden cache.
+    fn is_only_read(&self, folder: &Utf8Path) -> bool {
+        let parent = folder.parent().and_then(Utf8Path::file_name).unwrap_or("");
+        let name = folder.file_name().unwrap_or("");
+        let is_installed = matches!(parent, "node_modules" | ".pnpm") && !name.starts_with('@')
+            || parent.starts_with('@') && folder.iter().any(|it| it == "node_modules");
+        let is_cache = matches!(name, ".next" | ".turbo" | ".cache" | ".yarn" | "target");
+        (is_installed || is_cache)
+            && !self.packages.iter().any(|package| package.starts_with(folder))
+    }
+}
+
+fn link(target: &Utf8Path, at: &Utf8Path) -> Result<()> {
+    os::symlink(target.as_std_path(), at.as_std_path())
+        .map_err(|cause| Error::io("create the link", at, &cause))
+}

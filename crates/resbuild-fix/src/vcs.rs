@@ -1,0 +1,43 @@
+//! Makes sure that version control could undo what is about to be done.
+
+use std::process::Command;
+
+use camino::Utf8Path;
+use resbuild_engine::{Error, Result};
+
+/// What `fix` may edit or delete.
+const EDITED: [&str; 6] = ["*.res", "*.resi", "*.ml", "*.mli", "*rescript.json", "*bsconfig.json"];
+
+pub fn ensure_committed(root: &Utf8Path, allows_dirty: bool, allows_no_vcs: bool) -> Result<()> {
+    let mut git = Command::new("git");
+    git.current_dir(root).args([
+        "--no-optional-locks",
+        "status",
+        "--porcelain",
+        "--untracked-files=all",
+        "--",
+    ]);
+    git.args(EDITED).args([
+        ":(exclude,glob)**/node_modules/**",
+        ":(exclude,glob)**/lib/bs/**",
+        ":(exclude,glob)**/lib/ocaml/**",
+        ":(exclude,glob)**/lib/resbuild/**",
+    ]);
+    let Some(status) = git.output().ok().filter(|output| output.status.success()) else {
+        let refusal =
+            Error::new(format!("{root} is not in a git repository, so fixes could not be undone"));
+        return if allows_no_vcs {
+            Ok(())
+        } else {
+            Err(refusal.with_help("pass --allow-no-vcs, or look first with --dry-run"))
+        };
+    };
+    let status = String::from_utf8_lossy(&status.stdout);
+    match status.lines().next().and_then(|line| line.get(3..)) {
+        Some(file) if !allows_dirty => {
+            Err(Error::new(format!("there are uncommitted changes, in {file} for one"))
+                .with_help("commit or stash them, or pass --allow-dirty"))
+        }
+        _ => Ok(()),
+    }
+}

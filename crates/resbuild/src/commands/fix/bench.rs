@@ -1,0 +1,147 @@
+//! What the cascade needs of the binary: quiet builds, the formatter, and the user.
+
+use std::io::Write as _;
+use std::time::Duration;
+
+use anstyle::{AnsiColor, Style};
+use camino::Utf8Path;
+use resbuild_analysis::{Analysis, Analyzer, Detail, Outlines, Repair};
+use resbuild_compile::{Compilation, format};
+use resbuild_engine::{Diagnostic, Result};
+use resbuild_fix::{Answer, Built, Changes, Mark, Policy, Survey, Workbench};
+use resbuild_project::settings::FormatMode;
+use resbuild_project::{Compiler, Project};
+
+use crate::analysis::{Overrides, Subject};
+use crate::cli::{BuildArguments, FixArguments};
+use crate::session::{self, Session};
+use crate::terminal::FAINT;
+
+const FORMAT_TIMEOUT: Duration = Duration::from_secs(60);
+
+pub struct Bench<'b> {
+    pub session: Session,
+    workspace: &'b Utf8Path,
+    policy: Policy,
+    overrides: Overrides,
+    asks: bool,
+    analyzer: Analyzer,
+    outlines: Outlines,
+    compiler: Option<Compiler>,
+}
+
+impl<'b> Bench<'b> {
+    pub fn new(
+        session: Session,
+        arguments: &FixArguments,
+        policy: Policy,
+        workspace: &'b Utf8Path,
+    ) -> Self {
+        let throws = arguments.throws.then_some(Analysis::Exceptions);
+        let overrides = Overrides {
+            analyses: [Analysis::DeadCode, Analysis::Lint].into_iter().chain(throws).collect(),
+            transitive: Some(false),
+            externals: true,
+            protects_published: true,
+            production: false,
+        };
+        let (asks, analyzer, outlines) =
+            (!arguments.all && !arguments.dry_run, Analyzer::default(), Outlines::default());
+        Bench { session, workspace, policy, overrides, asks, analyzer, outlines, compiler: None }
+    }
+
+    fn survey(
+        &mut self,
+        project: &Project,
+        compilation: &Compilation,
+        build: &BuildArguments,
+    ) -> Result<Built> {
+        self.session.engine.processes.ensure_not_cancelled()?;
+        self.compiler = project.packages.first().map(|package| package.profile.compiler.clone());
+        let options = session::options(Some(build), &project.settings);
+        let workshop = self.session.workshop(project, &options);
+        let Some(Subject { host, input, .. }) =
+            Subject::of(workshop, compilation, build, &self.overrides)?
+        else {
+            let errors = compilation.diagnostics.iter().cloned().filter(Diagnostic::is_error);
+            return Ok(Built::Failed(errors.collect()));
+        };
+        let findings = self.analyzer.run(host, &input, Detail::Findings)?.findings;
+        let removals = self.analyzer.removals(host, &input, &findings, &mut self.outlines)?;
+        Survey::new(project, &findings, removals, &self.policy, input.suppression())
+            .map(Built::Passed)
+    }
+
+    fn show(&self, repair: &Repair) -> Result<()> {
+        let terminal = &self.session.terminal;
+        terminal.line(&format!("\n{} {FAINT}({}){FAINT:#}", repair.title, repair.subject.rule));
+        for line in Changes::of([repair])?.unified_diff(self.workspace).lines() {
+            let style = match line.as_bytes().first() {
+                Some(b'-') => AnsiColor::Red.on_default(),
+                Some(b'+') => AnsiColor::Green.on_default(),
+                Some(b'@') => FAINT,
+                _ => Style::new(),
+            };
+            terminal.line(&format!("{style}{line}{style:#}"));
+        }
+        Ok(())
+    }
+}
+
+impl Workbench for Bench<'_> {
+    fn build(&mut self) -> Result<Built> {
+        let build = BuildArguments { format: Some(FormatMode::Off), ..BuildArguments::default() };
+        let compiled = self.session.compile(&build);
+        let built =
+            compiled.and_then(|(project, compilation)| self.survey(&project, &compilation, &build));
+        let closed = self.session.close();
+        built.and_then(|built| closed.map(|()| built))
+    }
+
+    fn ask(&mut self, repair: &Repair) -> Result<Answer> {
+        if !self.asks {
+            return Ok(Answer::Yes);
+        }
+        self.show(repair)?;
+        let can_mark = !repair.findings.is_empty();
+        let marks =
+            if can_mark { ", or mark it [l]ive, [d]ead or with an [u]nderscore" } else { "" };
+        loop {
+            let _ = write!(anstream::stderr(), "Apply? [y]es, [n]o, [a]ll, [q]uit{marks}: ");
+            let mut line = String::new();
+            if std::io::stdin().read_line(&mut line).unwrap_or(0) == 0 {
+                self.session.terminal.line("\nNo answer; --all applies fixes without asking");
+                return Ok(Answer::Stop);
+            }
+            let letter = line.trim().to_lowercase().chars().next();
+            self.asks = letter != Some('a');
+            return Ok(match letter {
+                Some('y' | 'a') => Answer::Yes,
+                Some('n') => Answer::No,
+                Some('q') => Answer::Stop,
+                Some('l') if can_mark => Answer::Mark(Mark::Live),
+                Some('d') if can_mark => Answer::Mark(Mark::Dead),
+                Some('u') if can_mark => Answer::Mark(Mark::Underscore),
+                _ => continue,
+            });
+        }
+    }
+
+    fn applied(&mut self, repairs: &[&Repair]) {
+        repairs
+            .iter()
+            .for_each(|repair| self.session.terminal.status(&format!("  {}", repair.title)));
+    }
+
+    fn reformat(&mut self, file: &Utf8Path, before: &str, after: &str) -> Result<Option<String>> {
+        let Some(compiler) = self.compiler.as_ref().filter(|_| format::is_rescript(file)) else {
+            return Ok(None);
+        };
+        let ending = format!(".{}", file.extension().unwrap_or_default());
+        let formatted = |text: &str| -> Result<_> {
+            let bytes = format::format_text(compiler, text.as_bytes(), &ending, FORMAT_TIMEOUT)?;
+            Ok(bytes.ok().and_then(|bytes| String::from_utf8(bytes).ok()))
+        };
+        if formatted(before)?.as_deref() == Some(before) { formatted(after) } else { Ok(None) }
+    }
+}
