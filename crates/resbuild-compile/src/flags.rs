@@ -21,6 +21,9 @@ pub fn may_set_unknown_effects(source: &[u8]) -> bool {
     UNKNOWN_EFFECTS.into_iter().any(holds)
 }
 
+/// The warnings that are errors unless a flag says otherwise.
+const ONLY_FATAL_WARNINGS: &str = "-a+5+6+101+109";
+
 /// The flags of one package.
 #[derive(Clone, Copy)]
 pub struct Flags<'a> {
@@ -216,7 +219,9 @@ impl Flags<'_> {
         let own = &self.package.config.warnings;
         let (number, error) = match (self.package.developed, self.package.generation()) {
             (false, Generation::V11) => (Some("a".to_owned()), None),
-            (false, Generation::V12) => (None, None),
+            (false, Generation::V12) if self.has_own(&["-w", "-warn-error"]) => (None, None),
+            // Nobody sees its warnings, and printing them can take longer than compiling.
+            (false, Generation::V12) => (Some(ONLY_FATAL_WARNINGS.to_owned()), None),
             (true, generation) => match (self.warn_error, generation) {
                 (None, _) => (own.number.clone(), own.error.clone()),
                 (Some(list), Generation::V12) => (None, Some(list.to_owned())),

@@ -33,7 +33,9 @@ pub fn save_to_javascript(side: &Side) -> Result<Sample> {
 pub fn compile_to_findings(side: &Side) -> Result<Sample> {
     let mut saver = Saver::start(side)?;
     let _server = (side.builder == Builder::Official).then(|| {
-        side.project.remove(SOCKET);
+        if side.project.exists(SOCKET) {
+            side.project.remove(SOCKET);
+        }
         Background::start(tools(side).arg("reanalyze-server"))
     });
     saver.watcher.until("the socket", || side.project.exists(SOCKET));
