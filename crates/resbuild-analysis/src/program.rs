@@ -27,7 +27,7 @@ pub struct Program<'p> {
     pub(crate) keys: &'p [Key],
     pub(crate) ids: FxHashMap<Key, ModuleId>,
     pub(crate) load: &'p (dyn Fn(ModuleId) -> Summary + Sync),
-    pub(crate) read: &'p (dyn Fn(ModuleId, &mut dyn FnMut(&Units)) + Sync),
+    pub(crate) read: &'p TreeReader<'p>,
     pub(crate) shared: Mutex<FxHashMap<ModuleId, Arc<Summary>>>,
     pub(crate) visited: AtomicUsize,
 }
@@ -66,3 +66,6 @@ impl Program<'_> {
         self.visited.fetch_add(nodes, Ordering::Relaxed);
     }
 }
+
+/// Calls its second argument with a module's typed trees.
+type TreeReader<'p> = dyn Fn(ModuleId, &mut dyn FnMut(&Units)) + Sync + 'p;
