@@ -63,7 +63,7 @@ impl<'b> Bench<'b> {
         let Some(Subject { host, input, .. }) =
             Subject::of(workshop, compilation, build, &self.overrides)?
         else {
-            let errors = compilation.diagnostics.iter().cloned().filter(Diagnostic::is_error);
+            let errors = compilation.diagnostics.iter().filter(|it| it.is_error()).cloned();
             return Ok(Built::Failed(errors.collect()));
         };
         let findings = self.analyzer.run(host, &input, Detail::Findings)?.findings;
