@@ -7,7 +7,7 @@ use anstyle::{AnsiColor, Style};
 use camino::Utf8Path;
 use resbuild_analysis::{Analysis, Analyzer, Detail, Outlines, Repair};
 use resbuild_compile::{Compilation, format};
-use resbuild_engine::{Diagnostic, Result};
+use resbuild_engine::Result;
 use resbuild_fix::{Answer, Built, Changes, Mark, Policy, Survey, Workbench};
 use resbuild_project::settings::FormatMode;
 use resbuild_project::{Compiler, Project};
