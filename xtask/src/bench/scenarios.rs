@@ -30,7 +30,8 @@ pub const ALL: &[Scenario] = &[
         ..Scenario::new("analyse-all", analysis::from_typed_trees)
     },
     Scenario::only_on_12("save", watch::save_to_javascript),
-    Scenario::only_on_12("save-findings", watch::compile_to_findings),
+    Scenario::only_on_12("small-findings", watch::findings_after_small_edit),
+    Scenario::only_on_12("wide-findings", watch::findings_after_wide_edit),
     Scenario::only_on_12("1000-saves", watch::thousand_saves),
     Scenario {
         set_up: format_fully,

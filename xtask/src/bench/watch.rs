@@ -15,7 +15,7 @@ const SOCKET: &str = ".rescript-reanalyze.sock";
 
 /// From writing a small module to its new JavaScript. The median of several saves.
 pub fn save_to_javascript(side: &Side) -> Result<Sample> {
-    let mut saver = Saver::start(side)?;
+    let mut saver = Saver::start(side, small_module(side)?)?;
     median_of(9, || {
         let start = Instant::now();
         let name = saver.save();
@@ -29,9 +29,17 @@ pub fn save_to_javascript(side: &Side) -> Result<Sample> {
     })
 }
 
+pub fn findings_after_small_edit(side: &Side) -> Result<Sample> {
+    compile_to_findings(side, small_module(side)?)
+}
+
+pub fn findings_after_wide_edit(side: &Side) -> Result<Sample> {
+    compile_to_findings(side, without_interface(side).next().context("no module")?)
+}
+
 /// From the end of the compile to the answer that an editor gets, which must hold the new finding.
-pub fn compile_to_findings(side: &Side) -> Result<Sample> {
-    let mut saver = Saver::start(side)?;
+fn compile_to_findings(side: &Side, source: String) -> Result<Sample> {
+    let mut saver = Saver::start(side, source)?;
     let _server = (side.builder == Builder::Official).then(|| {
         if side.project.exists(SOCKET) {
             side.project.remove(SOCKET);
@@ -53,7 +61,7 @@ pub fn compile_to_findings(side: &Side) -> Result<Sample> {
 
 /// The time of 1,000 saves. Prints the watcher's peak memory along the way.
 pub fn thousand_saves(side: &Side) -> Result<Sample> {
-    let mut saver = Saver::start(side)?;
+    let mut saver = Saver::start(side, small_module(side)?)?;
     let (start, mut peak_bytes) = (Instant::now(), None);
     for count in 1..=1000 {
         saver.save();
@@ -67,7 +75,18 @@ pub fn thousand_saves(side: &Side) -> Result<Sample> {
     Ok(Sample { wall: start.elapsed(), peak_bytes, ..Sample::default() })
 }
 
-/// Edits a small module that nothing uses, and puts it back in the end.
+/// The modules that a new value can be added to in one file, the most used first.
+fn without_interface(side: &Side) -> impl DoubleEndedIterator<Item = String> {
+    let sources = most_used_first(&side.project).into_iter();
+    sources.filter(|source| !side.project.exists(&format!("{source}i")))
+}
+
+fn small_module(side: &Side) -> Result<String> {
+    let least_used = without_interface(side).rev().take(10);
+    least_used.min_by_key(|source| side.project.read(source).len()).context("no module")
+}
+
+/// Edits a module, and puts it back in the end.
 struct Saver<'a> {
     side: &'a Side<'a>,
     watcher: Background,
@@ -77,12 +96,8 @@ struct Saver<'a> {
 }
 
 impl<'a> Saver<'a> {
-    fn start(side: &'a Side) -> Result<Self> {
+    fn start(side: &'a Side, source: String) -> Result<Self> {
         let project = &side.project;
-        let least_used = most_used_first(project).into_iter().rev().take(10);
-        let candidates = least_used.filter(|source| !project.exists(&format!("{source}i")));
-        let source =
-            candidates.min_by_key(|source| project.read(source).len()).context("no module")?;
         let stem = source.trim_end_matches("res");
         let outputs = project.outputs();
         let javascript =
