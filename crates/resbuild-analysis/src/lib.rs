@@ -23,7 +23,10 @@ mod source;
 mod summary;
 mod termination;
 
-pub use dead_code::removal::{Outlines, REMOVAL_RULES, Removals, Repair, Splice, Subject};
+pub use dead_code::removal::{
+    Consequence, Imported, Loading, Outlines, REMOVAL_RULES, Removals, Repair, Splice, Spot,
+    Subject,
+};
 pub use dead_code::{Explanation, Place};
 pub use driver::{Analyzer, Detail, Host, Report, Work};
 pub use finding::{Analysis, Finding, Insertion, Kind, Totals};

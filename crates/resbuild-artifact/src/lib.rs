@@ -1,4 +1,4 @@
-//! Reads the ReScript compiler's artifacts as version-neutral facts.
+//! Reads the ReScript compiler's artifacts as version-neutral facts, and sources as tokens.
 //!
 //! This is the only crate that knows a tag number. It takes bytes and does no I/O. Any input,
 //! however damaged, gives a value or an [`Error`].
@@ -12,6 +12,7 @@ mod error;
 mod exports;
 mod layout;
 pub mod marshal;
+pub mod tokens;
 pub mod tree;
 mod uses;
 

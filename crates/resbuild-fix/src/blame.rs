@@ -1,15 +1,18 @@
-//! Guesses which of a failed round's repairs are at fault. A wrong guess only costs a round.
+//! Guesses which of a failed round's repairs are at fault. A wrong guess only costs a round:
+//! a repair is given up only once it has failed by itself.
 
 use camino::Utf8Path;
-use resbuild_analysis::Repair;
+use resbuild_analysis::{Repair, Splice};
 use resbuild_engine::Diagnostic;
+
+use crate::loads::Disturbance;
 
 /// The repairs that may have caused `error`: those that it names, or else those in its file.
 pub fn for_error<'r>(repairs: &[&'r Repair], error: &Diagnostic) -> Vec<&'r Repair> {
     let text = error.rendered.as_deref().unwrap_or(&error.message);
     // The code frame shows innocent neighbours.
     let text: String =
-        text.lines().filter(|line| !line.contains('│')).collect::<Vec<_>>().join("\n");
+        text.lines().filter(|line| !line.contains(['│', '┆'])).collect::<Vec<_>>().join("\n");
     let is_named = |repair: &Repair| {
         repair.subject.name.rsplit('.').next().is_some_and(|it| has_word(&text, it))
     };
@@ -22,32 +25,27 @@ pub fn for_error<'r>(repairs: &[&'r Repair], error: &Diagnostic) -> Vec<&'r Repa
     suspects.into_iter().find(|all| !all.is_empty()).unwrap_or_default()
 }
 
-/// The repairs that may have made `source` lose its imports, and whether their text shows it.
-pub fn for_lost_imports<'r>(
-    repairs: &[&'r Repair],
-    source: &Utf8Path,
-    lost: &[&Utf8Path],
-) -> (Vec<&'r Repair>, bool) {
-    let modules: Vec<_> = lost.iter().filter_map(|it| it.file_name()?.split('.').next()).collect();
-    let names_one = |repair: &&Repair| {
-        let mut removed = repair
-            .splices
-            .iter()
-            .filter(|it| it.file == source)
-            .map(|it| &it.original[it.bytes.clone()]);
-        removed.any(|text| modules.iter().any(|module| has_word(text, module)))
-    };
+/// The repairs that may have made a source lose its imports.
+pub fn for_disturbance<'r>(repairs: &[&'r Repair], disturbance: &Disturbance) -> Vec<&'r Repair> {
+    let Disturbance { source, uses } = disturbance;
     let there: Vec<_> = repairs.iter().copied().filter(|it| edits(it, source)).collect();
-    let naming: Vec<_> = there.iter().copied().filter(names_one).collect();
-    match () {
-        () if !naming.is_empty() => (naming, true),
-        () if !there.is_empty() => (there, false),
-        () => (repairs.to_vec(), false),
-    }
+    let suspects = [cutting(&there, source, &uses.concat()), there, repairs.to_vec()];
+    suspects.into_iter().find(|all| !all.is_empty()).unwrap_or_default()
 }
 
-fn edits(repair: &Repair, file: &Utf8Path) -> bool {
-    repair.splices.iter().any(|splice| splice.file == file)
+/// The repairs that cut any of `offsets` out of `file`.
+pub fn cutting<'r>(repairs: &[&'r Repair], file: &Utf8Path, offsets: &[usize]) -> Vec<&'r Repair> {
+    let cuts = |splice: &Splice| {
+        splice.is_cut
+            && offsets.iter().any(|it| splice.bytes.contains(it))
+            && splice.file.as_str() == file.as_str()
+    };
+    repairs.iter().copied().filter(|repair| repair.splices.iter().any(cuts)).collect()
+}
+
+pub fn edits(repair: &Repair, file: &Utf8Path) -> bool {
+    repair.splices.iter().any(|splice| splice.file.as_str() == file.as_str())
+        || repair.deleted_files.iter().any(|deleted| deleted == file)
 }
 
 fn has_word(text: &str, word: &str) -> bool {

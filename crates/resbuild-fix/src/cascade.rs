@@ -7,8 +7,11 @@ use resbuild_analysis::{Repair, Subject};
 use resbuild_engine::{Diagnostic, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::change::{self, Changes};
+use crate::change::Changes;
+use crate::cuts::Cuts;
+use crate::round::Round;
 use crate::survey::{self, Mark, Survey};
+use crate::suspects::{Id, Suspects, id};
 use crate::{blame, journal};
 
 /// In how many rounds one repair may come up again before it is taken to go round in circles.
@@ -30,11 +33,14 @@ pub enum Answer {
 /// The project being fixed, and its user.
 pub trait Workbench {
     fn build(&mut self) -> Result<Built>;
-    fn ask(&mut self, repair: &Repair) -> Result<Answer>;
+    /// `changes` works out what the repair would do, for showing it.
+    fn ask(&mut self, repair: &Repair, changes: &dyn Fn() -> Result<Changes>) -> Result<Answer>;
     /// Told of the repairs of each round that is kept.
     fn applied(&mut self, repairs: &[&Repair]);
-    /// `after` as the formatter would have it, if `before` is formatted.
-    fn reformat(&mut self, file: &Utf8Path, before: &str, after: &str) -> Result<Option<String>>;
+    /// Told why a round is taken back.
+    fn taken_back(&mut self, errors: &[Diagnostic]);
+    /// What the formatter would change in those of the edited files that were formatted before.
+    fn reformat(&mut self, edited: &Changes) -> Result<Changes>;
 }
 
 #[derive(Default)]
@@ -47,12 +53,6 @@ pub struct Outcome {
     pub left: BTreeMap<&'static str, Vec<Subject>>,
 }
 
-type Id = (String, &'static str, String);
-
-fn id(subject: &Subject) -> Id {
-    (subject.package.clone(), subject.rule, subject.name.clone())
-}
-
 pub struct Cascade<'c> {
     bench: &'c mut dyn Workbench,
     root: &'c Utf8Path,
@@ -61,8 +61,7 @@ pub struct Cascade<'c> {
     approved: FxHashMap<Id, Option<Mark>>,
     /// Declined, failed or done for good.
     settled: FxHashSet<Id>,
-    /// Kept out of the next rounds, to find which half of a set of suspects is at fault.
-    held: FxHashSet<Id>,
+    suspects: Suspects,
     repeats: FxHashMap<Id, usize>,
     is_stopped: bool,
 }
@@ -74,67 +73,87 @@ impl<'c> Cascade<'c> {
         root: &'c Utf8Path,
         mut survey: Survey,
     ) -> Result<Outcome> {
-        let (outcome, approved, settled, held, repeats) = Default::default();
-        let mut cascade =
-            Cascade { bench, root, outcome, approved, settled, held, repeats, is_stopped: false };
+        let (outcome, approved, settled, suspects, repeats) = Default::default();
+        let mut cascade = Cascade {
+            bench,
+            root,
+            outcome,
+            approved,
+            settled,
+            suspects,
+            repeats,
+            is_stopped: false,
+        };
         loop {
-            let chosen = cascade.choose(&survey.repairs)?;
-            if !chosen.is_empty() {
-                survey =
-                    cascade.attempt(&chosen.iter().collect::<Vec<_>>(), &survey)?.unwrap_or(survey);
-            } else if std::mem::take(&mut cascade.held).is_empty() {
-                break;
+            let marked = cascade.marked(&survey.repairs)?;
+            let round = Round::plan(&survey, cascade.offered(&survey.repairs, &marked));
+            if !cascade.approve(&round)? {
+                continue;
+            }
+            if !round.repairs.is_empty() {
+                survey = cascade.attempt(&round, &survey)?.unwrap_or(survey);
+            } else if !cascade.suspects.release_some() {
+                cascade.note_left(&survey, &round);
+                cascade.reformat()?;
+                return Ok(cascade.outcome);
             }
         }
-        cascade.reformat()?;
-        for (subject, reason) in survey.left {
-            cascade.outcome.left.entry(reason).or_default().push(subject);
-        }
-        Ok(cascade.outcome)
     }
 
-    fn choose(&mut self, repairs: &[Repair]) -> Result<Vec<Repair>> {
-        let mut chosen: Vec<Repair> = Vec::new();
-        for comes_last in [false, true] {
-            for repair in repairs.iter().filter(|it| it.comes_last == comes_last) {
-                let id = id(&repair.subject);
-                if !self.settled.contains(&id)
-                    && !self.held.contains(&id)
-                    && !chosen.iter().any(|other| change::collide(repair, other))
-                    && let Some(repair) = self.approve(repair, id)?
-                {
-                    chosen.push(repair);
+    /// The repairs that the user wants as annotations.
+    fn marked(&mut self, repairs: &[Repair]) -> Result<Vec<Repair>> {
+        let (mut marked, mut texts) = (Vec::new(), survey::Texts::default());
+        for repair in repairs {
+            if let Some(Some(mark)) = self.approved.get(&id(repair)) {
+                marked.extend(survey::marked(&repair.findings, *mark, &mut texts)?);
+            }
+        }
+        self.approved.extend(marked.iter().map(|repair| (id(repair), None)));
+        Ok(marked)
+    }
+
+    fn offered<'r>(&self, repairs: &'r [Repair], marked: &'r [Repair]) -> Vec<&'r Repair> {
+        let is_wanted = |repair: &&Repair| match self.approved.get(&id(repair)) {
+            Some(mark) => mark.is_none(),
+            None => !self.is_stopped,
+        };
+        let is_free = |id: Id| !self.settled.contains(&id) && !self.suspects.holds(&id);
+        let wanted = repairs.iter().filter(is_wanted).chain(marked);
+        wanted.filter(|repair| is_free(id(repair))).collect()
+    }
+
+    /// Asks about each repair, users before what they use. Returns whether the round stands.
+    fn approve(&mut self, round: &Round) -> Result<bool> {
+        let (known, mut open): (Vec<&Repair>, Vec<_>) =
+            round.repairs.iter().partition(|it| self.approved.contains_key(&id(it)));
+        let mut cuts = Cuts::of(known);
+        while !open.is_empty() {
+            let mut ready: Vec<_> =
+                open.extract_if(.., |it| cuts.hold_all(&it.once_gone)).collect();
+            if ready.is_empty() {
+                ready.push(open.remove(0));
+            }
+            for repair in ready {
+                let id = id(repair);
+                match self.bench.ask(repair, &|| round.changes_of(repair))? {
+                    Answer::Yes => {
+                        self.approved.insert(id, None);
+                        cuts.add(&repair.splices);
+                        continue;
+                    }
+                    Answer::Mark(mark) => drop(self.approved.insert(id, Some(mark))),
+                    Answer::No => drop(self.settled.insert(id)),
+                    Answer::Stop => self.is_stopped = true,
                 }
-            }
-            if !chosen.is_empty() {
-                break;
+                return Ok(false);
             }
         }
-        Ok(chosen)
-    }
-
-    /// The repair as the user wants it, if at all.
-    fn approve(&mut self, repair: &Repair, id: Id) -> Result<Option<Repair>> {
-        if !self.approved.contains_key(&id) && !self.is_stopped {
-            match self.bench.ask(repair)? {
-                Answer::Yes => drop(self.approved.insert(id.clone(), None)),
-                Answer::Mark(mark) => drop(self.approved.insert(id.clone(), Some(mark))),
-                Answer::No => drop(self.settled.insert(id.clone())),
-                Answer::Stop => self.is_stopped = true,
-            }
-        }
-        match self.approved.get(&id) {
-            Some(Some(mark)) => {
-                survey::marked(&repair.findings, *mark, &mut survey::Texts::default())
-            }
-            Some(None) => Ok(Some(repair.clone())),
-            None => Ok(None),
-        }
+        Ok(true)
     }
 
     /// The new survey, unless the round had to be taken back.
-    fn attempt(&mut self, repairs: &[&Repair], before: &Survey) -> Result<Option<Survey>> {
-        let changes = Changes::of(repairs.iter().copied())?;
+    fn attempt(&mut self, round: &Round, before: &Survey) -> Result<Option<Survey>> {
+        let (repairs, changes) = (&round.repairs[..], round.changes()?);
         let built = journal::apply(self.root, &changes).and_then(|()| self.bench.build());
         let built = match built {
             Ok(Built::Passed(after)) if before.loads.disturbed(&after.loads).is_empty() => {
@@ -142,20 +161,31 @@ impl<'c> Cascade<'c> {
             }
             other => journal::undo(self.root, &changes).and(other)?,
         };
-        match built {
+        let (errors, groups): (_, Vec<_>) = match built {
             Built::Passed(after) => {
-                for (source, lost) in before.loads.disturbed(&after.loads) {
-                    let (suspects, is_sure) = blame::for_lost_imports(repairs, source, &lost);
-                    let guilty = self.narrow(suspects, is_sure);
-                    self.outcome.left.entry(LOSES_EFFECTS).or_default().extend(guilty);
-                }
+                let disturbed = before.loads.disturbed(&after.loads);
+                let note = |file| Diagnostic::warning(format!("{file} would load other modules"));
+                let notes: Vec<_> = disturbed.iter().map(|it| note(it.source)).collect();
+                self.bench.taken_back(&notes);
+                (
+                    Vec::new(),
+                    disturbed.iter().map(|it| blame::for_disturbance(repairs, it)).collect(),
+                )
             }
             Built::Failed(errors) => {
-                for error in errors {
-                    let guilty = self.narrow(blame::for_error(repairs, &error), false);
-                    self.outcome
-                        .rolled_back
-                        .extend(guilty.into_iter().map(|it| (it, error.clone())));
+                self.bench.taken_back(&errors);
+                let groups = errors.iter().map(|it| blame::for_error(repairs, it)).collect();
+                (errors, groups)
+            }
+        };
+        for (group, guilty) in self.suspects.accuse(repairs, &groups) {
+            self.settled.insert(id(guilty));
+            match errors.get(group) {
+                Some(error) => {
+                    self.outcome.rolled_back.push((guilty.subject.clone(), error.clone()))
+                }
+                None => {
+                    self.outcome.left.entry(LOSES_EFFECTS).or_default().push(guilty.subject.clone())
                 }
             }
         }
@@ -165,51 +195,38 @@ impl<'c> Cascade<'c> {
     fn keep(&mut self, repairs: &[&Repair], changes: Changes) -> Result<()> {
         journal::keep(self.root)?;
         self.bench.applied(repairs);
+        self.suspects.acquit();
         self.outcome.changes.then(changes);
         self.outcome.applied += repairs.len();
         self.outcome.rounds += 1;
-        for repair in repairs {
-            let repeats = self.repeats.entry(id(&repair.subject)).or_default();
+        for (id, repair) in repairs.iter().map(|it| (id(it), it)).collect::<FxHashMap<_, _>>() {
+            let repeats = self.repeats.entry(id).or_default();
             *repeats += 1;
             // An annotation that did not settle its finding will not do so the second time.
             let only_inserts = repair.deleted_files.is_empty()
                 && repair.splices.iter().all(|it| it.bytes.is_empty());
             if only_inserts || *repeats >= MAX_REPEATS {
-                self.settled.insert(id(&repair.subject));
+                self.settled.insert(id);
             }
         }
         Ok(())
     }
 
-    /// Gives up on the suspects if they are known to be at fault, or else holds half of them back.
-    fn narrow(&mut self, suspects: Vec<&Repair>, is_sure: bool) -> Vec<Subject> {
-        let mut subjects: Vec<_> = suspects.into_iter().map(|it| &it.subject).collect();
-        subjects.sort_by_key(|it| id(it));
-        subjects.dedup_by_key(|it| id(it));
-        if is_sure || subjects.len() == 1 {
-            return subjects
-                .into_iter()
-                .filter(|it| self.settled.insert(id(it)))
-                .cloned()
-                .collect();
+    fn note_left(&mut self, survey: &Survey, last: &Round) {
+        let loaders: FxHashSet<_> = last.loaders.iter().map(|it| id(it)).collect();
+        let why = |repair: &Repair| match id(repair) {
+            id if loaders.contains(&id) => Some(LOSES_EFFECTS),
+            id if self.settled.contains(&id) || self.is_stopped => None,
+            _ => survey::why_still_named(repair),
+        };
+        let unchosen = survey.repairs.iter().filter_map(|it| Some((it.subject.clone(), why(it)?)));
+        for (subject, reason) in unchosen.chain(survey.left.iter().cloned()) {
+            self.outcome.left.entry(reason).or_default().push(subject);
         }
-        self.held.extend(subjects[subjects.len() / 2..].iter().map(|it| id(it)));
-        Vec::new()
     }
 
     fn reformat(&mut self) -> Result<()> {
-        let mut formatted = Changes::default();
-        for (file, change) in &self.outcome.changes.0 {
-            if let Some(after) = &change.after
-                && let Some(text) =
-                    self.bench.reformat(file, &change.before, after)?.filter(|it| it != after)
-            {
-                formatted.0.insert(
-                    file.clone(),
-                    change::Change { before: after.as_str().into(), after: Some(text) },
-                );
-            }
-        }
+        let formatted = self.bench.reformat(&self.outcome.changes)?;
         if formatted.0.is_empty() {
             return Ok(());
         }

@@ -20,11 +20,17 @@ pub struct Change {
 }
 
 impl Changes {
-    /// The repairs must not [`collide`].
-    pub fn of<'r>(repairs: impl IntoIterator<Item = &'r Repair>) -> Result<Changes> {
+    /// Two splices may overlap only if one is a cut that holds the other.
+    pub fn of<'r>(
+        repairs: impl IntoIterator<Item = &'r Repair>,
+        consequences: impl IntoIterator<Item = &'r Splice>,
+    ) -> Result<Changes> {
         let (mut splices, mut changes) = (BTreeMap::<_, Vec<_>>::new(), BTreeMap::new());
+        let mut add =
+            |splice: &'r Splice| splices.entry(splice.file.as_str()).or_default().push(splice);
+        consequences.into_iter().for_each(&mut add);
         for repair in repairs {
-            repair.splices.iter().for_each(|it| splices.entry(&it.file).or_default().push(it));
+            repair.splices.iter().for_each(&mut add);
             for file in &repair.deleted_files {
                 let before = String::from_utf8_lossy(&files::read(file)?).into();
                 changes.insert(file.clone(), Change { before, after: None });
@@ -32,7 +38,8 @@ impl Changes {
         }
         for (file, splices) in splices {
             let before = Arc::clone(&splices[0].original);
-            changes.insert(file.clone(), Change { after: Some(spliced(&before, splices)), before });
+            let edited = || Change { after: Some(spliced(&before, splices)), before };
+            changes.entry(file.into()).or_insert_with(edited);
         }
         Ok(Changes(changes))
     }
@@ -71,22 +78,8 @@ impl Change {
     }
 }
 
-/// Whether two repairs touch the same text.
-pub fn collide(a: &Repair, b: &Repair) -> bool {
-    let overlap = |a: &Splice, b: &Splice| {
-        a.file.as_str() == b.file.as_str()
-            && (a.bytes.start == b.bytes.start
-                || a.bytes.start < b.bytes.end && b.bytes.start < a.bytes.end)
-    };
-    let deletes =
-        |a: &Repair, b: &Repair| b.splices.iter().any(|it| a.deleted_files.contains(&it.file));
-    a.splices.iter().any(|a| b.splices.iter().any(|b| overlap(a, b)))
-        || deletes(a, b)
-        || deletes(b, a)
-}
-
 fn spliced(text: &str, mut splices: Vec<&Splice>) -> String {
-    splices.sort_by_key(|it| (it.bytes.start, std::cmp::Reverse(it.bytes.end)));
+    splices.sort_by_key(|it| (it.bytes.start, std::cmp::Reverse(it.bytes.end), !it.is_cut));
     let mut edits: Vec<(Range<usize>, &str)> = Vec::new();
     for Splice { bytes, text: new, .. } in splices {
         match edits.last_mut() {

@@ -6,14 +6,17 @@
 mod blame;
 mod cascade;
 mod change;
+mod cuts;
 mod journal;
 mod loads;
 mod rehearsal;
+mod round;
 mod survey;
+mod suspects;
 pub mod vcs;
 
 pub use cascade::{Answer, Built, Cascade, Outcome, Workbench};
-pub use change::Changes;
+pub use change::{Change, Changes};
 pub use journal::recover;
 pub use rehearsal::Rehearsal;
 pub use survey::{Mark, Policy, Survey};

@@ -4,9 +4,13 @@
 //! module's top level from running.
 
 use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
+use resbuild_analysis::{Imported, Loading, Repair};
 use resbuild_engine::{Result, files};
-use resbuild_project::Project;
-use rustc_hash::{FxHashMap, FxHashSet};
+use resbuild_project::{Package, Project};
+use rustc_hash::FxHashMap;
+
+use crate::blame;
+use crate::cuts::{self, Cuts};
 
 /// Loading these does nothing that a program can see.
 const INERT_PACKAGES: [&str; 12] = [
@@ -24,69 +28,172 @@ const INERT_PACKAGES: [&str; 12] = [
     "child_process",
 ];
 
-/// Modules are named by the path of their output, or by their specifier if it is not ours.
-pub struct Loads(FxHashMap<Utf8PathBuf, Output>);
+/// An index into [`Loads::modules`].
+type Id = usize;
 
-struct Output {
-    source: Utf8PathBuf,
+#[derive(Default)]
+pub struct Loads {
+    /// By the path of the output, or by the specifier if it is not ours.
+    ids: FxHashMap<String, Id>,
+    modules: Vec<Module>,
+}
+
+#[derive(Default)]
+struct Module {
+    name: String,
+    /// `None` if it is not ours.
+    source: Option<Utf8PathBuf>,
     is_inert: bool,
-    imports: Vec<Utf8PathBuf>,
+    is_idle: bool,
+    imports: Vec<Id>,
+    /// Where its source gives it reason for each import.
+    uses: FxHashMap<Id, Vec<usize>>,
+    /// The imports that its `%raw` may rely on.
+    needed_by_raw: Vec<Id>,
+}
+
+/// A source whose output would no longer run what it did.
+pub struct Disturbance<'l> {
+    pub source: &'l Utf8Path,
+    /// For each import that it must not lose, where it uses that.
+    pub uses: Vec<&'l [usize]>,
 }
 
 impl Loads {
-    pub fn read(project: &Project, inert_sources: &FxHashSet<Utf8PathBuf>) -> Result<Loads> {
-        let mut outputs = FxHashMap::default();
-        for package in &project.packages {
-            let Some(spec) = package.profile.specs.first() else { continue };
-            for module in package.modules() {
-                let (file, source) = (
-                    package.root.join(package.javascript(module, spec)),
+    pub fn read(project: &Project, mut loading: FxHashMap<Utf8PathBuf, Loading>) -> Result<Loads> {
+        let outputs = project.packages.iter().flat_map(|package| {
+            let output = |module| Some(package.javascript(module, package.profile.specs.first()?));
+            package.modules().iter().filter_map(move |module| {
+                Some((
                     package.root.join(&module.implementation),
+                    package.root.join(output(module)?),
+                ))
+            })
+        });
+        let outputs: Vec<_> = outputs.collect();
+        let mut loads = Loads::default();
+        let by_source: FxHashMap<_, _> =
+            outputs.iter().map(|(source, file)| (source.as_str(), loads.id(file))).collect();
+        for (source, file) in &outputs {
+            let Loading { is_inert, is_idle, uses, raw_words } =
+                loading.remove(source).unwrap_or_default();
+            let bytes = files::read_if_present(file)?.unwrap_or_default();
+            let text = String::from_utf8_lossy(&bytes);
+            let is_inert = is_inert || text.trim_end().ends_with("/* No side effect */");
+            let (name, source) = (file.to_string(), Some(source.clone()));
+            let mut module = Module { name, source, is_inert, is_idle, ..Module::default() };
+            for (line, specifier) in text.lines().filter_map(|it| Some((it, specifier(it)?))) {
+                let id = loads.id(&locate(project, file, specifier));
+                let binding = line.split('"').next().unwrap_or(line).split([' ', '$']).skip(1);
+                let mut binding = binding.filter(|it| it.starts_with(char::is_uppercase));
+                module.needed_by_raw.extend(
+                    binding.any(|it| raw_words.iter().any(|word| word == it)).then_some(id),
                 );
-                let bytes = files::read_if_present(&file)?.unwrap_or_default();
-                let text = String::from_utf8_lossy(&bytes);
-                let imports = text
-                    .lines()
-                    .filter_map(specifier)
-                    .filter_map(|it| locate(project, &file, it))
-                    .collect();
-                let is_inert = inert_sources.contains(&source)
-                    || text.trim_end().ends_with("/* No side effect */");
-                outputs.insert(file, Output { source, is_inert, imports });
+                module.imports.push(id);
             }
+            for (imported, offsets) in uses {
+                let id = match imported {
+                    Imported::Source(source) => by_source.get(source.as_str()).copied(),
+                    Imported::Specifier(it) => Some(loads.id(&locate(project, file, &it))),
+                };
+                id.into_iter().for_each(|id| module.uses.entry(id).or_default().extend(&offsets));
+            }
+            let id = loads.id(file);
+            loads.modules[id] = module;
         }
-        Ok(Loads(outputs))
+        Ok(loads)
     }
 
-    /// The sources whose effects differ in `after`, each with the imports that it lost.
-    pub fn disturbed<'l>(&'l self, after: &Loads) -> Vec<(&'l Utf8Path, Vec<&'l Utf8Path>)> {
-        let disturbed = |(file, before): (_, &'l Output)| {
-            let now = &after.0.get(file).filter(|now| now.imports != before.imports)?.imports;
-            let lost = before.imports.iter().filter(|it| {
-                !now.contains(it) && !self.effects(std::slice::from_ref(it)).is_empty()
-            });
-            (self.effects(&before.imports) != self.effects(now))
-                .then(|| (before.source.as_path(), lost.map(AsRef::as_ref).collect()))
+    fn id(&mut self, name: &Utf8Path) -> Id {
+        *self.ids.entry(name.to_string()).or_insert_with(|| {
+            let is_inert = name.as_str().starts_with("node:")
+                || INERT_PACKAGES.iter().any(|package| name.starts_with(package));
+            self.modules.push(Module { name: name.to_string(), is_inert, ..Module::default() });
+            self.modules.len() - 1
+        })
+    }
+
+    /// Foresees which of `repairs` must be left out. One use is enough to keep an import.
+    pub fn loaders_among<'r>(&self, repairs: &[&'r Repair], cuts: &Cuts) -> Vec<&'r Repair> {
+        let remaining = |module: &Module| {
+            let is_lost = |import: &Id| match (&module.source, module.uses.get(import)) {
+                (Some(source), Some(uses)) if !uses.is_empty() => {
+                    uses.iter().all(|&it| cuts.hold(source, it))
+                }
+                _ => false,
+            };
+            module.imports.iter().copied().filter(|import| !is_lost(import)).collect()
         };
-        self.0.iter().filter_map(disturbed).collect()
+        let mut loaders: Vec<&Repair> = Vec::new();
+        for Disturbance { source, uses } in
+            self.compare(self.modules.iter().map(remaining).collect())
+        {
+            let there: Vec<_> =
+                repairs.iter().copied().filter(|it| blame::edits(it, source)).collect();
+            let cutting =
+                |offset: &usize| blame::cutting(&there, source, std::slice::from_ref(offset));
+            let loss = |all: &Vec<&Repair>| all.iter().map(|it| cuts::size(it)).sum::<usize>();
+            for uses in uses {
+                if blame::cutting(&loaders, source, uses).is_empty() {
+                    loaders.extend(uses.iter().map(cutting).min_by_key(loss).unwrap_or_default());
+                }
+            }
+        }
+        loaders
+    }
+
+    /// What the compiler's own output shows to have changed.
+    pub fn disturbed(&self, after: &Loads) -> Vec<Disturbance<'_>> {
+        let remaining = |module: &Module| {
+            let now = after.ids.get(&module.name).map_or(&[][..], |&id| &after.modules[id].imports);
+            now.iter().filter_map(|&id| self.ids.get(&after.modules[id].name).copied()).collect()
+        };
+        self.compare(self.modules.iter().map(remaining).collect())
+    }
+
+    /// `after` holds the imports of each module.
+    fn compare(&self, after: Vec<Vec<Id>>) -> Vec<Disturbance<'_>> {
+        let mut is_imported = vec![false; after.len()];
+        after.iter().flatten().for_each(|&id| is_imported[id] = true);
+        let disturbance = |(id, (module, now)): (Id, (&'_ Module, &Vec<Id>))| {
+            if *now == module.imports {
+                return None;
+            }
+            // Nobody has a reason to load such a module, unless it is the only way to an effect.
+            let is_unloaded = module.is_idle && module.is_inert && !is_imported[id];
+            let mut effects = self.effects(&module.imports);
+            let is_last_way = |it: &Id| self.modules[*it].source.is_some() && !is_imported[*it];
+            let differs = match is_unloaded {
+                true => {
+                    effects.retain(is_last_way);
+                    !effects.is_empty()
+                }
+                false => effects != self.effects(now),
+            };
+            let matters = |import: &&Id| {
+                differs && self.effects(&[**import]).iter().any(|it| effects.contains(it))
+                    || !is_unloaded && module.needed_by_raw.contains(import)
+            };
+            let lost = module.imports.iter().filter(|it| !now.contains(it)).filter(matters);
+            let uses = &self.modules[id].uses;
+            let uses: Vec<_> = lost.map(|it| uses.get(it).map_or(&[][..], Vec::as_slice)).collect();
+            let source = self.modules[id].source.as_deref()?;
+            (differs || !uses.is_empty()).then_some(Disturbance { source, uses })
+        };
+        self.modules.iter().zip(&after).enumerate().filter_map(disturbance).collect()
     }
 
     /// The modules with effects that run when `imports` are loaded, in order.
-    fn effects<'l>(&'l self, imports: &'l [Utf8PathBuf]) -> Vec<&'l Utf8Path> {
-        let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending: Vec<_> = imports.iter().rev().map(|it| (it.as_path(), false)).collect();
-        while let Some((module, has_its_imports)) = pending.pop() {
-            let output = self.0.get(module);
+    fn effects(&self, imports: &[Id]) -> Vec<Id> {
+        let (mut order, mut seen) = (Vec::new(), vec![false; self.modules.len()]);
+        let mut pending: Vec<_> = imports.iter().rev().map(|&id| (id, false)).collect();
+        while let Some((id, has_its_imports)) = pending.pop() {
+            let module = &self.modules[id];
             if has_its_imports {
-                order.extend(output.is_none_or(|it| !it.is_inert).then_some(module));
-            } else if seen.insert(module.as_str()) {
-                pending.push((module, true));
-                pending.extend(
-                    output
-                        .iter()
-                        .flat_map(|it| it.imports.iter().rev())
-                        .map(|it| (it.as_path(), false)),
-                );
+                order.extend((!module.is_inert).then_some(id));
+            } else if !std::mem::replace(&mut seen[id], true) {
+                pending.push((id, true));
+                pending.extend(module.imports.iter().rev().map(|&it| (it, false)));
             }
         }
         order
@@ -100,22 +207,15 @@ fn specifier(line: &str) -> Option<&str> {
     (line.starts_with("import ") || is_require).then(|| line.split('"').nth(1))?
 }
 
-/// `None` for a package that is known to be inert.
-fn locate(project: &Project, importer: &Utf8Path, specifier: &str) -> Option<Utf8PathBuf> {
+/// The file that a specifier leads to, or the specifier itself if that is not a module of the build.
+fn locate(project: &Project, importer: &Utf8Path, specifier: &str) -> Utf8PathBuf {
     let path = Utf8Path::new(specifier.rsplit("node_modules/").next().unwrap_or(specifier));
-    if specifier.starts_with("node:")
-        || INERT_PACKAGES.iter().any(|package| path.starts_with(package))
-    {
-        return None;
-    }
     if !path.as_str().starts_with('.') {
-        let inside = project
-            .packages
-            .iter()
-            .find_map(|it| Some(it.root.join(path.strip_prefix(&it.name).ok()?)));
-        return Some(inside.unwrap_or_else(|| path.to_owned()));
+        let inside = |it: &Package| Some(it.root.join(path.strip_prefix(&it.name).ok()?));
+        return project.packages.iter().find_map(inside).unwrap_or_else(|| path.to_owned());
     }
-    let mut file = importer.parent()?.to_owned();
+    let mut file = importer.to_owned();
+    file.pop();
     for component in path.components() {
         match component {
             Utf8Component::ParentDir => drop(file.pop()),
@@ -123,5 +223,5 @@ fn locate(project: &Project, importer: &Utf8Path, specifier: &str) -> Option<Utf
             _ => {}
         }
     }
-    Some(file)
+    file
 }

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_analysis::{Finding, Kind, Removals, Repair, Safety, Splice, Subject};
+use resbuild_analysis::{Consequence, Finding, Kind, Removals, Repair, Safety, Splice, Subject};
 use resbuild_engine::{Position, Result, files};
 use resbuild_project::Project;
 use rustc_hash::FxHashMap;
 
+use crate::cuts::Cuts;
 use crate::loads::Loads;
 
 /// What to put on dead code in place of removing it.
@@ -27,6 +28,7 @@ pub struct Policy {
 
 pub struct Survey {
     pub(crate) repairs: Vec<Repair>,
+    pub(crate) consequences: Vec<Consequence>,
     pub(crate) left: Vec<(Subject, &'static str)>,
     pub(crate) loads: Loads,
 }
@@ -44,7 +46,8 @@ impl Survey {
         policy: &Policy,
         is_suppressed: impl Fn(&str, &Utf8Path) -> bool,
     ) -> Result<Survey> {
-        let Removals { mut repairs, mut left, inert_sources } = removals;
+        let Removals { repairs, consequences, mut left, loading } = removals;
+        let mut repairs = without_hopeless(repairs, &mut left);
         if policy.mark.is_some() {
             (repairs, left) = Default::default();
         }
@@ -71,9 +74,10 @@ impl Survey {
         let mut objections = FxHashMap::default();
         let mut allowed = Vec::new();
         for repair in repairs.into_iter().filter(|it| is_wanted(&it.subject)) {
-            let mut files = repair.splices.iter().map(|it| &it.file).chain(&repair.deleted_files);
+            let mut files = (repair.splices.iter().map(|it| &*it.file))
+                .chain(repair.deleted_files.iter().map(Utf8PathBuf::as_path));
             let objection = files.find_map(|file| {
-                *objections.entry(file.clone()).or_insert_with(|| match () {
+                *objections.entry(file.to_string()).or_insert_with(|| match () {
                     () if plugins.iter().any(|it| it.outputs.matches(file)) => Some(GENERATED),
                     () if project
                         .module_of(file)
@@ -89,7 +93,33 @@ impl Survey {
                 None => allowed.push(repair),
             }
         }
-        Ok(Survey { repairs: allowed, left, loads: Loads::read(project, &inert_sources)? })
+        Ok(Survey { repairs: allowed, consequences, left, loads: Loads::read(project, loading)? })
+    }
+}
+
+/// Why a finding stays if its repair is never chosen.
+pub(crate) fn why_still_named(repair: &Repair) -> Option<&'static str> {
+    Some(match repair.findings.first()?.kind {
+        Kind::DeadException => "a handler still catches it, or code that stays raises it",
+        _ => "code that stays still names it",
+    })
+}
+
+/// Most types and variables are offered just in case, and are named by code that no repair cuts.
+fn without_hopeless(
+    mut repairs: Vec<Repair>,
+    left: &mut Vec<(Subject, &'static str)>,
+) -> Vec<Repair> {
+    loop {
+        let cuts = Cuts::of(&repairs);
+        let hopeless: Vec<_> = repairs.iter().map(|it| !cuts.hold_all(&it.once_gone)).collect();
+        if !hopeless.contains(&true) {
+            return repairs;
+        }
+        let mut hopeless = hopeless.into_iter();
+        for repair in repairs.extract_if(.., |_| hopeless.next() == Some(true)) {
+            left.extend(why_still_named(&repair).map(|reason| (repair.subject, reason)));
+        }
     }
 }
 
@@ -138,7 +168,8 @@ impl Texts {
             text.to_owned()
         };
         Ok(Splice {
-            file: file.to_owned(),
+            file: file.into(),
+            is_cut: false,
             bytes: start.offset_in(&original)..end.offset_in(&original),
             original,
             text,

@@ -9,7 +9,8 @@ mod suppression;
 mod text;
 
 use rayon::prelude::*;
-use resbuild_engine::Pass;
+use resbuild_artifact::tree::Span;
+use resbuild_engine::{Pass, Range};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
@@ -52,6 +53,13 @@ impl Pass<Program<'_>, Finding> for Lints {
             .map(|(finding, _)| finding.clone())
             .collect()
     }
+}
+
+/// Each `open` that may be removed once it has no use, with the places that may need it.
+pub fn uses_of_opens(program: &Program, module: ModuleId, unit: &Unit) -> Vec<(Range, Vec<Span>)> {
+    let context = Context::new(program, module, unit);
+    let opens = opens::find(&context).into_iter();
+    opens.filter_map(|open| Some((open.range?, open.uses))).collect()
 }
 
 fn lint(program: &Program, module: ModuleId) -> Linted {

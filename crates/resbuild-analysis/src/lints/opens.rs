@@ -11,8 +11,8 @@ pub struct OpenUse<'a> {
     pub open: &'a Open<'a>,
     /// `open M` alone. `None` if it is generated or has attributes.
     pub range: Option<Range>,
-    /// In doubt, true.
-    pub is_used: bool,
+    /// Where a name may come from it.
+    pub uses: Vec<Span>,
     /// The index of an `open` of the same module that is still in force.
     pub repeats: Option<usize>,
     /// Whether only other repeats stand between the two, so nothing can have hidden a name.
@@ -20,6 +20,11 @@ pub struct OpenUse<'a> {
 }
 
 impl OpenUse<'_> {
+    /// In doubt, true.
+    pub fn is_used(&self) -> bool {
+        !self.uses.is_empty()
+    }
+
     pub fn name(&self) -> String {
         self.open.module.spelling.parts.join(".")
     }
@@ -59,7 +64,7 @@ impl<'a> Finder<'_, '_, 'a> {
         if let Some(&index) =
             self.in_force.iter().rfind(|&&it| self.opens[it].open.module.path == opened)
         {
-            self.opens[index].is_used = true;
+            self.opens[index].uses.push(reference.spelling.span);
         }
     }
 
@@ -71,10 +76,12 @@ impl<'a> Finder<'_, '_, 'a> {
         };
         let mut candidates: Vec<&Path> = Vec::new();
         for &index in self.in_force.iter().rev() {
-            let (opened, is_used) = (self.opens[index].open.module.path, self.opens[index].is_used);
+            let opened = self.opens[index].open.module.path;
             if !candidates.contains(&opened) {
                 candidates.push(opened);
-                self.opens[index].is_used = is_used || self.may_lead_to(opened, qualifier, home);
+                if self.may_lead_to(opened, qualifier, home) {
+                    self.opens[index].uses.push(spelling.span);
+                }
             }
         }
     }
@@ -110,8 +117,8 @@ impl<'a> Finder<'_, '_, 'a> {
     }
 
     /// The compiler keeps no trace of the type in a variant's `...t`, so any open may lead to it.
-    fn spread(&mut self) {
-        self.in_force.iter().for_each(|&index| self.opens[index].is_used = true);
+    fn spread(&mut self, span: Span) {
+        self.in_force.iter().for_each(|&index| self.opens[index].uses.push(span));
     }
 
     /// In a block, the compiler's span runs to the end of the block.
@@ -155,7 +162,7 @@ impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
         self.opens.push(OpenUse {
             open,
             range: self.written_range(open),
-            is_used: false,
+            uses: Vec::new(),
             repeats,
             is_adjacent,
         });
@@ -193,7 +200,7 @@ impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
 
     fn pattern(&mut self, pattern: &'a Pattern<'a>) {
         if pattern.attributes.iter().any(|it| it.name == "res.patFromVariantSpread") {
-            self.spread();
+            self.spread(pattern.span);
         }
         match pattern.kind {
             PatternKind::Construct { constructor, spelling, .. } => {
@@ -220,7 +227,7 @@ impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
     fn type_declaration(&mut self, declaration: &'a TypeDeclaration<'a>) {
         let is_variant = matches!(declaration.definition.shape, TypeShape::Variant(_));
         if is_variant && self.context.text(declaration.span).contains("...") {
-            self.spread();
+            self.spread(declaration.binder.span);
         }
         declaration.syntax.iter().for_each(|syntax| self.type_syntax(syntax));
     }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use super::tokens::{Token, Tokens};
+use resbuild_artifact::tokens::{Token, Tokens};
 
 #[derive(Default)]
 pub struct Mentions<'a> {

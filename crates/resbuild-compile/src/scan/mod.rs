@@ -3,7 +3,6 @@
 mod mentions;
 #[cfg(test)]
 mod real_code;
-mod tokens;
 
 use std::sync::OnceLock;
 

@@ -1,54 +1,262 @@
 //! The bytes that go when a piece of syntax goes, punctuation included.
+//!
+//! The compiler's spans leave out keywords, attributes and closing brackets, and a case may even
+//! carry its type's attributes. So they only say roughly where to look among the tokens.
 
 use std::ops::Range;
 
-use resbuild_artifact::tree::{Attributes, Span};
+use resbuild_artifact::tokens::Tokens;
+use resbuild_artifact::tree::Span;
 
+use crate::names::unquoted;
 use crate::source::{Source, range_of};
 
-pub fn bytes(source: &Source, span: Span) -> Range<usize> {
-    let range = range_of(span);
-    source.offset(range.start)..source.offset(range.end)
+/// What may stand between a declaration's attributes and its name.
+const KEYWORDS: [&[&str]; 2] =
+    [&["rec", "nonrec"], &["let", "and", "external", "type", "exception", "module", "mutable"]];
+
+pub struct Syntax<'s> {
+    source: &'s Source<'s>,
+    tokens: Vec<Range<usize>>,
+    /// For each bracket, the index of the other half.
+    partners: Vec<Option<usize>>,
 }
 
-/// With its attributes and doc comment, which a span does not always cover.
-pub fn declaration(source: &Source, span: Span, attributes: Attributes) -> Range<usize> {
-    let own = bytes(source, span);
-    let written = attributes.iter().filter(|it| it.span.is_written() && it.span.start < span.start);
-    let start = written.map(|it| bytes(source, it.span).start).fold(own.start, usize::min);
-    let start = back_over(source.text, start, &["@"]);
-    let (private, closed) =
-        (back_over(source.text, start, &["%%private("]), on_over(source.text, own.end, ")"));
-    let whole = if private < start && closed > own.end { private..closed } else { start..own.end };
-    whole.start..on_over(source.text, whole.end, ";")
+pub struct Extent {
+    /// With its attributes and doc comment.
+    pub whole: Range<usize>,
+    /// From the keyword up to the name.
+    pub keywords: Range<usize>,
 }
 
-/// Moves `offset` back over each of `tokens` in turn, where it stands just before.
-pub fn back_over(text: &str, offset: usize, tokens: &[&str]) -> usize {
-    let back = |offset: usize, token: &&str| {
-        text[..offset].trim_end().strip_suffix(token).map_or(offset, str::len)
-    };
-    tokens.iter().fold(offset, back)
-}
-
-pub fn on_over(text: &str, offset: usize, token: &str) -> usize {
-    text[offset..].trim_start().strip_prefix(token).map_or(offset, |rest| text.len() - rest.len())
-}
-
-/// The elements that begin at `starts`, in a list that the brace before `end` closes. Each runs up
-/// to the next, less the comment lines that introduce that one. `None` if there is no such list.
-pub fn elements(text: &str, starts: &[usize], end: usize) -> Option<Vec<Range<usize>>> {
-    let close = text.get(..end)?.strip_suffix('}')?.len();
-    let element = |&start: &usize| {
-        let next = starts.iter().copied().filter(|&other| other > start).min().unwrap_or(close);
-        let mut own = text.get(start..next)?.trim_end();
-        while let Some((before, last)) = own.rsplit_once('\n')
-            && (last.trim_start().starts_with("//")
-                || last.trim_start().starts_with("/*") && last.ends_with("*/"))
-        {
-            own = before.trim_end();
+impl<'s> Syntax<'s> {
+    pub fn new(source: &'s Source<'s>) -> Self {
+        let mut reader = Tokens::new(source.text);
+        let tokens: Vec<_> = std::iter::from_fn(|| reader.next().map(|_| reader.bytes())).collect();
+        let (mut partners, mut open) = (vec![None; tokens.len()], Vec::new());
+        for (index, token) in tokens.iter().enumerate() {
+            // A template's parts are tokens such as "`a${" and "}b`".
+            match &source.text.as_bytes()[token.clone()] {
+                [b'}', .., b'$', b'{'] => {}
+                [b'(' | b'[' | b'{'] | [b'`', .., b'{'] => open.push(index),
+                [b')' | b']'] | [b'}', ..] => {
+                    partners[index] = open.pop().inspect(|&it| partners[it] = Some(index));
+                }
+                _ => {}
+            }
         }
-        Some(start..start + own.len())
-    };
-    starts.iter().map(element).collect()
+        Syntax { source, tokens, partners }
+    }
+
+    pub fn bytes(&self, span: Span) -> Range<usize> {
+        let range = range_of(span);
+        self.source.offset(range.start)..self.source.offset(range.end)
+    }
+
+    /// The declaration whose name is at `name`, and which ends about `end`.
+    pub fn declaration(&self, name: usize, end: usize) -> Extent {
+        let name = self.index(name);
+        let keyword = KEYWORDS.iter().fold(name, |index, words| self.back_over(index, words));
+        let (mut first, mut next) = (self.attributes(keyword), self.past(name, end));
+        // The span of an external can stop at its type.
+        if self.word(keyword) == "external" && self.word(next) == "=" {
+            next += 2;
+        }
+        if self.follows(first, &["%", "%", "private", "("]) && self.word(next) == ")" {
+            (first, next) = (first - 4, next + 1);
+        }
+        next += usize::from(self.word(next) == ";");
+        Extent {
+            whole: self.with_doc(first)..self.end(next - 1),
+            keywords: self.start(keyword)..self.start(name),
+        }
+    }
+
+    /// `bytes` with the semicolon after them.
+    pub fn statement(&self, bytes: Range<usize>) -> Range<usize> {
+        let next = self.index(bytes.end);
+        if self.word(next) == ";" { bytes.start..self.end(next) } else { bytes }
+    }
+
+    /// `bytes` with the brackets closed that they open. `None` if they close any other.
+    pub fn balanced(&self, bytes: Range<usize>) -> Option<Range<usize>> {
+        let first = self.index(bytes.start);
+        let next = self.past(self.partners.get(first)?.unwrap_or(first), bytes.end);
+        (self.start(next) >= bytes.end).then(|| bytes.start..self.end(next - 1))
+    }
+
+    /// A field of a record type, with its comma.
+    pub fn field(&self, name: usize, end: usize) -> Range<usize> {
+        let name = self.index(name);
+        let next = self.past(name, end);
+        let last = if self.word(next) == "," { next } else { next - 1 };
+        self.with_doc(self.attributes(self.back_over(name, &["mutable"])))..self.end(last)
+    }
+
+    /// A case of a variant type, with its bar.
+    pub fn case(&self, name: usize, end: usize) -> Range<usize> {
+        let name = self.index(name);
+        let first = self.back_over(self.attributes(name), &["|"]);
+        self.with_doc(first)..self.end(self.past(name, end) - 1)
+    }
+
+    /// Where the first token among `bytes` that is `name` stands, outside any attribute.
+    pub fn find(&self, bytes: Range<usize>, name: &str) -> Option<Range<usize>> {
+        let mut index = self.index(bytes.start);
+        while self.start(index) < bytes.end {
+            if self.word(index) == "@" {
+                index = self.past_attribute(index);
+            } else if unquoted(self.word(index)) == unquoted(name) {
+                return Some(self.tokens[index].clone());
+            } else {
+                index += 1;
+            }
+        }
+        None
+    }
+
+    /// Where `word` starts, if it is the token before `offset`.
+    pub fn word_before(&self, offset: usize, word: &str) -> Option<usize> {
+        let index = self.index(offset);
+        self.follows(index, &[word]).then(|| self.start(index - 1))
+    }
+
+    /// Where the branch starts whose pattern is at `pattern`.
+    pub fn branch(&self, pattern: usize) -> usize {
+        let mut index = self.index(pattern);
+        while let earlier = self.attributes(self.back_over(index, &["(", "exception"]))
+            && earlier < index
+        {
+            index = earlier;
+        }
+        self.start(self.back_over(index, &["|"]))
+    }
+
+    /// The elements that begin at `starts`, in a list in braces. Each runs up to the next, less the
+    /// comment lines that introduce that one. Also gives the list, braces included.
+    pub fn elements(&self, starts: &[usize]) -> Option<(Range<usize>, Vec<Range<usize>>)> {
+        let mut sorted: Vec<_> = starts.iter().map(|&it| self.index(it)).collect();
+        sorted.sort_unstable();
+        let mut close = *sorted.first()?;
+        let mut found = 0;
+        while self.partners.get(close)?.is_none_or(|partner| partner > close) {
+            found += usize::from(sorted.get(found) == Some(&close));
+            close = self.partners[close].unwrap_or(close) + 1;
+        }
+        if found < sorted.len() || self.word(close) != "}" {
+            return None;
+        }
+        let element = |&start: &usize| {
+            let later = sorted.get(sorted.partition_point(|&it| it <= self.index(start)));
+            let next = *later.unwrap_or(&close);
+            let gap = &self.source.text[self.end(next - 1)..self.start(next)];
+            let remark = gap.split_once('\n').map_or("", |it| it.0.trim_end());
+            let takes_remark = remark.trim_start().starts_with("//");
+            start..self.end(next - 1) + if takes_remark { remark.len() } else { 0 }
+        };
+        let list = self.start(self.partners[close]?)..self.end(close);
+        Some((list, starts.iter().map(element).collect()))
+    }
+
+    /// What stands between the `...` and the comma, in the update that starts at `brace`.
+    pub fn base(&self, brace: usize, first_field: usize) -> Option<Range<usize>> {
+        let (dots, field) = (self.index(brace) + 1, self.index(first_field));
+        (self.word(dots) == "..." && self.follows(field, &[","]))
+            .then(|| self.start(dots + 1)..self.end(field - 2))
+    }
+
+    /// The token that holds `offset`, or else the next.
+    fn index(&self, offset: usize) -> usize {
+        self.tokens.partition_point(|token| token.end <= offset)
+    }
+
+    fn word(&self, index: usize) -> &'s str {
+        self.tokens.get(index).and_then(|it| self.source.text.get(it.clone())).unwrap_or("")
+    }
+
+    fn start(&self, index: usize) -> usize {
+        self.tokens.get(index).map_or(self.source.text.len(), |token| token.start)
+    }
+
+    fn end(&self, index: usize) -> usize {
+        self.tokens.get(index).map_or(self.source.text.len(), |token| token.end)
+    }
+
+    fn follows(&self, index: usize, words: &[&str]) -> bool {
+        index >= words.len()
+            && (index - words.len()..index).map(|it| self.word(it)).eq(words.iter().copied())
+    }
+
+    fn back_over(&self, index: usize, any_of: &[&str]) -> usize {
+        index - usize::from(index > 0 && any_of.contains(&self.word(index - 1)))
+    }
+
+    /// The first token after those from `first` to about `end`, with every bracket closed.
+    fn past(&self, first: usize, end: usize) -> usize {
+        let mut index = first + 1;
+        while self.start(index) < end {
+            match self.partners[index] {
+                Some(opener) if opener < index => break,
+                partner => index = partner.unwrap_or(index) + 1,
+            }
+        }
+        index
+    }
+
+    /// The first of the attributes before a token.
+    fn attributes(&self, mut index: usize) -> usize {
+        loop {
+            let mut name = match index.checked_sub(1).and_then(|last| self.partners[last]) {
+                Some(open) if self.word(open) == "(" => open.min(index),
+                _ => index,
+            };
+            while name > 2 && self.word(name - 2) == "." {
+                name -= 2;
+            }
+            // `@@name` stands for itself.
+            match name.checked_sub(2) {
+                Some(at) if self.word(at) == "@" && !self.follows(at, &["@"]) => index = at,
+                _ => return index,
+            }
+        }
+    }
+
+    fn past_attribute(&self, at: usize) -> usize {
+        let mut index = at + 2;
+        while self.word(index) == "." {
+            index += 2;
+        }
+        let has_payload = self.word(index) == "(" && self.start(index) == self.end(index - 1);
+        if has_payload { self.partners[index].unwrap_or(index) + 1 } else { index }
+    }
+
+    /// Where a token starts, or the doc comment before it.
+    fn with_doc(&self, index: usize) -> usize {
+        let end = self.start(index);
+        let mut gap = &self.source.text[index.checked_sub(1).map_or(0, |it| self.end(it))..end];
+        loop {
+            gap = gap.trim_start();
+            if gap.starts_with("/**") && !gap.starts_with("/***") && !gap.starts_with("/**/") {
+                return end - gap.len();
+            }
+            match after_comment(gap) {
+                Some(rest) => gap = rest,
+                None => return end,
+            }
+        }
+    }
+}
+
+fn after_comment(text: &str) -> Option<&str> {
+    if text.starts_with("//") {
+        return Some(text.split_once('\n')?.1);
+    }
+    let (mut rest, mut depth) = (text.strip_prefix("/*")?, 1);
+    while depth > 0 {
+        let close = rest.find("*/")?;
+        let open = rest[..=close].find("/*");
+        depth += if open.is_some() { 1 } else { -1 };
+        rest = &rest[open.unwrap_or(close) + 2..];
+    }
+    Some(rest)
 }

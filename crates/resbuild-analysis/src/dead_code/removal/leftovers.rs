@@ -4,131 +4,113 @@ use resbuild_engine::Location;
 use rustc_hash::FxHashSet;
 
 use super::outline::{Item, ItemKind};
-use super::{Planner, Subject};
+use super::{Planner, Spot, Subject};
 use crate::dead_code::facts::{Aspect, Direction};
 use crate::dead_code::link::Linker;
 use crate::dead_code::verdict::Verdict;
 use crate::finding::Analysis;
 use crate::input::{ModuleId, Side};
-use crate::names::{Definition, name_key};
+use crate::names::{Definition, Space, Symbol, name_key};
 use crate::reach::Key;
-
-/// What the whole program uses.
-#[derive(Default)]
-struct Used<'p> {
-    types: FxHashSet<Definition>,
-    spread: FxHashSet<&'p str>,
-    module_names: FxHashSet<Key>,
-}
 
 impl<'p> Planner<'p> {
     pub(super) fn remove_leftovers(&mut self) {
-        let (input, outlines) = (self.program.input, self.outlines);
-        let mut used = Used::default();
-        for module in input.module_ids() {
-            let outline = &outlines[module.index()];
-            used.types.extend(outline.types_used.iter().map(|it| self.type_of(module, it)));
-            used.spread.extend(outline.spread_names.iter().map(String::as_str));
-            used.module_names.extend(self.program.resolver.names(module).mentions());
-        }
-        used.module_names.extend(
-            input.packages.iter().flat_map(|it| &it.implicit_modules).map(|it| name_key(it)),
-        );
+        let input = self.program.input;
+        let spread = input.module_ids().flat_map(|it| &self.outline(it).spread_names);
+        let spread: FxHashSet<_> = spread.map(String::as_str).collect();
+        let named = input.module_ids().flat_map(|it| self.program.resolver.names(it).mentions());
+        let implicit = input.packages.iter().flat_map(|it| &it.implicit_modules);
+        let module_names = named.copied().chain(implicit.map(|it| name_key(it))).collect();
         let is_ours = |&module: &ModuleId| {
             input.reports(module, Analysis::DeadCode)
                 && !input.package_of(module).settings.is_library
         };
         for module in input.module_ids().filter(is_ours) {
-            let items = outlines[module.index()].items.iter();
+            let items = self.outline(module).items.iter();
             for item in items.filter(|it| !it.is_in_signature && !it.is_under_named_signature) {
+                let name = item.name.rsplit('.').next().unwrap_or(&item.name);
                 match item.kind {
-                    ItemKind::Type { .. } if self.is_unused_type(module, item, &used) => {
-                        self.remove_all_of(module, item, "dead-type")
+                    ItemKind::Type { .. } if !spread.contains(name) => {
+                        self.remove_all_of(module, item, "dead-type", self.type_needs(module, item))
                     }
-                    ItemKind::Module { is_empty: true } if self.is_dead(module, item) => {
-                        self.remove_all_of(module, item, "dead-module")
+                    ItemKind::Module { .. } => {
+                        let needs = self.module_needs(module, item);
+                        self.remove_all_of(module, item, "dead-module", needs)
                     }
                     _ => {}
                 }
             }
-            self.remove_file(module, &used);
+            self.remove_file(module, &module_names);
         }
     }
 
-    fn is_unused_type(&self, module: ModuleId, item: &Item, used: &Used) -> bool {
-        let Some(definition @ Definition::Item(owner, path)) =
-            &item.symbol.as_ref().map(|it| self.type_of(module, it))
-        else {
-            return false;
-        };
+    /// What has to go before a type can. `None` if it has to stay.
+    fn type_needs(&self, module: ModuleId, item: &'p Item) -> Option<Vec<Spot>> {
+        let symbol @ Symbol::Own(path) = item.symbol.as_ref()? else { return None };
         let linker = Linker { program: self.program, module };
         // A functor's parameter may ask for it, or JavaScript may know of it.
         let is_marked =
-            |it| self.pass.graph.marks(linker.key(*owner, &Aspect::Crosses(it), path)) != 0;
-        let is_plain = |it: &Item| !matches!(it.kind, ItemKind::Type { is_plain: false, .. });
-        let name = item.name.rsplit('.').next().unwrap_or(&item.name);
-        !used.types.contains(definition)
-            && !used.spread.contains(name)
+            |it| self.pass.graph.marks(linker.key(module, &Aspect::Crosses(it), path)) != 0;
+        let is_plain = |it: &Item| matches!(it.kind, ItemKind::Type { is_plain: true, .. });
+        let may_go = self.type_of(module, symbol) == Definition::Item(module, path.clone())
             && !Direction::BOTH.into_iter().any(is_marked)
-            && self.namesakes(module, item).chain([item]).all(is_plain)
+            && self.declared(module, item).chain([item]).all(is_plain);
+        may_go.then(|| self.mentions_of(module, Space::Type, item))
+    }
+
+    fn module_needs(&self, module: ModuleId, item: &'p Item) -> Option<Vec<Spot>> {
+        matches!(self.verdict(module, item), Verdict::Dead { .. }).then_some(())?;
+        let mut spots = self.mentions_of(module, Space::Module, item);
+        for part in self.declared(module, item).chain([item]) {
+            let ItemKind::Module { contents: Some(contents) } = &part.kind else { return None };
+            spots.extend(contents.iter().map(|&it| self.spot(module, part.side, it)));
+        }
+        Some(spots)
     }
 
     /// Removes a type or a module with its declarations in signatures.
-    fn remove_all_of(&mut self, module: ModuleId, item: &'p Item, rule: &'static str) {
-        let is_alike = |it: &&Item| {
-            it.is_in_signature
-                && std::mem::discriminant(&it.kind) == std::mem::discriminant(&item.kind)
-        };
-        let all: Vec<_> = self.namesakes(module, item).filter(is_alike).chain([item]).collect();
-        if all.iter().any(|it| matches!(it.kind, ItemKind::Module { is_empty: false })) {
-            return;
-        }
-        let splices = all.iter().map(|it| self.remove_item(module, it)).collect();
-        let file = self.program.input.source_file(module, item.side);
-        let name = format!("{}.{}", self.program.input[module].bare_name(), item.name);
-        let subject = self.subject(module, rule, name, Location::range(file, item.name_range));
+    fn remove_all_of(
+        &mut self,
+        module: ModuleId,
+        item: &'p Item,
+        rule: &'static str,
+        once_gone: Option<Vec<Spot>>,
+    ) {
+        let Some(once_gone) = once_gone else { return };
+        let all = self.declared(module, item).chain([item]);
+        let splices = all.map(|it| self.cut(module, it.side, &it.extent)).collect();
+        let subject = self.subject(module, rule, item);
         let title = format!("remove {}", subject.name);
-        self.propose(subject, title, Ok(splices));
+        if let Some(repair) = self.propose(subject, title, Ok(splices)) {
+            repair.once_gone = once_gone;
+            repair.comes_last = matches!(item.kind, ItemKind::Module { .. });
+        }
     }
 
-    fn remove_file(&mut self, module: ModuleId, used: &Used) {
+    fn remove_file(&mut self, module: ModuleId, module_names: &FxHashSet<Key>) {
         let input = self.program.input;
-        let name = input[module].bare_name();
-        let is_namespace_entry =
-            input.package_of(module).namespace.is_some() && name == input[module].name;
-        if !self.outlines[module.index()].is_hollow
+        let (package, name) = (input.package_of(module), input[module].bare_name());
+        let is_namespace_entry = package.namespace.is_some() && name == input[module].name;
+        let judge = self.judge(module);
+        let itself = judge.facts.declarations.iter().find(|it| it.name.is_empty());
+        if !self.outline(module).is_hollow
             || is_namespace_entry
-            || used.module_names.contains(&name_key(name))
+            || module_names.contains(&name_key(name))
+            || itself.is_none_or(|it| judge.verdict(it) == Verdict::Live)
         {
             return;
         }
-        let facts = &self.program.summary(module).dead_code;
-        let itself = facts.declarations.iter().find(|it| it.name.is_empty());
-        if itself.is_none_or(|it| self.judge(module, facts).verdict(it) == Verdict::Live) {
-            return;
-        }
-        let mut files = [Side::Implementation, Side::Interface]
-            .map(|side| input.source_file(module, side))
-            .to_vec();
+        let sides = [Side::Implementation, Side::Interface];
+        let mut files = sides.map(|side| input.source_file(module, side)).to_vec();
         files.dedup();
-        let subject = self.subject(module, "dead-file", name.to_owned(), Location::file(&files[0]));
+        let subject = Subject {
+            package: package.name.clone(),
+            rule: "dead-file",
+            name: name.to_owned(),
+            location: Location::file(&files[0]),
+        };
         if let Some(repair) = self.propose(subject, format!("delete {name}"), Ok(Vec::new())) {
             repair.deleted_files = files;
-        }
-    }
-
-    fn subject(
-        &self,
-        module: ModuleId,
-        rule: &'static str,
-        name: String,
-        location: Location,
-    ) -> Subject {
-        Subject {
-            package: self.program.input.package_of(module).name.clone(),
-            rule,
-            name,
-            location,
         }
     }
 }

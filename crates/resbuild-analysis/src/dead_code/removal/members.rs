@@ -3,12 +3,11 @@
 //! All the dead members of one type go in one repair, as their edits depend on each other.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
-use resbuild_artifact::tree::descend;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::outline::{Branch, Item, ItemKind, MemberText, RecordSite, Shape};
+use super::outline::{Item, ItemKind, MemberText, RecordSite};
+use super::switches::Shrinking;
 use super::{Edits, Planner, Splice, Subject};
 use crate::finding::{Finding, Kind};
 use crate::input::{ModuleId, Side};
@@ -21,9 +20,6 @@ struct Doomed<'f> {
     names: BTreeSet<&'f str>,
     findings: Vec<&'f Finding>,
 }
-
-/// The modules that declare, build or match each type.
-type Users = FxHashMap<Definition, BTreeSet<ModuleId>>;
 
 impl<'p> Planner<'p> {
     pub(super) fn remove_members(&mut self, findings: Vec<(&Finding, ModuleId, Side)>) {
@@ -47,15 +43,16 @@ impl<'p> Planner<'p> {
         if all.is_empty() {
             return;
         }
-        let (users, matched) = (self.users_of_types(), self.matched_types());
+        let matched = self.matched_types();
         for mut doomed in all {
-            let users = users.get(&doomed.ty).cloned().unwrap_or_default();
+            let users = self.users_of(&doomed.ty);
             let is_matched = matched.contains(&doomed.ty);
             self.spare(&mut doomed, &users, is_matched);
             let Some(first) = doomed.findings.first() else { continue };
+            let kept = self.kept_cases(&doomed);
             let edits = users
                 .iter()
-                .map(|&module| self.edits_in(module, &doomed))
+                .map(|&module| self.edits_in(module, &doomed, kept.as_ref()))
                 .collect::<Result<Vec<_>, _>>();
             let (subject, names) = (Subject::of(first), Vec::from_iter(doomed.names).join(", "));
             let owner = first.name.rsplit_once('.').map_or("", |it| it.0);
@@ -75,7 +72,7 @@ impl<'p> Planner<'p> {
         module: ModuleId,
         side: Side,
     ) -> Option<(Definition, &'p str)> {
-        let outline = &self.outlines[module.index()];
+        let outline = self.outline(module);
         let at = finding.name_range.start.offset_in(outline.text(side));
         outline.items.iter().filter(|it| it.side == side).find_map(|item| {
             let ItemKind::Type { members, .. } = &item.kind else { return None };
@@ -89,24 +86,27 @@ impl<'p> Planner<'p> {
         self.program.resolver.resolve(module, Space::Type, symbol)
     }
 
-    fn users_of_types(&self) -> Users {
-        let mut users = Users::default();
-        for module in self.program.input.module_ids() {
-            let outline = &self.outlines[module.index()];
-            let declared =
-                outline.items.iter().filter(|it| matches!(it.kind, ItemKind::Type { .. }));
-            for symbol in declared.filter_map(|it| it.symbol.as_ref()).chain(&outline.types_used) {
-                users.entry(self.type_of(module, symbol)).or_default().insert(module);
-            }
-        }
-        users
+    /// The modules that declare, build or match a type. One that re-exports it names it.
+    fn users_of(&self, ty: &Definition) -> BTreeSet<ModuleId> {
+        let Definition::Item(module, path) = ty else { return BTreeSet::new() };
+        let users = self.mentions.users(Space::Type, *module, path).iter();
+        users.map(|it| it.0).chain([*module]).collect()
+    }
+
+    fn kept_cases(&self, doomed: &Doomed) -> Option<BTreeSet<&'p str>> {
+        let Definition::Item(module, _) = doomed.ty else { return None };
+        let mut all = self.declarations(module, &doomed.ty).into_iter();
+        let (item, members) = all.find(|(item, _)| !item.is_in_signature)?;
+        let names = members.iter().map(|it| it.name.as_str());
+        let kept = names.filter(|name| !name.contains('.') && !doomed.names.contains(name));
+        matches!(item.kind, ItemKind::Type { has_spread: false, .. }).then(|| kept.collect())
     }
 
     /// The types whose members a coercion or a record spread ties to another type's.
     fn matched_types(&self) -> FxHashSet<Definition> {
         let mut matched = FxHashSet::default();
         for module in self.pass.consulted.keys().filter_map(|&key| self.program.module(key)) {
-            for coercion in &self.program.summary(module).dead_code.coercions {
+            for coercion in &self.modules[module.index()].facts.coercions {
                 matched.extend(
                     coercion
                         .source
@@ -142,12 +142,12 @@ impl<'p> Planner<'p> {
                     .map(move |it| (*module, site, &it.1))
             });
             let reason = if is_matched
-                || self.outlines.iter().any(|it| it.spread_names.iter().any(|it| it == case))
+                || self.modules.iter().any(|it| it.outline.spread_names.iter().any(|it| it == case))
             {
                 "its type takes part in a spread or a coercion"
             } else if declarations.iter().any(|(item, _)| item.is_under_named_signature) {
                 "a module type may ask for it"
-            } else if setters.clone().any(|(_, site, _)| site.bytes.is_none()) {
+            } else if setters.clone().any(|(_, site, _)| !site.is_written) {
                 "JSX or generated code sets it"
             } else if setters.any(|(module, _, effect)| !self.purity.is_pure(module, effect)) {
                 "computing its value may have effects"
@@ -176,7 +176,7 @@ impl<'p> Planner<'p> {
             }
             _ => None,
         };
-        self.outlines[module.index()].items.iter().filter_map(declares).collect()
+        self.outline(module).items.iter().filter_map(declares).collect()
     }
 
     fn sites(
@@ -184,91 +184,39 @@ impl<'p> Planner<'p> {
         module: ModuleId,
         ty: &Definition,
     ) -> impl Iterator<Item = &'p RecordSite> + use<'p> {
-        let records = self.outlines[module.index()].records.iter();
+        let records = self.outline(module).records.iter();
         records
             .filter(|site| self.type_of(module, &site.owner) == *ty)
             .collect::<Vec<_>>()
             .into_iter()
     }
 
-    fn edits_in(&self, module: ModuleId, doomed: &Doomed) -> Edits {
+    fn edits_in(&self, module: ModuleId, doomed: &Doomed, kept: Option<&BTreeSet<&str>>) -> Edits {
         let mut splices = Vec::new();
         for (item, members) in self.declarations(module, &doomed.ty) {
             let members = members.iter().filter(|it| doomed.names.contains(it.name.as_str()));
-            splices.extend(
-                members.map(|member| self.splice(module, item.side, member.bytes.clone(), "")),
-            );
+            splices.extend(members.map(|member| self.cut(module, item.side, &member.bytes)));
         }
         if doomed.is_case {
-            let is_doomed = |ty: &Symbol, name: &str| {
-                doomed.names.contains(name) && self.type_of(module, ty) == doomed.ty
-            };
-            for branches in &self.outlines[module.index()].switches {
-                let cuts = cuts_in_switch(branches, &is_doomed)?;
-                splices.extend(
-                    cuts.into_iter().map(|it| self.splice(module, Side::Implementation, it, "")),
-                );
+            let is_the_type = &|ty: &Symbol| self.type_of(module, ty) == doomed.ty;
+            let shrinking = Shrinking { is_the_type, doomed: &doomed.names, kept };
+            for branches in &self.outline(module).switches {
+                let cuts = shrinking.cuts(branches)?;
+                splices.extend(cuts.iter().map(|it| self.cut(module, Side::Implementation, it)));
             }
         } else {
-            splices.extend(
-                self.sites(module, &doomed.ty)
-                    .flat_map(|site| self.unset(module, site, &doomed.names)),
-            );
+            let sites = self.sites(module, &doomed.ty);
+            splices.extend(sites.flat_map(|site| self.unset(module, site, &doomed.names)));
         }
         Ok(splices)
     }
 
     fn unset(&self, module: ModuleId, site: &RecordSite, names: &BTreeSet<&str>) -> Vec<Splice> {
-        let fields = site
-            .fields
-            .iter()
-            .map(|(field, _)| field)
-            .filter(|it| names.contains(it.name.as_str()));
-        let splice = |bytes: &Range<usize>, text| {
-            self.splice(module, Side::Implementation, bytes.clone(), text)
-        };
-        match (&site.bytes, &site.when_empty) {
-            (Some(whole), Some(rest)) if fields.clone().count() == site.fields.len() => {
-                vec![splice(whole, rest)]
-            }
-            _ => fields.map(|field| splice(&field.bytes, "")).collect(),
+        let fields = site.fields.iter().filter(|it| names.contains(it.0.name.as_str()));
+        if !site.when_empty.is_empty() && fields.clone().count() == site.fields.len() {
+            let edits = site.when_empty.iter();
+            return edits.map(|it| self.replace(module, Side::Implementation, it)).collect();
         }
+        fields.map(|it| self.cut(module, Side::Implementation, &it.0.bytes)).collect()
     }
-}
-
-type IsDoomed<'d> = &'d dyn Fn(&Symbol, &str) -> bool;
-
-fn cuts_in_switch(
-    branches: &[Branch],
-    is_doomed: IsDoomed,
-) -> Result<Vec<Range<usize>>, &'static str> {
-    let pruned: Vec<_> = branches.iter().map(|branch| prune(&branch.pattern, is_doomed)).collect();
-    let has_branch_left = pruned.iter().any(Option::is_some);
-    let cuts = branches
-        .iter()
-        .zip(pruned)
-        .map(|(branch, cuts)| cuts.or_else(|| Some(vec![branch.bytes.clone()?])));
-    let cuts = cuts.collect::<Option<Vec<_>>>().filter(|_| has_branch_left);
-    cuts.map(|cuts| cuts.concat()).ok_or("a pattern would have nothing left to match")
-}
-
-/// The alternatives to cut from a pattern, or `None` if it can never match.
-fn prune(shape: &Shape, is_doomed: IsDoomed) -> Option<Vec<Range<usize>>> {
-    descend(|| match shape {
-        Shape::Case(ty, name, _) if is_doomed(ty, name) => None,
-        Shape::Case(_, _, parts) | Shape::All(parts) => Some(
-            parts.iter().map(|part| prune(part, is_doomed)).collect::<Option<Vec<_>>>()?.concat(),
-        ),
-        Shape::Either(sides) => {
-            let [(left, on_left), (right, on_right)] = &**sides;
-            let (mut cuts, cut) = match (prune(left, is_doomed), prune(right, is_doomed)) {
-                (None, None) => return None,
-                (Some(left), Some(right)) => return Some([left, right].concat()),
-                (None, Some(cuts)) => (cuts, on_left.start..on_right.start),
-                (Some(cuts), None) => (cuts, on_left.end..on_right.end),
-            };
-            cuts.push(cut);
-            Some(cuts)
-        }
-    })
 }

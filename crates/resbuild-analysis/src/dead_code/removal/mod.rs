@@ -1,24 +1,31 @@
 //! Works out the edits that remove dead code without changing what the program does.
 //!
-//! Only what nothing names is removed, so each [`Repair`] stands alone. What it leaves unused is
-//! found once the result has been compiled.
+//! Each [`Repair`] lists the places that name what it removes. So a whole chain of dead code can go
+//! in one round, and whatever has to stay holds on to just what it names.
 
 mod extent;
 mod leftovers;
+mod loading;
 mod members;
+mod mentions;
 mod outline;
 mod purity;
+mod repair;
 mod survey;
+mod switches;
 mod values;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use camino::Utf8PathBuf;
+use camino::Utf8Path;
 use rayon::prelude::*;
 use resbuild_engine::{Digest, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use repair::{Consequence, Imported, Loading, Removals, Repair, Splice, Spot, Subject};
+
+use super::facts::Declaration;
 use super::link::Linker;
 use super::verdict::{Judge, Verdict};
 use super::{DeadCode, Facts};
@@ -26,7 +33,8 @@ use crate::finding::{Finding, Kind};
 use crate::input::{ModuleId, Side};
 use crate::program::Program;
 use crate::reach::Key;
-use outline::{Item, Outline};
+use mentions::Mentions;
+use outline::{Item, Outline, Replacement};
 use purity::Purity;
 
 /// The rules that have repairs, lints aside.
@@ -42,74 +50,21 @@ pub const REMOVAL_RULES: [&str; 9] = [
     "might-throw",
 ];
 
-/// Changes that apply all together or not at all.
-#[derive(Debug, Clone)]
-pub struct Repair {
-    pub subject: Subject,
-    /// What it does, as an imperative.
-    pub title: String,
-    pub splices: Vec<Splice>,
-    pub deleted_files: Vec<Utf8PathBuf>,
-    /// The findings that it settles.
-    pub findings: Vec<Finding>,
-    /// Likely to compile only once all other dead code is gone.
-    pub comes_last: bool,
-}
-
-/// What a repair is about. It stays the same from one round to the next, its location aside.
-#[derive(Debug, Clone)]
-pub struct Subject {
-    pub package: String,
-    pub rule: &'static str,
-    pub name: String,
-    pub location: Location,
-}
-
-/// Puts `text` in the place of `bytes`, in a file that holds `original`.
-#[derive(Debug, Clone)]
-pub struct Splice {
-    pub file: Utf8PathBuf,
-    pub original: Arc<str>,
-    pub bytes: Range<usize>,
-    pub text: String,
-}
-
-#[derive(Default)]
-pub struct Removals {
-    pub repairs: Vec<Repair>,
-    /// Dead code that has to stay, with the reason.
-    pub left: Vec<(Subject, &'static str)>,
-    /// The sources whose own top level has no effects.
-    pub inert_sources: FxHashSet<Utf8PathBuf>,
-}
-
 /// What was read of each module's typed trees, kept from round to round.
 #[derive(Default)]
-pub struct Outlines(FxHashMap<Key, (Digest, Arc<Outline>)>);
+pub struct Outlines(FxHashMap<Key, (Digest, Arc<Surveyed>)>);
 
-impl Subject {
-    pub fn of(finding: &Finding) -> Subject {
-        Subject {
-            package: finding.package.clone(),
-            rule: finding.kind.rule(),
-            name: finding.name.clone(),
-            location: Location::range(&finding.file, finding.name_range),
-        }
-    }
+struct Surveyed {
+    outline: Outline,
+    facts: Facts,
+    /// By side. Both are the implementation if there is no interface.
+    files: [Arc<Utf8Path>; 2],
+    /// Indices into the outline's items and the facts' declarations, by where the name is.
+    items: FxHashMap<Place, usize>,
+    declarations: FxHashMap<Place, usize>,
 }
 
-impl Repair {
-    pub fn new(subject: Subject, title: String, splices: Vec<Splice>) -> Repair {
-        Repair {
-            subject,
-            title,
-            splices,
-            deleted_files: Vec::new(),
-            findings: Vec::new(),
-            comes_last: false,
-        }
-    }
-}
+type Place = (Side, resbuild_engine::Range);
 
 /// The edits, or why there can be none.
 type Edits = Result<Vec<Splice>, &'static str>;
@@ -118,83 +73,139 @@ struct Planner<'p> {
     program: &'p Program<'p>,
     pass: &'p DeadCode,
     /// By module.
-    outlines: &'p [Arc<Outline>],
+    modules: &'p [Arc<Surveyed>],
+    mentions: Mentions,
     purity: Purity<'p>,
     removals: Removals,
 }
 
 impl DeadCode {
-    /// `findings` must have been made without `transitive`.
+    /// `findings` should have been made with `transitive`, or it takes many more rounds.
     pub fn removals(
         &self,
         program: &Program,
         findings: &[Finding],
         known: &mut Outlines,
     ) -> Removals {
-        let outlines = &known.refresh(program);
-        let purity = Purity::new(program, outlines);
-        let mut planner =
-            Planner { program, pass: self, outlines, purity, removals: Removals::default() };
-        let sides = program
-            .input
-            .module_ids()
-            .flat_map(|it| [(it, Side::Interface), (it, Side::Implementation)]);
-        let files: FxHashMap<_, _> =
-            sides.map(|it| (program.input.source_file(it.0, it.1), it)).collect();
-        let certain = findings.iter().filter(|finding| finding.uncertain.is_none());
-        let mut members = Vec::new();
-        for (finding, &(module, side)) in certain.filter_map(|it| Some((it, files.get(&it.file)?)))
-        {
-            match finding.kind {
-                Kind::DeadValue | Kind::DeadValueWithSideEffects | Kind::DeadException => {
-                    planner.remove_value(finding, module, side);
-                }
-                Kind::DeadField | Kind::DeadCase => members.push((finding, module, side)),
-                _ => {}
-            }
-        }
-        planner.remove_members(members);
+        let modules = &known.refresh(program);
+        let outlines: Vec<_> = modules.iter().map(|it| &it.outline).collect();
+        let (mentions, purity) =
+            (Mentions::new(program, &outlines), Purity::new(program, outlines));
+        let removals = Removals::default();
+        let mut planner = Planner { program, pass: self, modules, mentions, purity, removals };
+        planner.settle(findings);
         planner.remove_leftovers();
-        for module in program.input.module_ids() {
-            if planner.purity.is_pure(module, &outlines[module.index()].on_load) {
-                planner
-                    .removals
-                    .inert_sources
-                    .insert(program.input.source_file(module, Side::Implementation));
-            }
+        let edited = planner.edited_modules();
+        for module in program.input.module_ids().filter(|it| edited.contains(it)) {
+            planner.remove_stranded_values(module);
+            planner.tidy(module);
         }
+        planner.describe_loading(&edited);
         planner.removals
     }
 }
 
 impl Outlines {
-    fn refresh(&mut self, program: &Program) -> Vec<Arc<Outline>> {
-        let outline = |module: ModuleId| {
+    fn refresh(&mut self, program: &Program) -> Vec<Arc<Surveyed>> {
+        let survey = |module: ModuleId| {
             let (key, digest) = (program.key(module), Digest::of_value(&program.input[module]));
             let known = self.0.get(&key).filter(|(known, _)| *known == digest).cloned();
-            let read = || {
-                let mut outline = Outline::default();
-                (program.read)(module, &mut |units| outline = survey::outline(units));
-                (digest, Arc::new(outline))
-            };
-            (key, known.unwrap_or_else(read))
+            (key, known.unwrap_or_else(|| (digest, Arc::new(Surveyed::read(program, module)))))
         };
         let all: Vec<_> =
-            program.input.module_ids().collect::<Vec<_>>().into_par_iter().map(outline).collect();
-        let outlines = all.iter().map(|(_, (_, outline))| Arc::clone(outline)).collect();
+            program.input.module_ids().collect::<Vec<_>>().into_par_iter().map(survey).collect();
+        let modules = all.iter().map(|(_, (_, surveyed))| Arc::clone(surveyed)).collect();
         self.0 = all.into_iter().collect();
-        outlines
+        modules
     }
 }
 
-impl Planner<'_> {
-    fn splice(&self, module: ModuleId, side: Side, bytes: Range<usize>, text: &str) -> Splice {
-        let original = Arc::clone(self.outlines[module.index()].text(side));
+impl Surveyed {
+    fn read(program: &Program, module: ModuleId) -> Surveyed {
+        let mut outline = Outline::default();
+        program.inspect(module, &mut |units| outline = survey::outline(program, module, units));
+        let facts = program.summary(module).dead_code;
+        let items = outline.items.iter().map(|it| (it.side, it.name_range));
+        let declared = facts.declarations.iter().zip(0..).filter(|(it, _)| !it.name.is_empty());
+        let mut files = [(); 2].map(|()| Arc::from(Utf8Path::new("")));
+        for side in [Side::Implementation, Side::Interface] {
+            files[side as usize] = program.input.source_file(module, side).into();
+        }
+        Surveyed {
+            items: items.zip(0..).collect(),
+            declarations: declared.map(|(it, index)| ((it.side, it.name_range), index)).collect(),
+            outline,
+            facts,
+            files,
+        }
+    }
+}
+
+impl<'p> Planner<'p> {
+    fn settle(&mut self, findings: &[Finding]) {
+        let files = self.sources();
+        let certain = findings.iter().filter(|finding| finding.uncertain.is_none());
+        let mut members = Vec::new();
+        for finding in certain {
+            let Some(&(module, side)) = files.get(finding.file.as_str()) else { continue };
+            match finding.kind {
+                Kind::DeadValue | Kind::DeadValueWithSideEffects | Kind::DeadException => {
+                    self.remove_value(finding, module, side);
+                }
+                Kind::DeadField | Kind::DeadCase => members.push((finding, module, side)),
+                _ => {}
+            }
+        }
+        self.remove_members(members);
+    }
+
+    fn sources(&self) -> FxHashMap<&'p str, (ModuleId, Side)> {
+        let sides = |module| [(module, Side::Interface), (module, Side::Implementation)];
+        let sides = self.program.input.module_ids().flat_map(sides);
+        sides.map(|(module, side)| (self.file(module, side).as_str(), (module, side))).collect()
+    }
+
+    fn edited_modules(&self) -> FxHashSet<ModuleId> {
+        let files = self.sources();
+        let splices = self.removals.repairs.iter().flat_map(|repair| &repair.splices);
+        splices.map(|splice| files[splice.file.as_str()].0).collect()
+    }
+
+    fn tidy(&mut self, module: ModuleId) {
+        for tidying in &self.outline(module).tidyings {
+            let spots = tidying.once_gone.iter().map(|&it| self.spot(module, tidying.side, it));
+            let splices = tidying.edits.iter().map(|edit| Splice {
+                is_cut: edit.1.is_empty(),
+                ..self.replace(module, tidying.side, edit)
+            });
+            let (splices, once_gone) = (splices.collect(), spots.collect());
+            self.removals.consequences.push(Consequence { splices, once_gone });
+        }
+    }
+
+    fn outline(&self, module: ModuleId) -> &'p Outline {
+        &self.modules[module.index()].outline
+    }
+
+    fn file(&self, module: ModuleId, side: Side) -> &'p Arc<Utf8Path> {
+        &self.modules[module.index()].files[side as usize]
+    }
+
+    fn spot(&self, module: ModuleId, side: Side, offset: usize) -> Spot {
+        Spot { file: Arc::clone(self.file(module, side)), offset }
+    }
+
+    fn cut(&self, module: ModuleId, side: Side, bytes: &Range<usize>) -> Splice {
+        self.replace(module, side, &(bytes.clone(), String::new()))
+    }
+
+    fn replace(&self, module: ModuleId, side: Side, (bytes, text): &Replacement) -> Splice {
         Splice {
-            file: self.program.input.source_file(module, side),
-            original,
-            bytes,
-            text: text.to_owned(),
+            file: Arc::clone(self.file(module, side)),
+            original: Arc::clone(self.outline(module).text(side)),
+            bytes: bytes.clone(),
+            text: text.clone(),
+            is_cut: true,
         }
     }
 
@@ -210,19 +221,39 @@ impl Planner<'_> {
         }
     }
 
-    fn judge<'j>(&'j self, module: ModuleId, facts: &'j Facts) -> Judge<'j> {
+    /// For an item that no finding is about.
+    fn subject(&self, module: ModuleId, rule: &'static str, item: &Item) -> Subject {
+        let input = self.program.input;
+        Subject {
+            package: input.package_of(module).name.clone(),
+            rule,
+            name: format!("{}.{}", input[module].bare_name(), item.name),
+            location: Location::range(&**self.file(module, item.side), item.name_range),
+        }
+    }
+
+    fn judge(&self, module: ModuleId) -> Judge<'p> {
+        let facts = &self.modules[module.index()].facts;
         Judge { linker: Linker { program: self.program, module }, facts, graph: &self.pass.graph }
     }
 
-    /// Whether nothing runs an item and its author has not asked for it to stay.
-    fn is_dead(&self, module: ModuleId, item: &Item) -> bool {
-        let facts = &self.program.shared_summary(module).dead_code;
-        let declared = facts.declarations.iter().filter(|it| !it.name.is_empty());
-        let mut declared =
-            declared.filter(|it| it.side == item.side && it.name_range == item.name_range);
-        declared.any(|it| {
-            it.annotation == Default::default()
-                && matches!(self.judge(module, facts).verdict(it), Verdict::Dead { .. })
+    /// What the analysis knows of an item, unless its author has asked for it to stay.
+    fn declaration(&self, module: ModuleId, item: &Item) -> Option<&'p Declaration> {
+        let Surveyed { facts, declarations, .. } = &*self.modules[module.index()];
+        let declaration = &facts.declarations[*declarations.get(&(item.side, item.name_range))?];
+        (declaration.annotation == Default::default()).then_some(declaration)
+    }
+
+    fn verdict(&self, module: ModuleId, item: &Item) -> Verdict {
+        self.declaration(module, item).map_or(Verdict::Live, |it| self.judge(module).verdict(it))
+    }
+
+    /// The same item as signatures declare it.
+    fn declared(&self, module: ModuleId, item: &'p Item) -> impl Iterator<Item = &'p Item> {
+        self.outline(module).items.iter().filter(move |it| {
+            it.is_in_signature
+                && it.name == item.name
+                && std::mem::discriminant(&it.kind) == std::mem::discriminant(&item.kind)
         })
     }
 }

@@ -3,34 +3,43 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::purity::Effect;
 use crate::input::Side;
-use crate::names::{ItemPath, Symbol};
+use crate::names::{ItemPath, Space, Symbol};
 
-/// Ranges are of bytes, in the implementation unless a side is given.
+/// An offset that no cut holds, for a use that cannot be placed.
+pub const NOWHERE: usize = usize::MAX;
+
+/// Ranges and offsets are of bytes, in the implementation unless a side is given.
 #[derive(Default)]
 pub struct Outline {
     pub texts: [Arc<str>; 2],
     pub items: Vec<Item>,
     /// How many parameters each function has, and what calling it does.
     pub functions: FxHashMap<ItemPath, (usize, Effect)>,
+    /// The JavaScript module, if any, that a use of each external imports.
+    pub externals: FxHashMap<ItemPath, Option<String>>,
     pub on_load: Effect,
     /// Nothing is left in it but `open`s and aliases.
     pub is_hollow: bool,
-    pub types_used: Vec<Symbol>,
+    /// It has an interface that names each of its exports.
+    pub lists_exports: bool,
+    pub mentions: FxHashMap<(Space, Symbol), Vec<(Side, usize)>>,
+    pub raw_words: FxHashSet<String>,
     /// The names of the types that are spread into variants, and of the cases that this copies.
     pub spread_names: Vec<String>,
-    pub exceptions_caught: Vec<Symbol>,
     pub records: Vec<RecordSite>,
     pub switches: Vec<Vec<Branch>>,
+    pub tidyings: Vec<Tidying>,
 }
 
 pub struct Item {
     pub kind: ItemKind,
     /// Its path in the file, with dots.
     pub name: String,
+    /// `None` for a variable.
     pub symbol: Option<Symbol>,
     pub side: Side,
     pub is_in_signature: bool,
@@ -39,10 +48,8 @@ pub struct Item {
     pub name_range: resbuild_engine::Range,
     pub name_bytes: Range<usize>,
     pub extent: Range<usize>,
-    /// The indices of the items that `and` joins it with, itself included, and their keyword.
-    pub group: Option<(Range<usize>, &'static str)>,
-    /// How often the rest of the file names a value.
-    pub uses: usize,
+    /// Where a variable is used.
+    pub uses: Vec<usize>,
 }
 
 pub enum ItemKind {
@@ -57,10 +64,12 @@ pub enum ItemKind {
     /// `is_plain` if no attribute or re-export gives it a use that we cannot see.
     Type {
         members: Vec<MemberText>,
+        has_spread: bool,
         is_plain: bool,
     },
+    /// Where its items are, `open`s and aliases aside. `None` if it is more than its items.
     Module {
-        is_empty: bool,
+        contents: Option<Vec<usize>>,
     },
 }
 
@@ -69,20 +78,31 @@ pub struct MemberText {
     pub bytes: Range<usize>,
 }
 
+/// The edits that keep the rest of a file right, and free of new warnings, once some places go.
+pub struct Tidying {
+    pub side: Side,
+    pub once_gone: Vec<usize>,
+    pub edits: Vec<Replacement>,
+}
+
+pub type Replacement = (Range<usize>, String);
+
 /// A record literal, or an assignment to a field.
 pub struct RecordSite {
     pub owner: Symbol,
-    /// `None` if it is not written as a record, like the props of a JSX element.
-    pub bytes: Option<Range<usize>>,
+    /// Whether it is written as a record, unlike the props of a JSX element.
+    pub is_written: bool,
     pub fields: Vec<(MemberText, Effect)>,
-    /// What stands for it once it has no field: the base of an update, or `()` for an assignment.
-    pub when_empty: Option<String>,
+    /// What to do if it loses all its fields: keep the base of an update, or `()` for an assignment.
+    pub when_empty: Vec<Replacement>,
 }
 
 pub struct Branch {
     pub pattern: Shape,
     /// `None` if it cannot go, like the pattern of a parameter.
     pub bytes: Option<Range<usize>>,
+    /// The cases that never get past it, whatever they hold. `None` for an `exception` branch.
+    pub settles: Option<Vec<(Symbol, String)>>,
 }
 
 /// As much of a pattern as says whether it can still match.
@@ -96,4 +116,14 @@ impl Outline {
     pub fn text(&self, side: Side) -> &Arc<str> {
         &self.texts[side as usize]
     }
+
+    /// The compiler writes `x'` as `x$p`, and may number a name: `x$1`.
+    pub fn raw_may_name(&self, name: &str) -> bool {
+        let mut words = words(name);
+        !self.raw_words.is_empty() && words.next().is_none_or(|it| self.raw_words.contains(it))
+    }
+}
+
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|it: char| !it.is_alphanumeric() && it != '_').filter(|word| !word.is_empty())
 }

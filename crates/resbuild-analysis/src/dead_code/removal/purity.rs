@@ -3,7 +3,6 @@
 //! An unknown external, a mutation, a possible throw and a possible endless loop all count.
 
 use std::cell::RefCell;
-use std::sync::Arc;
 
 use resbuild_artifact::tree::*;
 use rustc_hash::FxHashMap;
@@ -252,12 +251,12 @@ pub fn cannot_fail(pattern: &Pattern) -> bool {
 /// Settles effects across modules.
 pub struct Purity<'p> {
     program: &'p Program<'p>,
-    outlines: &'p [Arc<Outline>],
+    outlines: Vec<&'p Outline>,
     known: RefCell<FxHashMap<(ModuleId, ItemPath), bool>>,
 }
 
 impl<'p> Purity<'p> {
-    pub fn new(program: &'p Program<'p>, outlines: &'p [Arc<Outline>]) -> Self {
+    pub fn new(program: &'p Program<'p>, outlines: Vec<&'p Outline>) -> Self {
         Purity { program, outlines, known: RefCell::default() }
     }
 

@@ -1,60 +1,109 @@
 //! Removes values, externals and exceptions, from a signature and its structure together.
 
 use super::outline::{Item, ItemKind};
-use super::{Edits, Planner, Splice, Subject};
-use crate::finding::Finding;
+use super::{Edits, Planner, Splice, Spot, Subject};
+use crate::dead_code::verdict::Verdict;
+use crate::finding::{Analysis, Finding};
 use crate::input::{ModuleId, Side};
-use crate::names::Space;
+use crate::names::{Space, Symbol};
 
 impl<'p> Planner<'p> {
     pub(super) fn remove_value(&mut self, finding: &Finding, module: ModuleId, side: Side) {
-        let items = &self.outlines[module.index()].items;
-        let item = items.iter().find(|it| it.side == side && it.name_range == finding.name_range);
-        let edits = match item {
-            None => Err("it is bound by a pattern"),
-            Some(item) if item.is_in_signature => Ok(self.remove_export(module, item)),
-            Some(item) if item.is_under_named_signature && self.is_exported(module, item) => {
-                Err("a module type may ask for it")
-            }
-            Some(item) if item.uses > 0 => self.remove_cycle(module, item),
-            Some(item @ Item { kind: ItemKind::Exception, .. }) => {
-                self.remove_exception(module, item)
-            }
-            Some(item) => Ok(vec![self.remove_definition(module, item)]),
+        let subject = Subject::of(finding);
+        let Some(&index) = self.modules[module.index()].items.get(&(side, finding.name_range))
+        else {
+            return self.removals.left.push((subject, "it is bound by a pattern"));
         };
-        let keeps_value = edits.as_ref().is_ok_and(|edits| edits.iter().any(|it| it.text == "_"));
-        let title = format!(
-            "remove {}{}",
-            finding.name,
-            if keeps_value { ", but keep its effects" } else { "" }
-        );
-        if let Some(repair) = self.propose(Subject::of(finding), title, edits) {
-            repair.findings.push(finding.clone());
-            repair.comes_last = item.is_some_and(|it| it.uses > 0);
+        let item = &self.outline(module).items[index];
+        let is_exception = matches!(item.kind, ItemKind::Exception);
+        let space = if is_exception { Space::Exception } else { Space::Value };
+        let once_gone = self.mentions_of(module, space, item);
+        let edits = if item.is_under_named_signature && !self.is_shadowed(module, item) {
+            Err("a module type may ask for it")
+        } else if once_gone.is_empty()
+            && self.verdict(module, item) == (Verdict::Dead { is_mentioned: true })
+        {
+            Err("its module is used whole")
+        } else if is_exception {
+            let all = self.declared(module, item).chain([item]);
+            Ok(all.map(|it| self.cut(module, it.side, &it.extent)).collect())
+        } else if item.is_in_signature {
+            Ok(self.remove_export(module, item))
+        } else {
+            Ok(vec![self.remove_definition(module, item)])
+        };
+        self.propose_value(subject, edits, once_gone, Some(finding));
+    }
+
+    /// Values that run today, but only for a field or a branch that may go. The compiler would warn
+    /// of them, and nothing outside the file can use them.
+    pub(super) fn remove_stranded_values(&mut self, module: ModuleId) {
+        let outline = self.outline(module);
+        let is_hidden = |item: &Item| match &item.symbol {
+            Some(Symbol::Own(path)) => outline.lists_exports && path.segments().count() == 1,
+            _ => true,
+        };
+        let is_reported = self.program.input.reports(module, Analysis::DeadCode);
+        for item in outline.items.iter().filter(|_| is_reported) {
+            if matches!(item.kind, ItemKind::Value { .. })
+                && is_hidden(item)
+                && !outline.raw_may_name(item.name.rsplit('.').next().unwrap_or(&item.name))
+                && self.declaration(module, item).is_some()
+                && self.verdict(module, item) == Verdict::Live
+                && let once_gone = self.mentions_of(module, Space::Value, item)
+                && once_gone.iter().any(|spot| !item.extent.contains(&spot.offset))
+            {
+                let edits = Ok(vec![self.remove_definition(module, item)]);
+                self.propose_value(
+                    self.subject(module, "dead-value", item),
+                    edits,
+                    once_gone,
+                    None,
+                );
+            }
         }
     }
 
-    /// Whether a sealed module may have to keep it. The analysis only knows that nobody uses it.
-    fn is_exported(&self, module: ModuleId, item: &Item) -> bool {
-        let items = &self.outlines[module.index()].items;
-        !items.iter().any(|it| {
+    fn propose_value(
+        &mut self,
+        subject: Subject,
+        edits: Edits,
+        once_gone: Vec<Spot>,
+        finding: Option<&Finding>,
+    ) {
+        let keeps_value = edits.as_ref().is_ok_and(|edits| edits.iter().any(|it| it.text == "_"));
+        let remark = if keeps_value { ", but keep its effects" } else { "" };
+        let title = format!("remove {}{remark}", subject.name);
+        if let Some(repair) = self.propose(subject, title, edits) {
+            repair.findings.extend(finding.cloned());
+            repair.once_gone = once_gone;
+        }
+    }
+
+    fn is_shadowed(&self, module: ModuleId, item: &Item) -> bool {
+        self.outline(module).items.iter().any(|it| {
             it.name == item.name
-                && it.name_bytes.start > item.name_bytes.start
                 && it.side == item.side
+                && it.symbol.is_some()
+                && matches!(it.kind, ItemKind::Value { .. } | ItemKind::Declared)
+                && it.name_bytes.start > item.name_bytes.start
         })
     }
 
-    /// The definition goes with it if nothing else holds that, as it would only draw a warning.
+    /// The definition goes with it if nothing else holds that, so that the user is asked once.
     fn remove_export(&self, module: ModuleId, export: &Item) -> Vec<Splice> {
-        let mut splices = vec![self.remove_item(module, export)];
-        let is_value = |it: &&Item| matches!(it.kind, ItemKind::Value { .. } | ItemKind::Declared);
-        let mut others =
-            self.namesakes(module, export).filter(is_value).filter(|it| it.symbol.is_some());
-        if others.clone().all(|it| !it.is_in_signature)
-            && let Some(definition) = others.next_back()
-            && definition.uses == 0
+        let mut splices = vec![self.cut(module, export.side, &export.extent)];
+        let defines = |it: &&Item| {
+            it.name == export.name
+                && it.symbol.is_some()
+                && !it.is_in_signature
+                && matches!(it.kind, ItemKind::Value { .. } | ItemKind::Declared)
+        };
+        if let Some(definition) = self.outline(module).items.iter().rfind(defines)
             && !definition.is_under_named_signature
-            && self.is_dead(module, definition)
+            && matches!(self.verdict(module, definition), Verdict::Dead { .. })
+            && let [only] = &self.mentions_of(module, Space::Value, definition)[..]
+            && (&only.file, only.offset) == (&splices[0].file, export.name_bytes.start)
         {
             splices.push(self.remove_definition(module, definition));
         }
@@ -62,74 +111,13 @@ impl<'p> Planner<'p> {
     }
 
     fn remove_definition(&self, module: ModuleId, item: &Item) -> Splice {
-        match &item.kind {
+        let (bytes, text) = match &item.kind {
             ItemKind::Value { effect, .. } if !self.purity.is_pure(module, effect) => {
-                self.splice(module, item.side, item.name_bytes.clone(), "_")
+                (&item.name_bytes, "_")
             }
-            ItemKind::Value { ends_block: true, .. } if item.group.is_none() => {
-                self.splice(module, item.side, item.extent.clone(), "()")
-            }
-            _ => self.remove_item(module, item),
-        }
-    }
-
-    /// Functions that only call each other go together.
-    fn remove_cycle(&self, module: ModuleId, item: &Item) -> Edits {
-        let group = item
-            .group
-            .as_ref()
-            .map(|(group, _)| &self.outlines[module.index()].items[group.clone()]);
-        let goes_whole = |it: &Item| {
-            matches!(&it.kind, ItemKind::Value { effect, ends_block: false } if self.purity.is_pure(module, effect))
-                && (it.symbol.is_none() || self.is_dead(module, it))
+            ItemKind::Value { ends_block: true, .. } => (&item.extent, "()"),
+            _ => (&item.extent, ""),
         };
-        match group {
-            Some(all @ [first, .., last]) if all.iter().all(goes_whole) => {
-                Ok(vec![self.splice(module, item.side, first.extent.start..last.extent.end, "")])
-            }
-            _ => Err("code that stays still names it"),
-        }
-    }
-
-    fn remove_exception(&self, module: ModuleId, item: &Item) -> Edits {
-        let resolver = &self.program.resolver;
-        let definition =
-            item.symbol.as_ref().map(|it| resolver.resolve(module, Space::Exception, it));
-        let catches = |other: ModuleId| {
-            let mut caught = self.outlines[other.index()].exceptions_caught.iter();
-            caught.any(|it| Some(resolver.resolve(other, Space::Exception, it)) == definition)
-        };
-        if self.program.input.module_ids().any(catches) {
-            return Err("a handler still catches it");
-        }
-        let declared =
-            self.namesakes(module, item).filter(|it| matches!(it.kind, ItemKind::Exception));
-        Ok(declared.chain([item]).map(|it| self.remove_item(module, it)).collect())
-    }
-
-    pub(super) fn namesakes<'i>(
-        &self,
-        module: ModuleId,
-        item: &'i Item,
-    ) -> impl DoubleEndedIterator<Item = &'i Item> + Clone + use<'i>
-    where
-        'p: 'i,
-    {
-        let items: &'i [Item] = &self.outlines[module.index()].items;
-        items.iter().filter(move |it| it.name == item.name && !std::ptr::eq(*it, item))
-    }
-
-    /// The first of a group hands its keyword to the second.
-    pub(super) fn remove_item(&self, module: ModuleId, item: &Item) -> Splice {
-        let outline = &self.outlines[module.index()];
-        let Some((group, keyword)) =
-            item.group.as_ref().filter(|it| std::ptr::eq(&outline.items[it.0.start], item))
-        else {
-            return self.splice(module, item.side, item.extent.clone(), "");
-        };
-        let next = &outline.items[group.start + 1];
-        let lead_in = outline.text(item.side)[item.extent.end..next.name_bytes.start].trim();
-        let text = format!("{}{keyword}", lead_in.strip_suffix("and").unwrap_or(lead_in));
-        self.splice(module, item.side, item.extent.start..next.name_bytes.start, &text)
+        self.replace(module, item.side, &(bytes.clone(), text.to_owned()))
     }
 }

@@ -27,7 +27,8 @@ fn check(context: &Context) -> Vec<Hit> {
 fn hit(context: &Context, second: &OpenUse) -> Option<Hit> {
     let (first, range) = (&context.opens()[second.repeats?], second.range?);
     let earlier = first.range?;
-    let (title, safety, removed) = match (second.is_adjacent || !second.is_used, first.is_used) {
+    let (title, safety, removed) = match (second.is_adjacent || !second.is_used(), first.is_used())
+    {
         (true, _) => ("remove this open", Safety::Safe, range),
         (false, false) => ("remove the earlier open", Safety::Safe, earlier),
         (false, true) => ("remove this open", Safety::Unsafe, range),

@@ -25,7 +25,7 @@ fn check(context: &Context) -> Vec<Hit> {
         // Of two opens of one module, `duplicate-open` decides which goes.
         let is_repeat = open.repeats.is_some_and(|first| opens[first].range.is_some());
         let is_repeated = opens.iter().any(|it| it.repeats == Some(index) && it.range.is_some());
-        if let (Some(range), false) = (open.range, open.is_used || is_repeat || is_repeated) {
+        if let (Some(range), false) = (open.range, open.is_used() || is_repeat || is_repeated) {
             let hit = Hit::new(
                 range,
                 open.name(),

@@ -5,17 +5,18 @@ use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use camino::Utf8Path;
+use rayon::prelude::*;
 use resbuild_analysis::{Analysis, Analyzer, Detail, Outlines, Repair};
 use resbuild_compile::{Compilation, format};
-use resbuild_engine::Result;
-use resbuild_fix::{Answer, Built, Changes, Mark, Policy, Survey, Workbench};
+use resbuild_engine::{Diagnostic, Result};
+use resbuild_fix::{Answer, Built, Change, Changes, Mark, Policy, Survey, Workbench};
 use resbuild_project::settings::FormatMode;
 use resbuild_project::{Compiler, Project};
 
 use crate::analysis::{Overrides, Subject};
 use crate::cli::{BuildArguments, FixArguments};
 use crate::session::{self, Session};
-use crate::terminal::FAINT;
+use crate::terminal::{FAINT, Verbosity};
 
 const FORMAT_TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -40,7 +41,8 @@ impl<'b> Bench<'b> {
         let throws = arguments.throws.then_some(Analysis::Exceptions);
         let overrides = Overrides {
             analyses: [Analysis::DeadCode, Analysis::Lint].into_iter().chain(throws).collect(),
-            transitive: Some(false),
+            // A mark on what only marked code uses would be one too many.
+            transitive: Some(policy.mark.is_none()),
             externals: true,
             protects_published: true,
             production: false,
@@ -72,10 +74,10 @@ impl<'b> Bench<'b> {
             .map(Built::Passed)
     }
 
-    fn show(&self, repair: &Repair) -> Result<()> {
+    fn show(&self, repair: &Repair, changes: &Changes) {
         let terminal = &self.session.terminal;
         terminal.line(&format!("\n{} {FAINT}({}){FAINT:#}", repair.title, repair.subject.rule));
-        for line in Changes::of([repair])?.unified_diff(self.workspace).lines() {
+        for line in changes.unified_diff(self.workspace).lines() {
             let style = match line.as_bytes().first() {
                 Some(b'-') => AnsiColor::Red.on_default(),
                 Some(b'+') => AnsiColor::Green.on_default(),
@@ -84,7 +86,6 @@ impl<'b> Bench<'b> {
             };
             terminal.line(&format!("{style}{line}{style:#}"));
         }
-        Ok(())
     }
 }
 
@@ -98,11 +99,11 @@ impl Workbench for Bench<'_> {
         built.and_then(|built| closed.map(|()| built))
     }
 
-    fn ask(&mut self, repair: &Repair) -> Result<Answer> {
+    fn ask(&mut self, repair: &Repair, changes: &dyn Fn() -> Result<Changes>) -> Result<Answer> {
         if !self.asks {
             return Ok(Answer::Yes);
         }
-        self.show(repair)?;
+        self.show(repair, &changes()?);
         let can_mark = !repair.findings.is_empty();
         let marks =
             if can_mark { ", or mark it [l]ive, [d]ead or with an [u]nderscore" } else { "" };
@@ -133,15 +134,33 @@ impl Workbench for Bench<'_> {
             .for_each(|repair| self.session.terminal.status(&format!("  {}", repair.title)));
     }
 
-    fn reformat(&mut self, file: &Utf8Path, before: &str, after: &str) -> Result<Option<String>> {
-        let Some(compiler) = self.compiler.as_ref().filter(|_| format::is_rescript(file)) else {
-            return Ok(None);
-        };
-        let ending = format!(".{}", file.extension().unwrap_or_default());
-        let formatted = |text: &str| -> Result<_> {
-            let bytes = format::format_text(compiler, text.as_bytes(), &ending, FORMAT_TIMEOUT)?;
-            Ok(bytes.ok().and_then(|bytes| String::from_utf8(bytes).ok()))
-        };
-        if formatted(before)?.as_deref() == Some(before) { formatted(after) } else { Ok(None) }
+    fn taken_back(&mut self, errors: &[Diagnostic]) {
+        let terminal = &self.session.terminal;
+        if terminal.verbosity == Verbosity::Verbose {
+            terminal
+                .line(&format!("{FAINT}Trying a round again with fewer fixes, after:{FAINT:#}"));
+            terminal.diagnostics(errors);
+        }
     }
+
+    fn reformat(&mut self, edited: &Changes) -> Result<Changes> {
+        let Some(compiler) = &self.compiler else { return Ok(Changes::default()) };
+        let sources = edited.0.par_iter().filter(|(file, _)| format::is_rescript(file));
+        let changes = sources.filter_map(|(file, change)| {
+            Some(reformatted(compiler, file, change).transpose()?.map(|it| (file.clone(), it)))
+        });
+        self.session.engine.phase("format", || changes.collect::<Result<_>>()).map(Changes)
+    }
+}
+
+fn reformatted(compiler: &Compiler, file: &Utf8Path, edit: &Change) -> Result<Option<Change>> {
+    let ending = format!(".{}", file.extension().unwrap_or_default());
+    let formatted = |text: &str| -> Result<_> {
+        let bytes = format::format_text(compiler, text.as_bytes(), &ending, FORMAT_TIMEOUT)?;
+        Ok(bytes.ok().and_then(|bytes| String::from_utf8(bytes).ok()))
+    };
+    let Some(edited) = edit.after.as_deref() else { return Ok(None) };
+    let Some(tidy) = formatted(edited)?.filter(|tidy| tidy != edited) else { return Ok(None) };
+    let was_formatted = formatted(&edit.before)?.as_deref() == Some(&edit.before);
+    Ok(was_formatted.then(|| Change { before: edited.into(), after: Some(tidy) }))
 }

@@ -1,45 +1,35 @@
 //! Walks a module's typed trees and draws its [`Outline`].
 
+mod items;
 mod sites;
-
-use std::ops::Range;
+mod tidyings;
+mod types;
 
 use resbuild_artifact::tree::{self, *};
 use rustc_hash::FxHashMap;
 
-use super::extent;
-use super::outline::{Item, ItemKind, MemberText, Outline};
-use super::purity::{Effect, Reader, cannot_fail};
-use crate::input::Side;
-use crate::names::Symbol;
+use super::extent::Syntax;
+use super::outline::{ItemKind, NOWHERE, Outline};
+use super::purity::{Effect, Reader};
+use crate::input::{ModuleId, Side};
+use crate::names::Space;
+use crate::program::Program;
 use crate::source::range_of;
 use crate::summary::{Unit, Units};
+use tidyings::Variable;
 
-pub fn outline(units: &Units) -> Outline {
+pub fn outline(program: &Program, module: ModuleId, units: &Units) -> Outline {
     let mut outline = Outline { on_load: Effect::NONE, is_hollow: true, ..Outline::default() };
+    outline.lists_exports = units.interface.is_some();
     for unit in [&units.implementation].into_iter().chain(&units.interface) {
         outline.texts[unit.side as usize] = unit.source.text.into();
-        let context =
-            Context { is_in_signature: unit.side == Side::Interface, ..Context::default() };
-        let (module_names, uses, stamps, own_types) = Default::default();
-        let effects = Reader { unit, locals: FxHashMap::default() };
-        let mut survey = Survey {
-            outline: &mut outline,
-            unit,
-            effects,
-            context,
-            module_names,
-            uses,
-            stamps,
-            own_types,
-        };
+        let mut survey = Survey::new(&mut outline, unit);
         visit::walk_root(&mut survey, unit.tree.root);
-        for (index, stamp, from_itself) in survey.stamps {
-            survey.outline.items[index].uses = survey.uses.get(&stamp).unwrap_or(&0) - from_itself;
+        survey.finish_variables();
+        if program.input.package_of(module).is_reported {
+            survey.tidy_opens(program, module);
         }
     }
-    outline.types_used.sort();
-    outline.types_used.dedup();
     outline
 }
 
@@ -55,58 +45,36 @@ struct Context {
 struct Survey<'s, 'a> {
     outline: &'s mut Outline,
     unit: &'s Unit<'s, 'a>,
+    syntax: Syntax<'s>,
     effects: Reader<'s, 'a>,
     context: Context,
     module_names: Vec<&'a str>,
-    /// How often each stamp has been named.
-    uses: FxHashMap<u32, usize>,
-    /// For each value: its index, its stamp, and how often it names itself.
-    stamps: Vec<(usize, u32, usize)>,
-    /// The type being declared, which does not count as using itself.
-    own_types: Vec<Symbol>,
+    /// The start of the binding being walked, which stands in for code that has no place.
+    anchor: usize,
+    /// The latest end of an expression so far.
+    furthest: Option<Span>,
+    /// By stamp.
+    variables: FxHashMap<u32, Variable<'a>>,
 }
 
 impl<'a> Visitor<'a> for Survey<'_, 'a> {
     fn item(&mut self, item: &'a tree::Item<'a>) {
-        let source = &self.unit.source;
-        let whole = |attributes| extent::declaration(source, item.span, attributes);
-        self.outline.is_hollow &= is_hollow(item);
+        self.outline.is_hollow &= items::is_hollow(item);
         match item.kind {
             tree::ItemKind::Let { recursive, bindings } => {
                 return self.bindings(bindings, recursive, false);
             }
-            tree::ItemKind::Types(types) => return self.types(types, item.span),
-            tree::ItemKind::Modules { bindings, .. } => {
-                for it in bindings {
-                    let is_empty = bindings.len() == 1 && is_empty_module(it.module);
-                    self.add(ItemKind::Module { is_empty }, it.binder, whole(it.attributes));
-                    self.in_module(it.binder, |survey| survey.module_expr(it.module));
-                }
-                return;
-            }
+            tree::ItemKind::Types(types) => return self.types(types),
+            tree::ItemKind::Modules { bindings, .. } => return self.modules(bindings, item),
             tree::ItemKind::ModuleDeclarations(modules) => {
-                for it in modules {
-                    self.add(
-                        ItemKind::Module { is_empty: is_empty_signature(it.syntax) },
-                        it.binder,
-                        whole(it.attributes),
-                    );
-                    self.in_module(it.binder, |survey| visit::walk_module_type(survey, it.syntax));
-                }
-                return;
+                return modules.iter().for_each(|module| self.declared_module(module));
             }
-            tree::ItemKind::Value(value) if source.declares(value.binder) => {
-                let extent = extent::declaration(source, value.description.span, value.attributes);
-                let own = whole(value.attributes);
-                let extent =
-                    if extent.end == own.end { extent.start.min(own.start)..own.end } else { own };
-                if let Some(index) = self.add(ItemKind::Declared, value.binder, extent) {
-                    self.stamps.push((index, value.binder.ident.stamp, 0));
-                }
-            }
+            tree::ItemKind::Value(value) => self.declared_value(value, item.span),
             tree::ItemKind::Exception(it) => {
-                self.add(ItemKind::Exception, it.binder, whole(it.attributes));
+                _ = self.add(ItemKind::Exception, it.binder, item.span)
             }
+            tree::ItemKind::TypeExtension(added) => self.refer(Space::Type, &added.extended),
+            tree::ItemKind::IncludeType(..) => self.outline.lists_exports = false,
             _ => {}
         }
         visit::walk_item(self, item);
@@ -116,6 +84,9 @@ impl<'a> Visitor<'a> for Survey<'_, 'a> {
     }
 
     fn expr(&mut self, expr: &'a Expr<'a>) {
+        if expr.span.is_written() && self.furthest.is_none_or(|it| it.end < expr.span.end) {
+            self.furthest = Some(expr.span);
+        }
         self.within(Context { is_in_expression: true, ..self.context }, |survey| match expr.kind {
             ExprKind::Let { recursive, bindings, body } => {
                 let ends_block = matches!(body.kind, ExprKind::Construct { constructor, .. } if constructor.name == "()")
@@ -137,6 +108,7 @@ impl<'a> Visitor<'a> for Survey<'_, 'a> {
 
     fn pattern(&mut self, pattern: &'a Pattern<'a>) {
         self.pattern_site(pattern);
+        self.note_binders(pattern);
         visit::walk_pattern(self, pattern);
     }
 
@@ -148,16 +120,15 @@ impl<'a> Visitor<'a> for Survey<'_, 'a> {
                     visit::walk_module_type(it, syntax)
                 });
                 let is_under_named_signature = self.context.is_under_named_signature || !is_inline;
-                self.within(Context { is_under_named_signature, ..self.context }, |it| {
+                return self.within(Context { is_under_named_signature, ..self.context }, |it| {
                     descend(|| it.module_expr(module))
                 });
             }
-            ModuleExprKind::Apply { .. } | ModuleExprKind::Unpack(_) => {
-                self.on_load(&Effect::SOME);
-                visit::walk_module_expr(self, module);
-            }
-            _ => visit::walk_module_expr(self, module),
+            ModuleExprKind::Apply { .. } | ModuleExprKind::Unpack(_) => self.on_load(&Effect::SOME),
+            ModuleExprKind::Ident(reference) => self.refer(Space::Module, &reference),
+            _ => {}
         }
+        visit::walk_module_expr(self, module);
     }
 
     fn module_type(&mut self, syntax: &'a ModuleTypeSyntax<'a>) {
@@ -167,23 +138,38 @@ impl<'a> Visitor<'a> for Survey<'_, 'a> {
     }
 
     fn type_syntax(&mut self, syntax: &'a TypeSyntax<'a>) {
-        syntax.reference.into_iter().for_each(|reference| self.use_type(reference.path));
+        syntax.reference.into_iter().for_each(|reference| self.refer(Space::Type, reference));
         visit::walk_type_syntax(self, syntax);
+    }
+
+    fn extension(&mut self, extension: &'a Extension<'a>) {
+        extension.rebinds.iter().for_each(|it| self.refer(Space::Exception, it));
+        extension.syntax.iter().for_each(|syntax| self.type_syntax(syntax));
     }
 }
 
-impl<'a> Survey<'_, 'a> {
+impl<'s, 'a> Survey<'s, 'a> {
+    fn new(outline: &'s mut Outline, unit: &'s Unit<'s, 'a>) -> Self {
+        Survey {
+            outline,
+            unit,
+            syntax: Syntax::new(&unit.source),
+            effects: Reader { unit, locals: FxHashMap::default() },
+            context: Context {
+                is_in_signature: unit.side == Side::Interface,
+                ..Context::default()
+            },
+            module_names: Vec::new(),
+            anchor: NOWHERE,
+            furthest: None,
+            variables: FxHashMap::default(),
+        }
+    }
+
     fn within(&mut self, context: Context, walk: impl FnOnce(&mut Self)) {
         let outer = std::mem::replace(&mut self.context, context);
         walk(self);
         self.context = outer;
-    }
-
-    fn in_module(&mut self, binder: Binder<'a>, walk: impl FnOnce(&mut Self)) {
-        let outer = self.module_names.len();
-        self.module_names.extend(self.unit.source.spells(binder).then_some(binder.ident.name));
-        walk(self);
-        self.module_names.truncate(outer);
     }
 
     fn on_load(&mut self, effect: &Effect) {
@@ -192,190 +178,23 @@ impl<'a> Survey<'_, 'a> {
         }
     }
 
-    fn use_type(&mut self, path: &Path) {
-        let symbol = self.unit.scope.symbol(path).filter(|it| !self.own_types.contains(it));
-        self.outline.types_used.extend(symbol);
+    /// Where something is, for telling whether a cut takes it along.
+    fn place(&self, span: Span) -> usize {
+        let has_place = span.file == FileId::SOURCE && span.start.line > 0 && span.start < span.end;
+        if has_place { self.syntax.bytes(span).start } else { self.anchor }
     }
 
-    /// Returns its index, unless it is generated or part of a module type.
-    fn add(&mut self, kind: ItemKind, binder: Binder<'a>, extent: Range<usize>) -> Option<usize> {
-        let (source, Context { is_in_signature, is_under_named_signature, .. }) =
-            (&self.unit.source, self.context);
-        let name_bytes = extent::bytes(source, binder.span);
-        if !source.spells(binder)
-            || self.context.is_in_module_type
-            || !extent.contains(&name_bytes.start)
-        {
-            return None;
-        }
-        self.outline.items.push(Item {
-            kind,
-            name: [&self.module_names[..], &[binder.ident.name]].concat().join("."),
-            symbol: self.unit.scope.ident(binder.ident),
-            side: self.unit.side,
-            is_in_signature,
-            is_under_named_signature: is_under_named_signature && !self.context.is_in_expression,
-            name_range: range_of(binder.span),
-            name_bytes,
-            extent,
-            group: None,
-            uses: 0,
-        });
-        Some(self.outline.items.len() - 1)
+    fn refer(&mut self, space: Space, reference: &Reference) {
+        self.mention(space, reference.path, reference.spelling.span);
     }
 
-    fn join(&mut self, first: usize, keyword: &'static str) {
-        let group = first..self.outline.items.len();
-        if group.len() > 1 {
-            self.outline.items[first..]
-                .iter_mut()
-                .for_each(|it| it.group = Some((group.clone(), keyword)));
+    fn mention(&mut self, space: Space, path: &Path, span: Span) {
+        let place = self.place(span);
+        if let (Space::Value, Path::Ident(ident)) = (space, path) {
+            self.variables.entry(ident.stamp).or_default().uses.push(place);
+        }
+        if let Some(symbol) = self.unit.scope.symbol(path) {
+            self.outline.mentions.entry((space, symbol)).or_default().push((self.unit.side, place));
         }
     }
-
-    fn bindings(&mut self, bindings: &'a [Binding<'a>], recursive: bool, ends_block: bool) {
-        let walked: Vec<_> = bindings.iter().map(|binding| self.walk_binding(binding)).collect();
-        let first = self.outline.items.len();
-        for (binding, (effect, from_itself)) in bindings.iter().zip(walked) {
-            if let PatternKind::Var(binder) = binding.pattern.kind
-                && self.unit.source.declares(binder)
-                && let extent =
-                    extent::declaration(&self.unit.source, binding.span, binding.attributes)
-                && let Some(index) =
-                    self.add(ItemKind::Value { effect, ends_block }, binder, extent)
-            {
-                self.stamps.push((index, binder.ident.stamp, from_itself));
-            }
-        }
-        self.join(first, if recursive { "let rec " } else { "let " });
-    }
-
-    /// Returns what evaluating it does, and how often it names itself.
-    fn walk_binding(&mut self, binding: &'a Binding<'a>) -> (Effect, usize) {
-        let ident = if let PatternKind::Var(binder) = binding.pattern.kind {
-            Some(binder.ident)
-        } else {
-            None
-        };
-        let uses =
-            |survey: &Self| ident.and_then(|it| survey.uses.get(&it.stamp).copied()).unwrap_or(0);
-        let before = uses(self);
-        self.fixed_pattern(&binding.pattern);
-        self.binding(binding);
-        if let (Some(ident), ExprKind::Function(function)) = (ident, binding.value.kind) {
-            let known = (function.parameters.len(), self.effects.calling(function));
-            match self.unit.scope.ident(ident) {
-                Some(Symbol::Own(path)) => self.outline.functions.insert(path, known),
-                _ => self.effects.locals.insert(ident.stamp, known),
-            };
-        }
-        let effect = if cannot_fail(&binding.pattern) {
-            self.effects.evaluating(binding.value)
-        } else {
-            Effect::SOME
-        };
-        self.on_load(&effect);
-        (effect, uses(self) - before)
-    }
-
-    fn types(&mut self, types: &'a [TypeDeclaration<'a>], whole: Span) {
-        let first = self.outline.items.len();
-        for (index, declaration) in types.iter().enumerate() {
-            let definition = declaration.definition;
-            let span = if index == 0 {
-                Span { start: whole.start, ..declaration.span }
-            } else {
-                declaration.span
-            };
-            let is_re_export =
-                definition.manifest.is_some() && !matches!(definition.shape, TypeShape::Abstract);
-            let is_harmless =
-                |it: &Attribute| matches!(it.name, "res.doc" | "unboxed" | "tag" | "deprecated");
-            let is_plain = !is_re_export && declaration.attributes.iter().all(is_harmless);
-            let kind = ItemKind::Type { members: self.members(declaration), is_plain };
-            self.add(
-                kind,
-                declaration.binder,
-                extent::declaration(&self.unit.source, span, declaration.attributes),
-            );
-            self.own_types = self.unit.scope.ident(declaration.binder.ident).into_iter().collect();
-            self.type_declaration(declaration);
-        }
-        self.own_types.clear();
-        self.join(first, "type rec ");
-    }
-
-    fn members(&mut self, declaration: &TypeDeclaration<'a>) -> Vec<MemberText> {
-        let source = &self.unit.source;
-        let field = |prefix: &str, it: &FieldDefinition| {
-            let bytes = extent::declaration(source, it.span, it.attributes);
-            let bytes = extent::back_over(source.text, bytes.start, &["mutable"])
-                ..extent::on_over(source.text, bytes.end, ",");
-            declaration
-                .span
-                .contains(&it.span)
-                .then(|| MemberText { name: format!("{prefix}{}", it.ident.name), bytes })
-        };
-        let cases = match declaration.definition.shape {
-            TypeShape::Record(fields) => {
-                return fields.iter().filter_map(|it| field("", it)).collect();
-            }
-            TypeShape::Variant(cases) => cases,
-            TypeShape::Abstract | TypeShape::Extensible => return Vec::new(),
-        };
-        let mut members = Vec::new();
-        for case in cases {
-            let name = case.ident.name.to_owned();
-            if !declaration.span.contains(&case.span)
-                || source.name_within(case.span, &name).is_none()
-            {
-                self.outline.spread_names.push(name);
-                continue;
-            }
-            if let ConstructorArguments::Record(fields) = case.arguments {
-                members.extend(fields.iter().filter_map(|it| field(&format!("{name}."), it)));
-            }
-            let bytes = extent::declaration(source, case.span, case.attributes);
-            let has_bar = source.text[bytes.clone()].starts_with('|');
-            let start = if has_bar {
-                bytes.start
-            } else {
-                extent::back_over(source.text, bytes.start, &["|"])
-            };
-            members.push(MemberText { name, bytes: start..bytes.end });
-        }
-        // The compiler forgets which types were spread.
-        for spread in source.slice(range_of(declaration.span)).split("...").skip(1) {
-            let path = spread.split(|it: char| !it.is_alphanumeric() && !"._'".contains(it)).next();
-            self.outline
-                .spread_names
-                .extend(path.and_then(|it| it.rsplit('.').next()).map(str::to_owned));
-        }
-        members
-    }
-}
-
-fn is_hollow(item: &tree::Item) -> bool {
-    match item.kind {
-        tree::ItemKind::Open(_) => true,
-        tree::ItemKind::Modules { bindings: [only], .. } => {
-            matches!(only.module.kind, ModuleExprKind::Ident(_))
-        }
-        _ => false,
-    }
-}
-
-fn is_empty_module(module: &ModuleExpr) -> bool {
-    match module.kind {
-        ModuleExprKind::Structure(structure) => structure.items.iter().all(is_hollow),
-        ModuleExprKind::Functor { body, .. } => is_empty_module(body),
-        ModuleExprKind::Constraint { module, syntax, .. } => {
-            is_empty_module(module) && syntax.is_none_or(is_empty_signature)
-        }
-        _ => false,
-    }
-}
-
-fn is_empty_signature(syntax: &ModuleTypeSyntax) -> bool {
-    matches!(syntax.kind, ModuleTypeSyntaxKind::Interface(Interface { items: [], .. }))
 }

@@ -3,29 +3,35 @@
 use resbuild_artifact::tree::*;
 
 use super::Survey;
-use crate::dead_code::removal::extent;
-use crate::dead_code::removal::outline::{Branch, MemberText, RecordSite, Shape};
-use crate::names::{Symbol, unquoted};
+use crate::dead_code::removal::outline::{self, Branch, MemberText, RecordSite, Shape};
+use crate::dead_code::removal::purity::cannot_fail;
+use crate::names::{Space, Symbol, unquoted};
 use crate::source::range_of;
 
 impl<'a> Survey<'_, 'a> {
     pub(super) fn site(&mut self, expr: &'a Expr<'a>) {
         match expr.kind {
-            ExprKind::Ident(Reference { path: Path::Ident(ident), .. }, _) => {
-                *self.uses.entry(ident.stamp).or_default() += 1
-            }
-            ExprKind::Construct { constructor, .. } => self.use_type(constructor.owner),
-            ExprKind::Field { field, .. } => self.use_type(field.owner),
+            ExprKind::Ident(reference, _) => self.refer(Space::Value, &reference),
+            ExprKind::ExtensionConstructor(reference) => self.refer(Space::Exception, &reference),
+            ExprKind::Construct { constructor, .. } => self.constructor(constructor, expr.span),
+            ExprKind::Field { field, spelling, .. } => self.field(field, spelling.span),
             ExprKind::Record { fields, base } => self.record(expr, fields, base),
             ExprKind::SetField { record, field, value, .. } => {
                 self.assignment(expr, field, [record, value])
             }
-            ExprKind::Switch { cases, handlers, .. } => {
-                self.switch(expr, cases.iter().chain(handlers).collect())
-            }
-            ExprKind::Try { handlers, .. } => self.switch(expr, handlers.iter().collect()),
+            ExprKind::Switch { cases, handlers, .. } => self.switch(expr, cases, handlers),
+            ExprKind::Try { handlers, .. } => self.switch(expr, &[], handlers),
             ExprKind::Function(function) => {
                 function.parameters.iter().for_each(|it| self.fixed_pattern(&it.pattern))
+            }
+            ExprKind::Apply { callee, arguments: [first, ..], .. } => {
+                if let ExprKind::Ident(_, callee) = callee.kind
+                    && callee.external.is_some_and(|it| it.name.starts_with("#raw_"))
+                    && let Some(ExprKind::Constant(Constant::String(text))) =
+                        first.value.map(|it| it.kind)
+                {
+                    self.outline.raw_words.extend(outline::words(text).map(str::to_owned));
+                }
             }
             _ => {}
         }
@@ -34,49 +40,69 @@ impl<'a> Survey<'_, 'a> {
     pub(super) fn pattern_site(&mut self, pattern: &Pattern<'a>) {
         match pattern.kind {
             PatternKind::Construct { constructor, .. } => {
-                self.use_type(constructor.owner);
-                self.outline
-                    .exceptions_caught
-                    .extend(constructor.extension.and_then(|it| self.unit.scope.symbol(it)));
+                self.constructor(constructor, pattern.span)
             }
-            PatternKind::Record([first, ..]) => self.use_type(first.field.owner),
+            PatternKind::Record([first, ..]) => self.field(first.field, pattern.span),
             _ => {}
         }
         for extra in pattern.extras {
             if let PatternExtra::Spread(spread) = extra {
-                self.use_type(spread.path);
+                self.refer(Space::Type, spread);
             }
         }
     }
 
-    /// A pattern that is not one of several to choose from.
-    pub(super) fn fixed_pattern(&mut self, pattern: &Pattern<'a>) {
-        let branch = self.shape(pattern).map(|pattern| vec![Branch { pattern, bytes: None }]);
-        self.outline.switches.extend(branch);
+    fn constructor(&mut self, constructor: &ConstructorDescription, span: Span) {
+        self.mention(Space::Type, constructor.owner, span);
+        constructor.extension.into_iter().for_each(|it| self.mention(Space::Exception, it, span));
     }
 
-    fn switch(&mut self, switch: &Expr, cases: Vec<&Case<'a>>) {
-        let shapes: Vec<_> = cases.iter().map(|case| self.shape(&case.pattern)).collect();
+    fn field(&mut self, field: &FieldDescription, span: Span) {
+        self.mention(Space::Type, crate::dead_code::collect::member_of(field).0, span);
+    }
+
+    /// A pattern that is not one of several to choose from.
+    pub(super) fn fixed_pattern(&mut self, pattern: &Pattern<'a>) {
+        let branch = |pattern| vec![Branch { pattern, bytes: None, settles: None }];
+        self.outline.switches.extend(self.shape(pattern).map(branch));
+    }
+
+    fn switch(&mut self, switch: &Expr, cases: &[Case<'a>], handlers: &[Case<'a>]) {
+        let all = || cases.iter().chain(handlers);
+        let shapes: Vec<_> = all().map(|case| self.shape(&case.pattern)).collect();
         if shapes.iter().all(Option::is_none) {
             return;
         }
-        let source = &self.unit.source;
-        let start = |case: &&Case| {
-            extent::back_over(
-                source.text,
-                extent::bytes(source, case.pattern.span).start,
-                &["(", "exception", "|"],
-            )
-        };
-        let starts: Vec<_> = cases.iter().map(start).collect();
-        let branches =
-            extent::elements(source.text, &starts, extent::bytes(source, switch.span).end);
-        let branches = branches.filter(|_| switch.span.is_written());
+        let start = |case: &Case| self.syntax.branch(self.syntax.bytes(case.pattern.span).start);
+        let starts: Vec<_> = all().map(start).collect();
+        let has_bars = starts.iter().all(|&it| self.unit.source.text[it..].starts_with('|'));
+        let list = self.syntax.elements(&starts).filter(|_| switch.span.is_written() && has_bars);
         let branch = |(index, shape): (usize, Option<Shape>)| Branch {
             pattern: shape.unwrap_or(Shape::All(Vec::new())),
-            bytes: branches.as_ref().map(|all| all[index].clone()),
+            bytes: list.as_ref().map(|(_, all)| all[index].clone()),
+            settles: cases.get(index).map(|case| self.settled_by(case)),
         };
-        self.outline.switches.push(shapes.into_iter().enumerate().map(branch).collect());
+        let branches = shapes.into_iter().enumerate().map(branch).collect();
+        self.outline.switches.push(branches);
+    }
+
+    fn settled_by(&self, case: &Case<'a>) -> Vec<(Symbol, String)> {
+        let mut pending = Vec::from_iter(case.guard.is_none().then_some(&case.pattern));
+        let mut settled = Vec::new();
+        while let Some(pattern) = pending.pop() {
+            match pattern.kind {
+                PatternKind::Or(left, right) => pending.extend([left, right]),
+                PatternKind::Alias(inner, _) => pending.push(inner),
+                PatternKind::Construct { constructor, arguments, .. }
+                    if arguments.iter().all(cannot_fail) =>
+                {
+                    let owner = self.declared(constructor.owner);
+                    settled.extend(owner.map(|it| (it, constructor.name.to_owned())));
+                }
+                _ => {}
+            }
+        }
+        settled
     }
 
     /// `None` if it has no case that a source file declares.
@@ -93,7 +119,7 @@ impl<'a> Survey<'_, 'a> {
             return None;
         }
         let side = |(shape, span): (Option<Shape>, Span)| {
-            (shape.unwrap_or(Shape::All(Vec::new())), extent::bytes(&self.unit.source, span))
+            (shape.unwrap_or(Shape::All(Vec::new())), self.syntax.bytes(span))
         };
         Some(match (pattern.kind, owner) {
             (PatternKind::Or(..), _) => {
@@ -109,10 +135,10 @@ impl<'a> Survey<'_, 'a> {
     }
 
     fn record(&mut self, record: &Expr, fields: &[FieldValue<'a>], base: Option<&'a Expr<'a>>) {
-        let Some((owner, _)) = fields.first().and_then(|it| self.member(it.field)) else { return };
-        self.outline.types_used.push(owner.clone());
+        let Some(first) = fields.first() else { return };
+        self.field(first.field, record.span);
+        let Some((owner, _)) = self.member(first.field) else { return };
         let source = &self.unit.source;
-        let whole = extent::bytes(source, record.span);
         // An optional field that is left out has a value too, but no text.
         let is_written = |field: &FieldDescription, spelling: &Spelling| {
             let text = source.slice(range_of(spelling.span));
@@ -122,12 +148,15 @@ impl<'a> Survey<'_, 'a> {
         let set: Vec<_> = (fields.iter().filter_map(|it| Some((it.field, it.value?))))
             .filter(|(field, (spelling, value))| !is_left_out(value) || is_written(field, spelling))
             .collect();
-        let start =
-            |span| extent::back_over(source.text, extent::bytes(source, span).start, &["?"]);
+        let start = |span| {
+            let name = self.syntax.bytes(span).start;
+            self.syntax.word_before(name, "?").unwrap_or(name)
+        };
         let starts: Vec<_> = set.iter().map(|(_, (spelling, _))| start(spelling.span)).collect();
-        let is_literal = source.text.get(whole.clone()).is_some_and(|it| it.starts_with('{'))
-            && starts.iter().all(|start| whole.contains(start));
-        let ranges = extent::elements(source.text, &starts, whole.end).filter(|_| is_literal);
+        let whole = self.syntax.bytes(record.span);
+        let list = self.syntax.elements(&starts).filter(|(list, _)| list.start >= whole.start);
+        let list = list.filter(|_| source.text[whole.start..].starts_with(['{', '(']));
+        let (braces, ranges) = list.unzip();
         let field =
             |(index, (field, (_, value))): (usize, &(&FieldDescription, (_, &'a Expr<'a>)))| {
                 let bytes = ranges.as_ref().map(|all| all[index].clone()).unwrap_or_default();
@@ -137,19 +166,16 @@ impl<'a> Survey<'_, 'a> {
                 ))
             };
         let fields = set.iter().enumerate().filter_map(field).collect();
-        let base_text = base
-            .and_then(|_| source.text.get(whole.start..*starts.iter().min()?)?.split_once("..."));
-        let when_empty = base_text.map(|(_, text)| {
-            let text = text.trim_end().trim_end_matches(',');
-            let is_name = base.is_some_and(|it| matches!(it.kind, ExprKind::Ident(..)));
-            if is_name { text.to_owned() } else { format!("({text})") }
-        });
-        self.outline.records.push(RecordSite {
-            owner,
-            bytes: ranges.map(|_| whole),
-            fields,
-            when_empty,
-        });
+        let when_empty = || {
+            let (braces, base) = (braces.clone()?, base?);
+            let text = self.syntax.base(braces.start, *starts.iter().min()?)?;
+            let is_name = matches!(base.kind, ExprKind::Ident(..));
+            let [open, close] = if is_name { ["", ""] } else { ["(", ")"] }.map(str::to_owned);
+            Some(vec![(braces.start..text.start, open), (text.end..braces.end, close)])
+        };
+        let when_empty = when_empty().unwrap_or_default();
+        let site = RecordSite { owner, is_written: braces.is_some(), fields, when_empty };
+        self.outline.records.push(site);
     }
 
     fn assignment(
@@ -158,19 +184,16 @@ impl<'a> Survey<'_, 'a> {
         field: &FieldDescription,
         operands: [&'a Expr<'a>; 2],
     ) {
+        self.field(field, assignment.span);
         let Some((owner, name)) = self.member(field) else { return };
-        self.outline.types_used.push(owner.clone());
         let [mut effect, value] = operands.map(|operand| self.effects.evaluating(operand));
         effect.add(&value);
-        let bytes = extent::bytes(&self.unit.source, assignment.span);
+        let bytes = self.syntax.balanced(self.syntax.bytes(assignment.span));
+        let is_written = assignment.span.is_written() && bytes.is_some();
+        let bytes = bytes.unwrap_or_default();
         let fields = vec![(MemberText { name, bytes: bytes.clone() }, effect)];
-        let bytes = assignment.span.is_written().then_some(bytes);
-        self.outline.records.push(RecordSite {
-            owner,
-            bytes,
-            fields,
-            when_empty: Some("()".to_owned()),
-        });
+        let when_empty = vec![(bytes, "()".to_owned())];
+        self.outline.records.push(RecordSite { owner, is_written, fields, when_empty });
     }
 
     fn member(&self, field: &FieldDescription) -> Option<(Symbol, String)> {

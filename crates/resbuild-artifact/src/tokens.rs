@@ -32,6 +32,11 @@ impl<'a> Tokens<'a> {
         Self { text, offset: 0, start: 0, previous, braces: Vec::new(), is_doubtful: false }
     }
 
+    /// The bytes of the last token.
+    pub fn bytes(&self) -> std::ops::Range<usize> {
+        self.start..self.offset
+    }
+
     fn peek(&self, ahead: usize) -> Option<u8> {
         self.text.as_bytes().get(self.offset + ahead).copied()
     }
