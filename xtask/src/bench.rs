@@ -5,6 +5,7 @@
 
 mod analysis;
 mod cache;
+mod fix;
 mod measure;
 mod report;
 mod scenarios;

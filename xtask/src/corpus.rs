@@ -27,7 +27,7 @@ pub enum Task {
 }
 
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Entry {
     pub name: String,
     compiler: String,
@@ -36,6 +36,8 @@ pub struct Entry {
     /// Packages that go to `node_modules`.
     #[serde(default)]
     installed: Vec<String>,
+    /// What the `fix` benchmark keeps.
+    pub entry_points: Vec<String>,
     /// Whether CI checks it.
     #[serde(default)]
     pub quick: bool,

@@ -1,5 +1,6 @@
 //! The text of a source file, cut by the compiler's positions.
 
+use resbuild_artifact::tokens::{Token, Tokens};
 use resbuild_artifact::tree::{self, Binder, Span};
 use resbuild_engine::{Position, Range};
 
@@ -90,6 +91,19 @@ impl<'t> Source<'t> {
         let skipped =
             text.len() - text.trim_start_matches(|it: char| it == '|' || it.is_whitespace()).len();
         Range { start: self.position(self.offset(range.start) + skipped), ..range }
+    }
+
+    /// Whether a type spreads one that the compiler kept no trace of: a variant, or an empty record.
+    pub fn hides_spread(&self, declaration: &tree::TypeDeclaration) -> bool {
+        use tree::TypeShape::{Record, Variant};
+        let traced = declaration.syntax.iter().filter(|it| self.is_spread(it.span)).count();
+        let tokens = Tokens::new(self.slice(range_of(declaration.span)));
+        let written = tokens.filter(|token| *token == Token::Dots).count();
+        match declaration.definition.shape {
+            Variant(_) => written > 0,
+            Record(_) => written > traced,
+            _ => false,
+        }
     }
 
     /// Whether `...` stands at the start of `span`.

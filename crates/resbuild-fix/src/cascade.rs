@@ -86,7 +86,9 @@ impl<'c> Cascade<'c> {
         };
         loop {
             let marked = cascade.marked(&survey.repairs)?;
-            let round = Round::plan(&survey, cascade.offered(&survey.repairs, &marked));
+            let is_failing = |it: &&Repair| cascade.suspects.holds(&id(it));
+            let failing: Vec<_> = survey.repairs.iter().filter(is_failing).collect();
+            let round = Round::plan(&survey, cascade.offered(&survey.repairs, &marked), &failing);
             if !cascade.approve(&round)? {
                 continue;
             }
@@ -213,9 +215,11 @@ impl<'c> Cascade<'c> {
     }
 
     fn note_left(&mut self, survey: &Survey, last: &Round) {
-        let loaders: FxHashSet<_> = last.loaders.iter().map(|it| id(it)).collect();
+        let [loaders, last_users] = [&last.loaders, &last.last_users]
+            .map(|all| all.iter().map(|it| id(it)).collect::<FxHashSet<_>>());
         let why = |repair: &Repair| match id(repair) {
             id if loaders.contains(&id) => Some(LOSES_EFFECTS),
+            id if last_users.contains(&id) => Some("it is the last use of code that stays"),
             id if self.settled.contains(&id) || self.is_stopped => None,
             _ => survey::why_still_named(repair),
         };

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use resbuild_analysis::{Consequence, Repair, Splice};
 use resbuild_engine::Result;
 
+use crate::blame;
 use crate::change::Changes;
 use crate::cuts::{self, Cuts, Fit};
 use crate::survey::Survey;
@@ -15,20 +16,26 @@ pub struct Round<'r> {
     pub consequences: Vec<&'r Consequence>,
     /// Left out so that a module with effects is still loaded.
     pub loaders: Vec<&'r Repair>,
+    /// Left out so that code which stays is not left unused, and warned of.
+    pub last_users: Vec<&'r Repair>,
 }
 
 impl<'r> Round<'r> {
-    pub fn plan(survey: &'r Survey, mut offered: Vec<&'r Repair>) -> Round<'r> {
-        let mut loaders = Vec::new();
+    /// `failing` are the repairs that the user wants, but that have broken a build or may have.
+    pub fn plan(survey: &'r Survey, mut offered: Vec<&'r Repair>, failing: &[&'r Repair]) -> Self {
+        let (mut loaders, mut last_users) = (Vec::new(), Vec::new());
         loop {
             let (repairs, mut cuts) = compatible(&offered);
+            let staying = failing.iter().chain(&loaders).chain(&last_users);
+            let users: Vec<_> = staying.flat_map(|it| last_user(it, &repairs, &cuts)).collect();
             let needed = survey.loads.loaders_among(&repairs, &cuts);
-            if needed.is_empty() {
+            if needed.is_empty() && users.is_empty() {
                 let consequences = called_for(&survey.consequences, &mut cuts);
-                return Round { repairs, consequences, loaders };
+                return Round { repairs, consequences, loaders, last_users };
             }
-            offered.retain(|it| !needed.iter().any(|other| std::ptr::eq(*it, *other)));
+            offered.retain(|it| !needed.iter().chain(&users).any(|out| std::ptr::eq(*it, *out)));
             loaders.extend(needed);
+            last_users.extend(users);
         }
     }
 
@@ -45,6 +52,15 @@ impl<'r> Round<'r> {
         let consequences = self.consequences.iter().filter(is_its);
         Changes::of([repair], consequences.flat_map(|it| -> &[Splice] { &it.splices }))
     }
+}
+
+fn last_user<'r>(staying: &Repair, repairs: &[&'r Repair], cuts: &Cuts) -> Vec<&'r Repair> {
+    let own = Cuts::of([staying]);
+    let mut uses = staying.once_gone.iter().filter(|it| !own.hold(&it.file, it.offset));
+    if !staying.warns_if_unused || !uses.clone().all(|it| cuts.hold(&it.file, it.offset)) {
+        return Vec::new();
+    }
+    uses.next().map_or(Vec::new(), |it| blame::cutting(repairs, &it.file, &[it.offset]))
 }
 
 fn compatible<'r>(offered: &[&'r Repair]) -> (Vec<&'r Repair>, Cuts<'r>) {

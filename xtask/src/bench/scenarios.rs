@@ -9,7 +9,7 @@ use resbuild_testkit::{Compiler, Project};
 
 use super::measure::Sample;
 use super::side::Side;
-use super::{Scenario, analysis, cache, watch};
+use super::{Scenario, analysis, cache, fix, watch};
 
 pub const ALL: &[Scenario] = &[
     Scenario::new("cold", cold),
@@ -29,6 +29,7 @@ pub const ALL: &[Scenario] = &[
         set_up: analysis::warm_up,
         ..Scenario::new("analyse-all", analysis::from_typed_trees)
     },
+    Scenario::new("fix", fix::whole_cascade),
     Scenario::only_on_12("save", watch::save_to_javascript),
     Scenario::only_on_12("small-findings", watch::findings_after_small_edit),
     Scenario::only_on_12("wide-findings", watch::findings_after_wide_edit),

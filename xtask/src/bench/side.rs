@@ -19,6 +19,7 @@ pub enum Builder {
 pub struct Subject {
     pub compiler: Compiler,
     pub dir: PathBuf,
+    pub entry_points: Vec<String>,
     /// Where its built copies are kept from run to run.
     work_dir: PathBuf,
 }
@@ -34,7 +35,8 @@ impl Subject {
         let Some(modules) = generated_size(name) else {
             let entry = corpus::find(name)?;
             let work_dir = bench.join(name);
-            return Ok(Subject { compiler: entry.compiler()?, dir: entry.dir()?, work_dir });
+            let (compiler, dir) = (entry.compiler()?, entry.dir()?);
+            return Ok(Subject { compiler, dir, entry_points: entry.entry_points, work_dir });
         };
         let work_dir = bench.join(format!("{name}-{compiler}"));
         let dir = work_dir.join("unbuilt");
@@ -43,7 +45,7 @@ impl Subject {
             tree::copy(generate::project(compiler, modules, 0).root(), &partial, |_| true)?;
             fs_err::rename(partial, &dir)?;
         }
-        Ok(Subject { compiler, dir, work_dir })
+        Ok(Subject { compiler, dir, entry_points: vec!["Main".to_owned()], work_dir })
     }
 }
 

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 pub use discover::{discover, is_script};
 pub use resolve::Outputs;
 use scan::Visibility;
+pub use scan::is_constant;
 
 /// One use of another file, which may or may not turn out to be compiled ReScript.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

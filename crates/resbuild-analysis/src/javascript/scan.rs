@@ -25,17 +25,32 @@ pub enum Visibility {
 
 /// `None` if the text is not a program of this type.
 pub fn scan(text: &str, language: SourceType, visibility: Visibility) -> Option<Uses> {
+    parse(text, language, |program| {
+        let mut scan = Scan::default();
+        scan.visit_program(program);
+        scan.finish(visibility)
+    })
+}
+
+/// Whether the text is one function or literal, so that evaluating it does nothing.
+pub fn is_constant(expression: &str) -> bool {
+    let judge = |program: &Program| match &program.body[..] {
+        [Statement::ExpressionStatement(only)] => {
+            let value = only.expression.without_parentheses();
+            value.is_function() || value.is_literal() || value.is_undefined()
+        }
+        _ => false,
+    };
+    parse(&format!("({expression}\n)"), SourceType::unambiguous(), judge) == Some(true)
+}
+
+fn parse<T>(text: &str, language: SourceType, read: impl FnOnce(&Program) -> T) -> Option<T> {
     let stack = text.len().saturating_mul(STACK_PER_BYTE).clamp(STACK_RANGE.0, STACK_RANGE.1);
     stacker::maybe_grow(stack, stack, || {
         let allocator = Allocator::default();
         let options = ParseOptions { allow_return_outside_function: true, ..Default::default() };
         let parsed = Parser::new(&allocator, text, language).with_options(options).parse();
-        if parsed.panicked {
-            return None;
-        }
-        let mut scan = Scan::default();
-        scan.visit_program(&parsed.program);
-        Some(scan.finish(visibility))
+        (!parsed.panicked).then(|| read(&parsed.program))
     })
 }
 

@@ -116,7 +116,7 @@ impl<'a> Finder<'_, '_, 'a> {
         }
     }
 
-    /// The compiler keeps no trace of the type in a variant's `...t`, so any open may lead to it.
+    /// The compiler kept no trace of the type in a `...t`, so any open may lead to it.
     fn spread(&mut self, span: Span) {
         self.in_force.iter().for_each(|&index| self.opens[index].uses.push(span));
     }
@@ -225,8 +225,7 @@ impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
     }
 
     fn type_declaration(&mut self, declaration: &'a TypeDeclaration<'a>) {
-        let is_variant = matches!(declaration.definition.shape, TypeShape::Variant(_));
-        if is_variant && self.context.text(declaration.span).contains("...") {
+        if self.context.unit.source.hides_spread(declaration) {
             self.spread(declaration.binder.span);
         }
         declaration.syntax.iter().for_each(|syntax| self.type_syntax(syntax));

@@ -55,6 +55,11 @@ impl ItemPath {
         self.0.is_empty()
     }
 
+    /// Whether other code can write this path.
+    pub fn is_spellable(&self) -> bool {
+        !self.0.contains('#')
+    }
+
     pub(super) fn raw(&self) -> &str {
         &self.0
     }

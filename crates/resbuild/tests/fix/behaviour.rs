@@ -29,7 +29,7 @@ fn module(random: &mut Rng, number: usize, functions: &mut Vec<String>) -> Strin
         let [first, second, third] = [(); 3].map(|()| expression(random, &own));
         let (field, case) =
             (random.choice(["a", "b"]).unwrap(), random.choice(["X(n)", "Y"]).unwrap());
-        let body = match random.u8(..5) {
+        let body = match random.u8(..8) {
             0 => {
                 lines.push(format!("let value{index} = {first}"));
                 continue;
@@ -39,11 +39,21 @@ fn module(random: &mut Rng, number: usize, functions: &mut Vec<String>) -> Strin
             3 => format!(
                 "switch {case} {{\n| X(n) => n + ({first})\n| Y => {second}\n| Z => {third}\n}}"
             ),
+            4 => {
+                format!("switch {case} {{\n| X(7) => {first}\n| Y => {second}\n| _ => {third}\n}}")
+            }
+            5 => format!(
+                "{{\n  let kept = {first}\n  switch {case} {{\n  | X(_) | Y => n\n  | _ => kept\n  }}\n}}"
+            ),
+            6 => format!("{{\n  let r = {{a: 1, b: 2, c: n}}\n  {{...r, c: {first}}}.{field}\n}}"),
             _ => format!("n + ({first})"),
         };
         lines.push(format!("let f{index} = (n: int): int => {body}"));
         own.push(format!("f{index}"));
         functions.push(format!("M{number}.f{index}"));
+    }
+    if random.u8(..3) == 0 {
+        lines.push(format!("Js.log(\"M{number} is loaded\")"));
     }
     lines.join("\n") + "\n"
 }

@@ -134,7 +134,7 @@ fn declarations_go_with_their_attributes_and_effects_stay() {
         let _ = random()
         let _ = [1]->Belt.Array.map(n => Js.log(n))
         let _ = 1 / Belt.Array.length([])
-        let rec alive = (): second => "a"
+        let alive = (): second => "a"
         let last = () => {
           Js.log(alive()); Js.log(2)
           ()
@@ -228,7 +228,7 @@ fn what_cannot_be_proved_safe_is_left() {
     let printed = check(files, files);
     for reason in [
         "has effects when loaded: Main.lastUse",
-        "still catches it: Main.Caught",
+        "or code that stays raises it: Main.Caught",
         "generated code: Generated.unused",
     ] {
         assert!(printed.contains(reason), "{printed}");

@@ -2,6 +2,8 @@
 
 mod behaviour;
 mod cascade;
+mod loading;
+mod tidiness;
 mod workflow;
 
 use resbuild_testkit::{Project, Run};

@@ -63,13 +63,15 @@ fn it_refuses_what_version_control_could_not_undo() {
 
 #[test]
 fn a_fix_that_does_not_compile_is_rolled_back_and_the_others_stay() {
-    let source = "//- src/A.res\nlet a = 1\ntype r = {x: int, y: int}\nlet b = 2\nlet f = y => {x: 1, y}\nlet c = 3\nJs.log(f(1).x)";
-    let project =
-        Project::new(Compiler::V12, source).with_config(r#"{"warnings": {"error": "+27"}}"#);
-    fix(&project, &["--all"]).assert_stderr("Rolled back, because it did not compile: A.r.y");
+    // Only the dead function says what the array holds.
+    let source = "//- src/A.res\nlet a = 1\nlet all = []\nlet b = 2\nlet fill = () => all[0] = 1\nlet c = 3\nJs.log(Array.length(all))";
+    let project = Project::new(Compiler::V12, source);
+    let run = fix(&project, &["--all"]);
+    run.assert_stderr("Rolled back, because it did not compile: A.fill");
+    assert_eq!(run.stderr.matches("Rolled back").count(), 1, "{run}");
     assert_eq!(
         project.read("src/A.res"),
-        "type r = {x: int, y: int}\nlet f = y => {x: 1, y}\nJs.log(f(1).x)\n"
+        "let all = []\nlet fill = () => all[0] = 1\nJs.log(Array.length(all))\n"
     );
     project.assert_matches_official();
 }

@@ -1,6 +1,6 @@
 //! Walks a module's typed trees and collects its [`Facts`].
 
-mod annotation;
+pub(super) mod annotation;
 mod bindings;
 mod builder;
 mod coercion;

@@ -10,7 +10,7 @@ use crate::dead_code::link::Linker;
 use crate::dead_code::verdict::Verdict;
 use crate::finding::Analysis;
 use crate::input::{ModuleId, Side};
-use crate::names::{Definition, Space, Symbol, name_key};
+use crate::names::{Definition, Symbol, name_key};
 use crate::reach::Key;
 
 impl<'p> Planner<'p> {
@@ -55,12 +55,12 @@ impl<'p> Planner<'p> {
         let may_go = self.type_of(module, symbol) == Definition::Item(module, path.clone())
             && !Direction::BOTH.into_iter().any(is_marked)
             && self.declared(module, item).chain([item]).all(is_plain);
-        may_go.then(|| self.mentions_of(module, Space::Type, item))
+        may_go.then(|| self.mentions_of(module, item))
     }
 
     fn module_needs(&self, module: ModuleId, item: &'p Item) -> Option<Vec<Spot>> {
         matches!(self.verdict(module, item), Verdict::Dead { .. }).then_some(())?;
-        let mut spots = self.mentions_of(module, Space::Module, item);
+        let mut spots = self.mentions_of(module, item);
         for part in self.declared(module, item).chain([item]) {
             let ItemKind::Module { contents: Some(contents) } = &part.kind else { return None };
             spots.extend(contents.iter().map(|&it| self.spot(module, part.side, it)));

@@ -53,7 +53,8 @@ impl Mentions {
 
 impl Planner<'_> {
     /// For an item of a signature, only the uses from outside.
-    pub(super) fn mentions_of(&self, module: ModuleId, space: Space, item: &Item) -> Vec<Spot> {
+    pub(super) fn mentions_of(&self, module: ModuleId, item: &Item) -> Vec<Spot> {
+        let space = item.kind.space();
         let path = match (&item.symbol, item.side) {
             (Some(Symbol::Own(path)), Side::Interface) => &ItemPath::interface().join(path),
             (Some(Symbol::Own(path)), Side::Implementation) => path,

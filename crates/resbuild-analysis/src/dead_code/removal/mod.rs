@@ -251,9 +251,7 @@ impl<'p> Planner<'p> {
     /// The same item as signatures declare it.
     fn declared(&self, module: ModuleId, item: &'p Item) -> impl Iterator<Item = &'p Item> {
         self.outline(module).items.iter().filter(move |it| {
-            it.is_in_signature
-                && it.name == item.name
-                && std::mem::discriminant(&it.kind) == std::mem::discriminant(&item.kind)
+            it.is_in_signature && it.name == item.name && it.kind.space() == item.kind.space()
         })
     }
 }

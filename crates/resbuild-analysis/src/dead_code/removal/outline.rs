@@ -57,6 +57,7 @@ pub enum ItemKind {
     Value {
         effect: Effect,
         ends_block: bool,
+        is_annotated: bool,
     },
     /// An external, or a value of a signature.
     Declared,
@@ -110,6 +111,17 @@ pub enum Shape {
     All(Vec<Shape>),
     Case(Symbol, String, Vec<Shape>),
     Either(Box<[(Shape, Range<usize>); 2]>),
+}
+
+impl ItemKind {
+    pub fn space(&self) -> Space {
+        match self {
+            ItemKind::Value { .. } | ItemKind::Declared => Space::Value,
+            ItemKind::Exception => Space::Exception,
+            ItemKind::Type { .. } => Space::Type,
+            ItemKind::Module { .. } => Space::Module,
+        }
+    }
 }
 
 impl Outline {

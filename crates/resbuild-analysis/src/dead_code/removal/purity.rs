@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::outline::Outline;
 use crate::input::ModuleId;
+use crate::javascript;
 use crate::names::{Definition, ItemPath, Space, Symbol};
 use crate::program::Program;
 use crate::summary::Unit;
@@ -173,6 +174,10 @@ impl<'a> Reader<'_, 'a> {
                 {
                     return None;
                 }
+                // The compiler wraps `%raw` and object literals in a module of one external.
+                ExprKind::LetModule { module, body, .. } if declares_only_externals(module) => {
+                    pending.push(body);
+                }
                 _ => pending.extend(crate::dead_code::collect::operands(expr)?),
             }
         }
@@ -183,6 +188,13 @@ impl<'a> Reader<'_, 'a> {
         let ExprKind::Ident(Reference { path, .. }, value) = callee.kind else { return None };
         match value.external {
             Some(External { kind: ExternalKind::ObjectLiteral, .. }) => return Some(Vec::new()),
+            Some(External { name: "#raw_expr", .. }) => {
+                let ExprKind::Constant(Constant::String(code)) = arguments.first()?.value?.kind
+                else {
+                    return None;
+                };
+                return javascript::is_constant(code).then(Vec::new);
+            }
             Some(External { kind: ExternalKind::Primitive, name, .. })
                 if name.starts_with(['%', '#']) =>
             {
@@ -232,6 +244,11 @@ impl<'a> Reader<'_, 'a> {
         }
         effect
     }
+}
+
+fn declares_only_externals(module: &ModuleExpr) -> bool {
+    let ModuleExprKind::Structure(structure) = module.kind else { return false };
+    structure.items.iter().all(|item| matches!(item.kind, ItemKind::Value(_)))
 }
 
 pub fn cannot_fail(pattern: &Pattern) -> bool {

@@ -33,6 +33,8 @@ pub struct Repair {
     pub once_gone: Vec<Spot>,
     /// It removes a shell, so only the cuts of other repairs count for `once_gone`.
     pub comes_last: bool,
+    /// The compiler warns of what it removes, if that is left with no use.
+    pub warns_if_unused: bool,
 }
 
 /// An edit that other edits call for, such as of an `open` whose last use they cut.
@@ -100,6 +102,15 @@ impl Subject {
 impl Repair {
     pub fn new(subject: Subject, title: String, splices: Vec<Splice>) -> Repair {
         let (deleted_files, findings, once_gone) = Default::default();
-        Repair { subject, title, splices, deleted_files, findings, once_gone, comes_last: false }
+        Repair {
+            subject,
+            title,
+            splices,
+            deleted_files,
+            findings,
+            once_gone,
+            comes_last: false,
+            warns_if_unused: false,
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Removes values, externals and exceptions, from a signature and its structure together.
 
 use super::outline::{Item, ItemKind};
-use super::{Edits, Planner, Splice, Spot, Subject};
+use super::{Edits, Planner, Repair, Splice, Spot, Subject};
 use crate::dead_code::verdict::Verdict;
 use crate::finding::{Analysis, Finding};
 use crate::input::{ModuleId, Side};
@@ -16,8 +16,7 @@ impl<'p> Planner<'p> {
         };
         let item = &self.outline(module).items[index];
         let is_exception = matches!(item.kind, ItemKind::Exception);
-        let space = if is_exception { Space::Exception } else { Space::Value };
-        let once_gone = self.mentions_of(module, space, item);
+        let once_gone = self.mentions_of(module, item);
         let edits = if item.is_under_named_signature && !self.is_shadowed(module, item) {
             Err("a module type may ask for it")
         } else if once_gone.is_empty()
@@ -32,7 +31,12 @@ impl<'p> Planner<'p> {
         } else {
             Ok(vec![self.remove_definition(module, item)])
         };
-        self.propose_value(subject, edits, once_gone, Some(finding));
+        let is_exported = !self.outline(module).lists_exports
+            && matches!(&item.symbol, Some(Symbol::Own(path)) if path.is_spellable());
+        let warns_if_unused = !is_exported && !item.is_in_signature;
+        if let Some(repair) = self.propose_value(subject, edits, once_gone, warns_if_unused) {
+            repair.findings.push(finding.clone());
+        }
     }
 
     /// Values that run today, but only for a field or a branch that may go. The compiler would warn
@@ -45,21 +49,18 @@ impl<'p> Planner<'p> {
         };
         let is_reported = self.program.input.reports(module, Analysis::DeadCode);
         for item in outline.items.iter().filter(|_| is_reported) {
-            if matches!(item.kind, ItemKind::Value { .. })
+            if matches!(item.kind, ItemKind::Value { is_annotated: false, .. })
                 && is_hidden(item)
                 && !outline.raw_may_name(item.name.rsplit('.').next().unwrap_or(&item.name))
-                && self.declaration(module, item).is_some()
+                // The analysis keeps no record of a variable that is in use.
+&& (item.symbol.is_none() || self.declaration(module, item).is_some())
                 && self.verdict(module, item) == Verdict::Live
-                && let once_gone = self.mentions_of(module, Space::Value, item)
+                && let once_gone = self.mentions_of(module, item)
                 && once_gone.iter().any(|spot| !item.extent.contains(&spot.offset))
             {
                 let edits = Ok(vec![self.remove_definition(module, item)]);
-                self.propose_value(
-                    self.subject(module, "dead-value", item),
-                    edits,
-                    once_gone,
-                    None,
-                );
+                let subject = self.subject(module, "dead-value", item);
+                self.propose_value(subject, edits, once_gone, true);
             }
         }
     }
@@ -69,15 +70,14 @@ impl<'p> Planner<'p> {
         subject: Subject,
         edits: Edits,
         once_gone: Vec<Spot>,
-        finding: Option<&Finding>,
-    ) {
+        warns_if_unused: bool,
+    ) -> Option<&mut Repair> {
         let keeps_value = edits.as_ref().is_ok_and(|edits| edits.iter().any(|it| it.text == "_"));
         let remark = if keeps_value { ", but keep its effects" } else { "" };
         let title = format!("remove {}{remark}", subject.name);
-        if let Some(repair) = self.propose(subject, title, edits) {
-            repair.findings.extend(finding.cloned());
-            repair.once_gone = once_gone;
-        }
+        let repair = self.propose(subject, title, edits)?;
+        (repair.once_gone, repair.warns_if_unused) = (once_gone, warns_if_unused);
+        Some(repair)
     }
 
     fn is_shadowed(&self, module: ModuleId, item: &Item) -> bool {
@@ -85,7 +85,7 @@ impl<'p> Planner<'p> {
             it.name == item.name
                 && it.side == item.side
                 && it.symbol.is_some()
-                && matches!(it.kind, ItemKind::Value { .. } | ItemKind::Declared)
+                && it.kind.space() == Space::Value
                 && it.name_bytes.start > item.name_bytes.start
         })
     }
@@ -97,12 +97,12 @@ impl<'p> Planner<'p> {
             it.name == export.name
                 && it.symbol.is_some()
                 && !it.is_in_signature
-                && matches!(it.kind, ItemKind::Value { .. } | ItemKind::Declared)
+                && it.kind.space() == Space::Value
         };
         if let Some(definition) = self.outline(module).items.iter().rfind(defines)
             && !definition.is_under_named_signature
             && matches!(self.verdict(module, definition), Verdict::Dead { .. })
-            && let [only] = &self.mentions_of(module, Space::Value, definition)[..]
+            && let [only] = &self.mentions_of(module, definition)[..]
             && (&only.file, only.offset) == (&splices[0].file, export.name_bytes.start)
         {
             splices.push(self.remove_definition(module, definition));

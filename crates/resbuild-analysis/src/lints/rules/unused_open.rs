@@ -13,7 +13,7 @@ Nothing is used through an `open`.
     open Belt
     let answer = 42
 
-An `open` with an attribute is left alone, and so is one that a variant's `...spread` may need.
+An `open` with an attribute is left alone, and so is one that a `...spread` may need.
 The fix removes it.",
     check,
 };

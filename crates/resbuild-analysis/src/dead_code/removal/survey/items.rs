@@ -3,6 +3,7 @@
 use resbuild_artifact::tree::{self, *};
 
 use super::{Context, Survey};
+use crate::dead_code::collect::annotation;
 use crate::dead_code::removal::extent::Extent;
 use crate::dead_code::removal::outline::{Item, ItemKind, NOWHERE};
 use crate::dead_code::removal::purity::{Effect, cannot_fail};
@@ -14,6 +15,10 @@ impl<'a> Survey<'_, 'a> {
     /// `None` if it is generated or part of a module type. `span` says where it ends.
     pub(super) fn add(&mut self, kind: ItemKind, binder: Binder<'a>, span: Span) -> Option<Extent> {
         let Context { is_in_signature, is_under_named_signature, .. } = self.context;
+        // An `include` may be what gives the signature this item.
+        if is_in_signature {
+            self.mention(kind.space(), &Path::Ident(binder.ident), binder.span);
+        }
         let name_bytes = self.syntax.bytes(binder.span);
         let end = self.syntax.bytes(span).end;
         if !self.unit.source.spells(binder)
@@ -57,7 +62,10 @@ impl<'a> Survey<'_, 'a> {
             // JSX leaves a component's binding without a span of its own.
             let own = Some(binding.span).filter(|it| it.contains(&binding.pattern.span));
             let end = own.into_iter().chain(self.furthest).max_by_key(|it| it.end);
-            let kind = ItemKind::Value { effect, ends_block: is_last && bindings.len() == 1 };
+            let is_annotated = annotation::of(binding.attributes).is_some()
+                || binder.is_some_and(|it| it.ident.name.starts_with('_'));
+            let ends_block = is_last && bindings.len() == 1;
+            let kind = ItemKind::Value { effect, ends_block, is_annotated };
             if let Some((index, binder)) = wraps.zip(binder) {
                 self.outline.items[index].symbol = self.unit.scope.ident(binder.ident);
             } else if let Some((binder, end)) = written.zip(end)
@@ -122,7 +130,10 @@ impl<'a> Survey<'_, 'a> {
         let end = spans.max_by_key(|it| it.end).filter(|_| self.unit.source.declares(binder));
         let extent = end.and_then(|end| self.add(ItemKind::Declared, binder, end));
         if self.context.is_in_signature {
-            self.mention(Space::Value, &Path::Ident(binder.ident), binder.span);
+            // Nothing removes what a ppx declares.
+            if end.is_none() {
+                self.mention(Space::Value, &Path::Ident(binder.ident), whole);
+            }
         } else if let Some((Symbol::Own(path), external)) =
             self.unit.scope.ident(binder.ident).zip(description.external)
         {

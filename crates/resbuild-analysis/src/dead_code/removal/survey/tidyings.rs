@@ -30,7 +30,7 @@ impl<'a> Survey<'_, 'a> {
         let (extents, names): (Vec<_>, Vec<_>) = group.into_iter().unzip();
         let uses = names.iter().filter_map(|it| self.variables.get(&it.stamp));
         let recursion: Vec<_> = uses.flat_map(|it| it.uses.iter().copied()).collect();
-        self.hand_on_keywords(&extents, Some(recursion).filter(|it| recursive && !it.is_empty()));
+        self.hand_on_keywords(&extents, recursive.then_some(recursion));
     }
 
     /// Whichever of a group comes first in the end says `let rec` or `type rec`, and not `and`.
@@ -76,7 +76,8 @@ impl<'a> Survey<'_, 'a> {
         let silencer = match (is_punned, before("?"), before("~")) {
             (true, Some(mark), _) => (mark..bytes.end, format!("{name}: ?_")),
             (true, None, _) => (bytes, format!("{name}: _")),
-            (false, _, Some(_)) => (bytes, format!("{name} as _")),
+            // JSX cannot give a default to `~name as _`.
+            (false, _, Some(_)) => (bytes, format!("{name} as _{name}")),
             (false, _, None) => (bytes, format!("_{name}")),
         };
         let variable = self.variables.entry(binder.ident.stamp).or_default();

@@ -18,12 +18,24 @@ impl<'a> Survey<'_, 'a> {
             let is_plain = !is_re_export && declaration.attributes.iter().all(is_harmless);
             let spread_before = self.outline.spread_names.len();
             let members = self.members(declaration);
+            self.note_hidden_spreads(declaration);
             let has_spread = self.outline.spread_names.len() > spread_before;
             let kind = ItemKind::Type { members, has_spread, is_plain };
             group.extend(self.add(kind, declaration.binder, declaration.span));
             self.type_declaration(declaration);
         }
         self.hand_on_keywords(&group, None);
+    }
+
+    fn note_hidden_spreads(&mut self, declaration: &TypeDeclaration) {
+        let source = &self.unit.source;
+        let spreads = source.slice(range_of(declaration.span)).split("...").skip(1);
+        for spread in spreads.filter(|_| source.hides_spread(declaration)) {
+            let is_in_path = |it: char| it.is_alphanumeric() || "._'".contains(it);
+            let path = spread.trim_start().split(|it| !is_in_path(it)).next();
+            let name = path.and_then(|it| it.rsplit('.').next());
+            self.outline.spread_names.extend(name.map(str::to_owned));
+        }
     }
 
     fn members(&mut self, declaration: &TypeDeclaration<'a>) -> Vec<MemberText> {
@@ -56,12 +68,6 @@ impl<'a> Survey<'_, 'a> {
                 members.extend(fields.iter().filter_map(|it| field(&format!("{name}."), it)));
             }
             members.push(MemberText { name, bytes: syntax.case(start, end) });
-        }
-        // The compiler forgets which types were spread.
-        for spread in self.unit.source.slice(range_of(declaration.span)).split("...").skip(1) {
-            let path = spread.split(|it: char| !it.is_alphanumeric() && !"._'".contains(it)).next();
-            let name = path.and_then(|it| it.rsplit('.').next());
-            self.outline.spread_names.extend(name.map(str::to_owned));
         }
         members
     }

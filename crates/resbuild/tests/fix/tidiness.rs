@@ -1,0 +1,258 @@
+//! Fixes leave nothing for the compiler to warn of, and take few rounds.
+
+use resbuild_testkit::{Compiler, Project};
+
+use crate::{assert_files, fix};
+
+/// All warnings are errors. No round may fail, not even to be tried again.
+#[track_caller]
+fn check(before: &str, after: &str) -> String {
+    let mut printed = String::new();
+    for compiler in Compiler::BOTH {
+        let mut project = Project::new(compiler, before)
+            .with_config(r#"{"warnings": {"number": "-3", "error": "+a"}}"#);
+        if before.contains("@react") {
+            project = project.with_react();
+        }
+        let run = fix(&project, &["--all", "-v"]);
+        assert_files(&project, after, &run);
+        printed = run.assert_silent_on("Trying a round again").stderr.clone();
+    }
+    printed
+}
+
+#[test]
+fn a_chain_of_any_length_goes_in_one_round() {
+    let printed = check(
+        r#"
+        //- src/A.resi
+        type deep
+        let leaf: unit => deep
+        let kept: int
+        //- src/A.res
+        type deeper = int
+        type deep = array<deeper>
+        exception Stop
+        let hidden = () => raise(Stop)
+        let leaf = () => hidden()
+        let kept = 1
+        //- src/Main.res
+        module Outer = {
+          module Inner = {
+            let rec ping = n => n > 0 ? pong(n) : A.leaf()
+            and pong = n => ping(n - 1)
+          }
+          let top = () => Inner.ping(1)
+        }
+        Js.log(A.kept)
+        "#,
+        r#"
+        //- src/A.resi
+        let kept: int
+        //- src/A.res
+        let kept = 1
+        //- src/Main.res
+        Js.log(A.kept)
+        "#,
+    );
+    assert!(printed.contains("in 1 round"), "{printed}");
+}
+
+#[test]
+fn what_only_a_removed_branch_or_field_used_goes_too() {
+    check(
+        r#"
+        //- src/Words.res
+        let loud = "LOUD"
+        let soft = "soft"
+        //- src/Types.res
+        type level = Soft | Loud | Unheard
+        type options = {size: int, colour?: string}
+        type note = {text: string, size: int, extra: (int, option<string>, int, int)}
+        //- src/Main.resi
+        //- src/Main.res
+        open Types
+        let helper = n => n + 1
+        let make = (~weight, ~height=2, {size: width, ?colour}: options, level) => {
+          open Words
+          let twice = weight * 2
+          let text = switch level {
+          | Soft => "s"
+          | Loud => loud
+          | _ => soft
+          }
+          {text, size: 1, extra: (helper(twice), colour, width, height)}
+        }
+        let note = make(~weight=1, {size: 1}, Soft)
+        Js.log3(note.text, note.size, Words.soft)
+        "#,
+        r#"
+        //- src/Words.res
+        let soft = "soft"
+        //- src/Types.res
+        type level = Soft
+        type options = {size: int, colour?: string}
+        type note = {text: string, size: int}
+        //- src/Main.resi
+        //- src/Main.res
+        open Types
+        let make = (
+          ~weight as _weight,
+          ~height as _height=2,
+          {size: _width, colour: ?_}: options,
+          level,
+        ) => {
+          let text = switch level {
+          | Soft => "s"
+          }
+          {text, size: 1}
+        }
+        let note = make(~weight=1, {size: 1}, Soft)
+        Js.log3(note.text, note.size, Words.soft)
+        "#,
+    );
+}
+
+#[test]
+fn odd_syntax_goes_whole() {
+    check(
+        r#"
+        //- src/A.res
+        @@warning("-30")
+        @val external gone: (int => int) = "gone"
+        @unboxed
+        type depth = Int(int) | @as(null) Null
+        type tagged = {kind: [#0], read: int}
+        type rec first = {unused: int}
+        /** The second. */
+        and second = int
+        and third = array<second>
+        let template = () => `a${`b${"}"}`}c`
+        let script: int => int = %raw(`n => n + 1`)
+        let sum = (1 + 2) * (3 + 4)
+        // Stays.
+        /* So does /** this */ */
+        @deprecated("No") @inline
+        let constant = 1
+        let show = (depth, tagged: tagged, _: third) =>
+          switch depth {
+          | Int(n) => n // Never.
+          | Null => tagged.read
+          }
+        Js.log(show(Null, {kind: #0, read: 1}, []))
+        "#,
+        r#"
+        //- src/A.res
+        @@warning("-30")
+        @unboxed
+        type depth = | @as(null) Null
+        type tagged = {read: int}
+        /** The second. */
+        type rec second = int
+        and third = array<second>
+        // Stays.
+        /* So does /** this */ */
+        let show = (depth, tagged: tagged, _: third) =>
+          switch depth {
+          | Null => tagged.read
+          }
+        Js.log(show(Null, {read: 1}, []))
+        "#,
+    );
+}
+
+#[test]
+fn components_go_with_their_files() {
+    check(
+        r#"
+        //- src/Icon.res
+        type size = Small | Large
+
+        @react.component
+        let make = (~size: size=Small) => <i className={size == Large ? "l" : "s"} />
+        //- src/Unused.res
+        module Row = {
+          /** A row. */
+          @react.component
+          let make = (~children) => {
+            <div>
+              <Icon />
+              children
+            </div>
+          }
+        }
+
+        @react.component
+        let make = () => <Row> {React.string("a")} </Row>
+        //- src/Main.res
+        Js.log(React.null)
+        "#,
+        "//- src/Main.res\nJs.log(React.null)",
+    );
+}
+
+#[test]
+fn a_prop_with_a_default_can_be_left_unused() {
+    check(
+        r#"
+        //- src/Main.res
+        type style = {label: string, bold: bool}
+        @react.component
+        let make = (~wide=false, ~name) => {
+          let loud = Js.String2.repeat(name, 2)
+          React.string({label: name, bold: wide && loud != ""}.label)
+        }
+        Js.log(make)
+        "#,
+        r#"
+        //- src/Main.res
+        type style = {label: string}
+        @react.component
+        let make = (~wide as _wide=false, ~name) => {
+          let _ = Js.String2.repeat(name, 2)
+          React.string({label: name}.label)
+        }
+        Js.log(make)
+        "#,
+    );
+}
+
+#[test]
+fn a_type_that_an_interface_takes_from_an_include_stays() {
+    let files = r#"
+        //- src/Base.res
+        type size = int
+        //- src/Main.resi
+        type size = int
+        //- src/Main.res
+        include Base
+        Js.log(1)
+        "#;
+    check(files, files);
+}
+
+#[test]
+fn an_open_that_a_spread_needs_stays() {
+    let files = r#"
+        //- src/Base.res
+        type empty = {}
+        //- src/Main.res
+        open Base
+        type t = {...empty, own: int}
+        Js.log({own: 1}.own)
+        "#;
+    let project = Project::new(Compiler::V12, files);
+    let run = fix(&project, &["--all", "-v"]);
+    assert_files(&project, files, run.assert_silent_on("Trying a round again"));
+}
+
+#[test]
+fn a_parameter_that_raw_names_keeps_its_name() {
+    let project = Project::new(
+        Compiler::V12,
+        "//- src/A.res\ntype t = {a: int, b: int}\nlet f = n => {a: %raw(\"n\"), b: n}\nJs.log(f(1).a)",
+    );
+    fix(&project, &["--all"]);
+    let after = "type t = {a: int}\nlet f = n => {a: %raw(\"n\")}\nJs.log(f(1).a)\n";
+    assert_eq!(project.read("src/A.res"), after);
+}
