@@ -9,14 +9,19 @@ use serde::Deserialize;
 use crate::{Globs, Project, Settings, settings};
 
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub struct PluginSettings {
+    /// What its messages and failures are reported under.
     pub name: String,
     pub kind: PluginKind,
     /// The program and its arguments. No shell sees them.
+    #[cfg_attr(test, schemars(length(min = 1)))]
     pub command: Vec<String>,
+    /// Globs of the files that it reads. A generator needs at least one.
     #[serde(default)]
     pub inputs: Vec<String>,
+    /// Globs of the files that a generator writes.
     #[serde(default)]
     pub outputs: Vec<String>,
     /// In seconds.
@@ -24,6 +29,7 @@ pub struct PluginSettings {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum PluginKind {
     /// Runs before compiling, and writes files.

@@ -1,4 +1,9 @@
 //! `resbuild.toml`: resbuild's own settings, at the root and in each package.
+//!
+//! The comments on these types are what editors show, by way of `npm/schema.json`.
+
+#[cfg(test)]
+mod schema;
 
 use std::collections::BTreeMap;
 use std::num::{NonZeroU64, NonZeroUsize};
@@ -16,16 +21,20 @@ pub const FILE_NAME: &str = "resbuild.toml";
 const FORMAT_VERSION: i64 = 1;
 
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Settings {
     /// The folder of the file, which its paths are relative to.
     #[serde(skip)]
     pub folder: Utf8PathBuf,
+    /// The format of this file.
+    #[cfg_attr(test, schemars(range(min = 1, max = FORMAT_VERSION)))]
     version: Option<i64>,
     pub build: BuildSettings,
     pub cache: CacheSettings,
     pub ppx: PpxSettings,
     pub analysis: AnalysisSettings,
+    /// Your own generators and checks.
     pub(crate) plugin: Vec<PluginSettings>,
     /// By rule. A package's own level wins over the root's.
     pub lint: BTreeMap<String, LintLevel>,
@@ -33,17 +42,22 @@ pub struct Settings {
 
 /// Read at the root only. Each is the default of the flag with the same name.
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct BuildSettings {
+    /// How many steps run at once. One for each core by default.
     pub jobs: Option<NonZeroUsize>,
+    /// Whether a build ends with the analysis. It does by default.
     pub analyze: Option<bool>,
     pub format: Option<FormatMode>,
     pub rebuild: Option<Rebuild>,
-    /// Seconds after which one run of the compiler, a ppx or a hook is taken to hang.
+    /// Seconds after which one run of the compiler, a ppx, a hook or a plugin is stopped.
     pub timeout: Option<NonZeroU64>,
 }
 
+/// Whether a build also checks or mends the formatting of changed files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum FormatMode {
     Off,
@@ -53,6 +67,7 @@ pub enum FormatMode {
 
 /// What makes a dependent module compile again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Rebuild {
     /// A change to a declaration that it can observe.
@@ -63,6 +78,7 @@ pub enum Rebuild {
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct PpxSettings {
     /// Globs, relative to this file, of everything that the ppx read besides the source.
@@ -71,6 +87,7 @@ pub struct PpxSettings {
 
 /// A package's own value wins over the root's. Entry points add up.
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct AnalysisSettings {
     /// `Module`, `Module.value`, or globs of source files, whose exports are live.
@@ -91,8 +108,10 @@ pub struct AnalysisSettings {
 
 /// Read at the root only. An environment variable overrides each.
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct CacheSettings {
+    /// Whether builds use any cache. They do by default.
     pub enabled: Option<bool>,
     /// The limit of this machine's cache, as in "2GB".
     pub max_size: Option<String>,
@@ -109,7 +128,9 @@ pub struct CacheSettings {
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
+#[cfg_attr(test, schemars(extend("enum" = ["off", "warn", "error", "warning", "deny"])))]
 pub enum LintLevel {
     Off,
     #[serde(alias = "warning")]
