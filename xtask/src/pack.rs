@@ -78,6 +78,10 @@ fn main_manifest() -> Value {
         "description": "A build orchestrator for ReScript",
         "keywords": ["rescript", "build", "dead-code"],
         "bin": {"resbuild": "bin/resbuild"},
+        "exports": {
+            "./vite": {"types": "./vite.d.ts", "default": "./vite.js"},
+            "./*": "./*",
+        },
         "scripts": {"postinstall": "node install.js"},
         "engines": {"node": ">=16"},
         "optionalDependencies": platforms.collect::<serde_json::Map<_, _>>(),

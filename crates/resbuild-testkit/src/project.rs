@@ -143,6 +143,12 @@ impl Project {
         name
     }
 
+    /// Links the npm package `name@version` into `node_modules`, for a tool that only reads it.
+    pub fn link_package(&self, spec: &str) {
+        let name = npm::package_name(spec);
+        tree::link(&installed(spec).join(name), &self.path("node_modules").join(name)).unwrap();
+    }
+
     /// Links the compiler's packages into a `node_modules` folder.
     pub fn install_compiler(&self, node_modules: &str) {
         for name in self.compiler.packages() {

@@ -3,12 +3,13 @@
 use std::process::Command;
 
 use anyhow::{Result, ensure};
-use resbuild_testkit::{Compiler, Project, npm};
+use resbuild_testkit::{Background, Compiler, Project, npm};
 use serde_json::json;
 
 use super::Tarballs;
 
 const PNPM: &str = "pnpm@10.34.10";
+const VITE: &str = "vite@8.4.4";
 
 #[derive(Clone, Copy, Debug)]
 enum Manager {
@@ -20,9 +21,13 @@ pub fn try_out(tarballs: &Tarballs) -> Result<()> {
     for manager in [Manager::Npm, Manager::Pnpm] {
         for runs_scripts in [true, false] {
             let project = install(tarballs, manager, runs_scripts)?;
-            build(project, runs_scripts && cfg!(unix))?;
+            let project = build(project, runs_scripts && cfg!(unix))?;
             let scripts = if runs_scripts { "with" } else { "without" };
             println!("{manager:?}, {scripts} install scripts: resbuild builds a project");
+            if matches!(manager, Manager::Pnpm) && !runs_scripts {
+                run_vite(&project)?;
+                println!("Its plugin builds, watches and shows errors in {VITE}");
+            }
         }
     }
     Ok(())
@@ -58,7 +63,7 @@ fn install(tarballs: &Tarballs, manager: Manager, runs_scripts: bool) -> Result<
 }
 
 /// If `is_native`, a Node process that starts fails at once.
-fn build(project: Project, is_native: bool) -> Result<()> {
+fn build(project: Project, is_native: bool) -> Result<Project> {
     let bin =
         if cfg!(windows) { "node_modules/.bin/resbuild.cmd" } else { "node_modules/.bin/resbuild" };
     let binary = project.path(bin);
@@ -72,5 +77,18 @@ fn build(project: Project, is_native: bool) -> Result<()> {
         let run = project.run(&mut command);
         ensure!(run.code == Some(code) && project.exists("src/A.js"), "{run}");
     }
+    Ok(project)
+}
+
+fn run_vite(project: &Project) -> Result<()> {
+    project.link_package(VITE);
+    project.configure(r#"{"package-specs": {"module": "esmodule"}, "suffix": ".res.mjs"}"#);
+    project.write("try.mjs", include_str!("vite.mjs"));
+    let mut node = Command::new("node");
+    node.args(["--experimental-websocket", "try.mjs"]).env("RESBUILD_CACHE", "off");
+    let mut vite = Background::start(node.current_dir(project.root()));
+    ensure!(vite.exit_code() == Some(0), "the Vite plugin failed:\n{}", vite.output());
+    // Its watcher ends with it, and takes this file along.
+    vite.until("the watcher's end", || !project.exists("lib/resbuild/watch.pid"));
     Ok(())
 }
