@@ -49,6 +49,7 @@ pub fn diagnose(finished: &Finished, source: &Utf8Path) -> Vec<Diagnostic> {
         diagnostics
             .insert(0, Diagnostic::warning(messages::plain(&stray)).at(Location::file(source)));
     }
+    diagnostics.extend(has_error.then(|| text::likely_misread(source)).flatten());
     diagnostics
 }
 

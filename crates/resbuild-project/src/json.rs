@@ -31,6 +31,12 @@ enum Json {
     Object(Vec<(String, Node)>),
 }
 
+/// The value in a JSON file of at most `max_mib` MiB, however it was saved. `None` if it is missing.
+pub fn read_json(path: &Utf8Path, max_mib: u64) -> Result<Option<serde_json::Value>> {
+    let text = text::read_up_to(path, max_mib)?;
+    text.map(|text| Ok(Document::parse(path, text)?.plain())).transpose()
+}
+
 impl Document {
     pub fn read(path: &Utf8Path) -> Result<Option<Self>> {
         text::read(path)?.map(|text| Self::parse(path, text)).transpose()
@@ -56,6 +62,30 @@ impl Document {
         Digest::of(&self.text)
     }
 
+    /// The compiler's own reader takes UTF-8, comments and trailing commas, and nothing looser.
+    pub fn suits_the_compiler(&self) -> bool {
+        let options = ParseOptions {
+            allow_comments: true,
+            allow_trailing_commas: true,
+            allow_loose_object_property_names: false,
+            allow_missing_commas: false,
+            allow_single_quoted_strings: false,
+            allow_hexadecimal_numbers: false,
+            allow_unary_plus_numbers: false,
+            allow_bare_decimal_point_numbers: false,
+            allow_non_finite_numbers: false,
+            allow_extended_string_escapes: false,
+        };
+        let is_odd_space = |it: char| it.is_whitespace() && !" \t\n".contains(it);
+        text::unreadable_for("genType", &self.path).is_none()
+            && !self.text.replace("\r\n", "\n").contains(is_odd_space)
+            && jsonc_parser::parse_to_ast(&self.text, &CollectOptions::default(), &options).is_ok()
+    }
+
+    pub fn plain(&self) -> serde_json::Value {
+        self.root.plain()
+    }
+
     pub fn root(&self) -> Field<'_> {
         Field { document: self, name: "the configuration", node: &self.root }
     }
@@ -74,6 +104,22 @@ fn too_deep(text: &str) -> Option<usize> {
         }
     }
     None
+}
+
+impl Node {
+    fn plain(&self) -> serde_json::Value {
+        match &self.value {
+            Json::Null => serde_json::Value::Null,
+            Json::Bool(value) => (*value).into(),
+            Json::Number(digits) => digits.trim_start_matches('+').parse().unwrap_or_default(),
+            Json::String(text) => text.as_str().into(),
+            Json::List(items) => items.iter().map(Self::plain).collect(),
+            // Of two equal keys the first counts, as in `Field::get`.
+            Json::Object(members) => {
+                members.iter().rev().map(|(name, node)| (name.clone(), node.plain())).collect()
+            }
+        }
+    }
 }
 
 impl From<Value<'_>> for Node {

@@ -26,6 +26,7 @@ use resbuild_engine::{Diagnostic, Result};
 
 pub use compiler::{Compiler, Generation, Version};
 pub use globs::Globs;
+pub use json::read_json;
 pub use load::Selection;
 pub use module::{Module, SourceFolder, capitalise};
 pub use node::resolve_tool;

@@ -4,21 +4,27 @@ use std::fs;
 use std::io::Read as _;
 
 use camino::Utf8Path;
-use resbuild_engine::{Error, Location, Result, files};
+use resbuild_engine::{Diagnostic, Error, Location, Result, files};
 
 /// Far above any real configuration, and small enough to parse at once.
-const MAX_BYTES: u64 = 4 << 20;
+pub const MAX_MIB: u64 = 4;
 /// Parsers recurse, and real configuration nests a handful of levels.
 pub(crate) const MAX_DEPTH: usize = 64;
 
 /// The text of a UTF-8 or UTF-16 file without its byte-order mark, or `None` if it is missing.
 pub fn read(path: &Utf8Path) -> Result<Option<String>> {
+    read_up_to(path, MAX_MIB)
+}
+
+pub(crate) fn read_up_to(path: &Utf8Path, max_mib: u64) -> Result<Option<String>> {
     let fault = |message: &str| Error::new(message).at(Location::file(path));
     match fs::metadata(path) {
         Ok(metadata) if !metadata.is_file() => return Ok(None),
-        Ok(metadata) if metadata.len() > MAX_BYTES => {
-            return Err(fault("this file is larger than 4 MiB, the limit for configuration")
-                .with_help("check that it was not overwritten by mistake"));
+        Ok(metadata) if metadata.len() > max_mib << 20 => {
+            return Err(fault(&format!(
+                "this file is larger than {max_mib} MiB, the limit for its kind"
+            ))
+            .with_help("check that it was not overwritten by mistake"));
         }
         _ => {}
     }
@@ -51,6 +57,20 @@ pub fn unreadable_for(reader: &str, path: &Utf8Path) -> Option<Error> {
     };
     let error = Error::new(format!("this file {cause}, which {reader} cannot read"));
     Some(error.at(Location::file(path)).with_help("save it as UTF-8, without a byte-order mark"))
+}
+
+/// A warning for a source that is saved in a way that the compiler reads, but often misreads.
+pub fn likely_misread(path: &Utf8Path) -> Option<Diagnostic> {
+    let bytes = files::read(path).ok()?;
+    let (cause, cure) = if str::from_utf8(&bytes).is_err() {
+        ("is not UTF-8", "save it as UTF-8")
+    } else if bytes.contains(&b'\r') && !bytes.contains(&b'\n') {
+        ("ends its lines with carriage returns alone", "save it with LF or CRLF line endings")
+    } else {
+        return None;
+    };
+    let warning = Diagnostic::warning(format!("this file {cause}, which may be why it has errors"));
+    Some(warning.at(Location::file(path)).with_help(cure))
 }
 
 /// The candidate that `word` is most likely a misspelling of.

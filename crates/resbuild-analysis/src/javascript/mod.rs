@@ -4,6 +4,7 @@ mod discover;
 mod markup;
 mod resolve;
 mod scan;
+mod stack;
 #[cfg(test)]
 mod tests;
 
@@ -95,7 +96,11 @@ impl Language {
 
 /// The imports of the file called `file_name`, sorted, each once.
 pub fn imports_of_file(file_name: &str, text: &str) -> Vec<Import> {
+    // UTF-16, which TypeScript and browsers read, arrives with a zero beside each ASCII character.
+    let is_wide = text.chars().take(4).any(|it| it == '\0');
+    let text = if is_wide { &text.replace('\0', "") } else { text };
     let mut imports = match Language::of(file_name) {
+        Some(Language::Script | Language::Markup) if is_wide => all_of_each_file_named(text),
         Some(Language::Script) if !is_compiler_output(text) => {
             let language = SourceType::from_path(file_name).unwrap_or_default();
             imports_of_script(text, language, Visibility::WholeProgram)
@@ -174,11 +179,13 @@ fn imports_of_script(text: &str, language: SourceType, visibility: Visibility) -
     (scan::scan(text, language, visibility))
         .or_else(|| scan::scan(text, SourceType::tsx(), visibility))
         .map(|scanned| scanned.imports)
-        .unwrap_or_else(|| {
-            // Half typed, or in a dialect of its own: assume it uses all of any file it names.
-            let paths = quoted(text).filter(|it| it.contains('/') && !it.contains('*'));
-            paths.map(|path| Import::whole(path, Reach::Imported)).collect()
-        })
+        .unwrap_or_else(|| all_of_each_file_named(text))
+}
+
+/// What to assume of a script that is half typed, garbled, huge, or in a dialect of its own.
+fn all_of_each_file_named(text: &str) -> Vec<Import> {
+    let paths = quoted(text).filter(|it| it.contains('/') && !it.contains('*'));
+    paths.map(|path| Import::whole(path, Reach::Imported)).collect()
 }
 
 /// What ReScript wrote says nothing that its sources do not, and may be left from deleted ones.

@@ -11,10 +11,6 @@ use rustc_hash::FxHashMap;
 
 use super::{Import, Reach, Uses};
 
-/// The parser recurses on nesting. Untouched stack costs nothing but addresses.
-const STACK_PER_BYTE: usize = 2048;
-const STACK_RANGE: (usize, usize) = (1 << 20, 1 << 30);
-
 /// How much of a file's use of its imports the scan can see.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Visibility {
@@ -23,7 +19,7 @@ pub enum Visibility {
     Fragment,
 }
 
-/// `None` if the text is not a program of this type.
+/// `None` if the text is not a program of this type, or is past the limits.
 pub fn scan(text: &str, language: SourceType, visibility: Visibility) -> Option<Uses> {
     parse(text, language, |program| {
         let mut scan = Scan::default();
@@ -45,7 +41,7 @@ pub fn is_constant(expression: &str) -> bool {
 }
 
 fn parse<T>(text: &str, language: SourceType, read: impl FnOnce(&Program) -> T) -> Option<T> {
-    let stack = text.len().saturating_mul(STACK_PER_BYTE).clamp(STACK_RANGE.0, STACK_RANGE.1);
+    let stack = super::stack::needed_for(text)?;
     stacker::maybe_grow(stack, stack, || {
         let allocator = Allocator::default();
         let options = ParseOptions { allow_return_outside_function: true, ..Default::default() };

@@ -115,7 +115,9 @@ impl CompileStep<'_> {
     fn gentype_read_what_we_did(&self) -> bool {
         let config = &self.package.config;
         config.gentype.as_ref().filter(|_| self.traits.gentype).is_none_or(|gentype| {
-            files::read(&config.path).is_ok_and(|text| Digest::of(text) == gentype.config_digest)
+            gentype.plain_copy.is_some()
+                || files::read(&config.path)
+                    .is_ok_and(|text| Digest::of(text) == gentype.config_digest)
         })
     }
 }

@@ -3,6 +3,7 @@
 mod cached;
 mod hook;
 mod publish;
+mod stand_in;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::{Uses, ast};
@@ -12,7 +13,7 @@ use resbuild_engine::{
     Verdict,
 };
 use resbuild_project::settings::Rebuild;
-use resbuild_project::{Generation, Module, Package, STATE_FOLDER, text};
+use resbuild_project::{Generation, Module, Package, STATE_FOLDER};
 use serde::{Deserialize, Serialize};
 
 pub use publish::publish_artifacts;
@@ -112,22 +113,34 @@ impl<'a> CompileStep<'a> {
         Some(hasher.finish())
     }
 
-    fn run_compiler(&self, context: &Context) -> Result<Vec<Diagnostic>> {
+    /// What genType must be given in place of a configuration that it cannot read.
+    fn plain_config(&self) -> Option<&str> {
+        self.package.config.gentype.as_ref().filter(|_| self.traits.gentype)?.plain_copy.as_deref()
+    }
+
+    /// `root` is the package's folder, or a stand-in for it.
+    fn run_compiler(
+        &self,
+        context: &Context,
+        root: &Utf8Path,
+        input: &Utf8Path,
+        traits: Traits,
+    ) -> Result<Vec<Diagnostic>> {
         let workshop = self.stage.workshop;
         let output = self.artifact(if self.traits.is_interface { "cmi" } else { "cmj" });
         let mut arguments =
-            self.setup.flags.compile(self.traits, self.module.folder(), TEMPORARY_ENDING);
-        arguments.extend(flags::target(&layout::from_build_folder(&output), &self.input_path()));
+            self.setup.flags.compile(traits, self.module.folder(), TEMPORARY_ENDING);
+        arguments.extend(flags::target(&layout::from_build_folder(&output), input));
         let mut command = workshop.bsc(self.package, arguments);
-        bsc::calm_collector(&mut command, self.cost());
+        bsc::calm_collector(command.current_dir(root.join(layout::BUILD)), self.cost());
         // genType looks for other packages in this folder's `.sourcedirs.json`. A clean build on
         // 12 has not written that file yet.
-        match self.package.generation() {
-            Generation::V11 => command.env("BSB_PROJECT_ROOT", &self.package.head),
-            Generation::V12 => {
-                command.env("BSB_PROJECT_ROOT", self.package.root.join(STATE_FOLDER))
-            }
+        let head = match self.package.generation() {
+            Generation::V11 if self.package.head == self.package.root => root,
+            Generation::V11 => &self.package.head,
+            Generation::V12 => &root.join(STATE_FOLDER),
         };
+        command.env("BSB_PROJECT_ROOT", head);
         let finished = workshop.run(context, self.package, &mut command)?;
         let mut diagnostics = bsc::diagnose(&finished, &self.package.root.join(self.source));
         diagnostics.retain(|diagnostic| self.package.developed || diagnostic.is_error());
@@ -299,14 +312,11 @@ impl Step for CompileStep<'_> {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        // genType parses the configuration itself, and takes one that it cannot read for empty.
-        if self.traits.gentype
-            && let Some(error) = text::unreadable_for("genType", &self.package.config.path)
-        {
-            return Err(error);
-        }
         self.prepare()?;
-        let diagnostics = self.keeping_gentype_time(|| self.run_compiler(context));
+        let diagnostics = self.keeping_gentype_time(|| match self.plain_config() {
+            Some(config) => self.compile_with_stand_in(context, config),
+            None => self.run_compiler(context, &self.package.root, &self.input_path(), self.traits),
+        });
         let diagnostics = diagnostics.inspect_err(|_| drop(self.discard_javascript()))?;
         if !self.traits.gentype {
             self.remove_gentype_output()?;

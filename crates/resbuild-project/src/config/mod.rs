@@ -77,6 +77,8 @@ pub struct GenType {
     pub extension: String,
     /// The compiler reads the configuration itself when it runs genType.
     pub config_digest: Digest,
+    /// The configuration as plain JSON, if genType could not read the file as it is saved.
+    pub plain_copy: Option<String>,
 }
 
 /// The `reanalyze` block.
@@ -212,7 +214,9 @@ impl GenType {
     fn parse(block: Field, document: &Document) -> Result<Self> {
         let extension = block.object()?.string_at("generatedFileExtension")?;
         let extension = extension.unwrap_or_else(|| ".gen.tsx".to_owned());
-        Ok(Self { extension, config_digest: document.digest() })
+        let plain_copy = (!document.suits_the_compiler()).then(|| document.plain().to_string());
+        let config_digest = plain_copy.as_ref().map_or_else(|| document.digest(), Digest::of);
+        Ok(Self { extension, config_digest, plain_copy })
     }
 }
 

@@ -66,12 +66,8 @@ pub fn why_unseen(package: &project::Package, production: bool) -> Option<&'stat
 pub fn may_be_published(project: &Project, package: &project::Package) -> bool {
     let is_unsaid = package.settings.analysis.library.is_none()
         && !project.settings.analysis.libraries.contains(&package.name);
-    let manifest = || {
-        serde_json::from_str::<serde_json::Value>(
-            &project::text::read(&package.root.join("package.json")).ok()??,
-        )
-        .ok()
-    };
+    let manifest =
+        || project::read_json(&package.root.join("package.json"), project::text::MAX_MIB).ok()?;
     let is_public = |it: serde_json::Value| {
         it["private"] != true && it["name"].is_string() && it["version"].is_string()
     };

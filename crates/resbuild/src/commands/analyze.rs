@@ -17,6 +17,8 @@ use crate::terminal::{Terminal, count};
 
 const BASELINE: &str = "resbuild-baseline.json";
 const LINT_BASELINE: &str = "resbuild-lint-baseline.json";
+/// Room for some 400,000 findings.
+const MAX_BASELINE_MIB: u64 = 16;
 
 pub fn run(arguments: &AnalyzeArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
     list(&arguments.listing, overrides(arguments), arguments.uncertain, terminal)
@@ -161,9 +163,9 @@ fn read_baseline(file: &Utf8Path) -> Result<Baseline> {
             .at(Location::file(file))
             .with_help("--write-baseline makes one, if there is no such file")
     };
-    let bytes =
-        files::read_if_present(file)?.ok_or_else(|| unusable("it does not exist".into()))?;
-    Baseline::parse(&String::from_utf8_lossy(&bytes)).map_err(|cause| unusable(cause.to_string()))
+    let json = resbuild_project::read_json(file, MAX_BASELINE_MIB)?;
+    let json = json.ok_or_else(|| unusable("it does not exist".into()))?;
+    Baseline::parse(&json.to_string()).map_err(|cause| unusable(cause.to_string()))
 }
 
 fn write_baseline(

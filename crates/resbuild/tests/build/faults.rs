@@ -1,5 +1,6 @@
 //! Whatever goes wrong in a build, the next one equals a clean one with no manual step.
 
+use std::collections::BTreeSet;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -115,6 +116,62 @@ fn a_format_killed_at_any_moment_leaves_each_file_whole() {
     }
 }
 
+/// Takes several rounds to fix, each of which must change more than one file to compile.
+const CASCADE: &str = r#"
+    //- src/Kind.res
+    type t = Used | Spare
+    let name = kind => switch kind { | Used => "used" | Spare => Old.label }
+    let spare = () => Spare
+    //- src/Kind.resi
+    type t = Used | Spare
+    let name: t => string
+    let spare: unit => t
+    //- src/Old.res
+    let label = "spare"
+    //- src/Main.res
+    let unused = () => Kind.spare()
+    Js.log(Kind.name(Used))
+"#;
+
+/// A source's path and text.
+fn texts(project: &Project) -> BTreeSet<(String, String)> {
+    project.sources().into_iter().map(|path| (path.clone(), project.read(&path))).collect()
+}
+
+/// Every text that a source has in the course of a fix. A plugin copies them in each build.
+fn texts_during(args: &[&str]) -> BTreeSet<(String, String)> {
+    let project = Project::new(V12, CASCADE);
+    project.write("copy.sh", "#!/bin/sh\nmkdir -p seen\ncp -R src \"$(mktemp -d seen/XXXXXX)\"\n");
+    let plugin =
+        "name = 'copy'\nkind = 'generate'\ncommand = ['./copy.sh']\ninputs = ['src/*.res*']";
+    project.write("resbuild.toml", &format!("[[plugin]]\n{plugin}"));
+    project.resbuild(args).assert_success();
+    let in_src = |path: String| path[path.find("src/").unwrap()..].to_owned();
+    texts(&project).into_iter().map(|(path, text)| (in_src(path), text)).collect()
+}
+
+#[test]
+fn a_fix_killed_at_any_moment_leaves_each_file_whole() {
+    let fix = ["fix", "--all", "--allow-no-vcs"];
+    let whole = texts_during(&fix);
+    let finished = Project::new(V12, CASCADE);
+    let start = Instant::now();
+    finished.resbuild(&fix).assert_success();
+    let run_time = start.elapsed();
+    assert!(!finished.exists("src/Old.res"), "the cascade ends with a file");
+    for seed in 0..kills() {
+        let project = Project::new(V12, CASCADE);
+        kill_during(&project, &fix, run_time, fastrand::Rng::with_seed(seed).f64());
+        assert_eq!(texts(&project).difference(&whole).next(), None, "kill {seed}");
+        let run = project.resbuild(&["build"]);
+        assert!(run.success(), "kill {seed}: {run}");
+        project.assert_matches_official();
+        project.resbuild(&fix).assert_success();
+        assert_eq!(texts(&project), texts(&finished), "kill {seed}");
+        assert_eq!(files(&project, "src"), files(&finished, "src"), "kill {seed}");
+    }
+}
+
 #[test]
 fn any_one_file_under_lib_truncated_or_filled_with_garbage() {
     let project = busy_project(V12);
@@ -209,6 +266,28 @@ fn a_source_that_vanishes_in_mid_build() {
 }
 
 #[test]
+fn javascript_is_discarded_if_its_source_changed_while_it_was_compiled() {
+    // The first compile ends with a save. The second notes what the page could load by then.
+    let prelude = r#"case "$*" in *-bs-package-output*A.res)
+        if grep -q half "$root/src/A.res"; then
+            "$bsc" "$@"; echo 'let text = "final"' > "$root/src/A.res"; exit
+        fi
+        cat "$root/src/A.res.mjs" > "$root/between" 2>&1;;
+    esac"#;
+    for compiler in Compiler::BOTH {
+        let project = Project::new(compiler, "//- src/A.res\nlet text = \"first\"");
+        spied(&project, &["build"], prelude).assert_success();
+        let first = project.read("src/A.res.mjs");
+        project.write("src/A.res", "let text = \"half\"\n");
+        spied(&project, &["build"], prelude).assert_success();
+        assert_eq!(project.read("between"), first);
+        assert!(project.read("src/A.res.mjs").contains("final"));
+        assert_eq!(files(&project, "src"), ["src/A.res", "src/A.res.mjs"]);
+        project.assert_matches_official();
+    }
+}
+
+#[test]
 fn links_that_loop_or_dangle_are_passed_over() {
     let project = busy_project(V12);
     let expected = Expected::of(&project);
@@ -283,6 +362,9 @@ fn a_reader_that_goes_away_stops_nothing() {
 }
 
 #[cfg(target_os = "linux")]
+const CAPPED: [&str; 4] = ["sh", "-c", "ulimit -d 1000000; exec \"$@\"", "sh"];
+
+#[cfg(target_os = "linux")]
 #[test]
 fn huge_or_deep_input_is_refused_within_a_memory_cap() {
     let deep_list = "[".repeat(1_000_000);
@@ -296,25 +378,56 @@ fn huge_or_deep_input_is_refused_within_a_memory_cap() {
         ("pnpm-workspace.yaml", yaml_that_doubles(60), "no rescript.json"),
         ("rescript.json", " ".repeat(5 << 20), "4 MiB"),
     ];
-    let capped = ["sh", "-c", "ulimit -d 1000000; exec \"$@\"", "sh"];
     for (path, text, message) in cases {
         let project = Project::new(V12, "");
         if path.starts_with('p') {
             project.remove("rescript.json");
         }
         project.write(path, &text);
-        let run = wrapped(&project, &capped, &["build"]);
+        let run = wrapped(&project, &CAPPED, &["build"]);
         run.assert_code(2).assert_stderr(message);
         assert!(run.stderr.len() < 2000, "{path}: {} bytes of message", run.stderr.len());
+    }
+
+    let project = Project::new(V12, "//- src/A.res");
+    for (text, message) in [(deep_list, "64 levels"), (" ".repeat(17 << 20), "16 MiB")] {
+        project.write("resbuild-baseline.json", &text);
+        let run = wrapped(&project, &CAPPED, &["analyze", "--baseline"]);
+        run.assert_code(2).assert_stderr("resbuild-baseline.json").assert_stderr(message);
     }
 
     let project = Project::new(V12, "//- src/Huge.res");
     let huge = std::fs::File::create(project.path("src/Huge.res")).unwrap();
     huge.set_len(8 << 30).unwrap();
     for command in ["build", "format"] {
-        let run = wrapped(&project, &capped, &[command]);
+        let run = wrapped(&project, &CAPPED, &[command]);
         assert!(matches!(run.code, Some(1 | 2)), "{run}");
         run.assert_stderr("Huge.res").assert_stderr("256 MiB");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_huge_or_deep_script_keeps_what_it_names_within_a_memory_cap() {
+    let project = Project::new(V12, "//- src/A.res\nlet used = 1\nlet spare = 2");
+    // Whether it is parsed, which tells `used` from `spare`.
+    let cases = [
+        ("f(a, b);\n".repeat(60_000), true),
+        ("f(a, 'b')\n".repeat(60_000), true),
+        (
+            format!("/*{}*/ x = {}{}", " ".repeat(200_000), "[".repeat(19_000), "]".repeat(19_000)),
+            true,
+        ),
+        ("[".repeat(3_000_000), false),
+        (format!("x = 1{}", "\n+ 1".repeat(1_000_000)), false),
+        (format!("{};", "if (a) b; else ".repeat(300_000)), false),
+        ("f();".repeat(3_000_000), false),
+    ];
+    for (code, is_parsed) in cases {
+        project.write("big.js", &format!("import {{ used }} from './src/A.res.mjs';\n{code}"));
+        let run = wrapped(&project, &CAPPED, &["analyze"]);
+        run.assert_success().assert_silent_on("used is never");
+        assert_eq!(run.stdout.contains("spare is never used"), is_parsed, "{}", &code[..20]);
     }
 }
 
