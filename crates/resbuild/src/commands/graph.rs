@@ -7,7 +7,7 @@ use camino::Utf8PathBuf;
 use petgraph::Direction;
 use resbuild_analysis::{Analysis, Analyzer, Detail, Finding, Kind};
 use resbuild_compile::{Compilation, Workshop};
-use resbuild_engine::Result;
+use resbuild_engine::{Diagnostic, Result};
 use resbuild_project::{Project, Selection};
 
 use crate::analysis::{Overrides, Subject};
@@ -79,5 +79,11 @@ fn print(whole: &Diagram, arguments: &GraphArguments, terminal: &Terminal) -> Re
         GraphFormat::Json => formats::json(&diagram),
     };
     terminal.data(text.as_bytes());
+    if matches!(arguments.format, GraphFormat::Mermaid) && !formats::fits_mermaid(&diagram, &text) {
+        let warning = Diagnostic::warning("this graph is larger than Mermaid draws by default");
+        terminal.diagnostic(
+            &warning.with_help("cut it down with --focus and --depth, or use --format dot"),
+        );
+    }
     Ok(Exit::Success)
 }

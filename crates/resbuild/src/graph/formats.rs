@@ -13,16 +13,11 @@ const DEAD: &str = "#888888";
 const INSTALLED: &str = "#eeeeee";
 
 pub fn mermaid(diagram: &Diagram) -> String {
-    let quoted = |name: &str| {
-        let entity = |it: char| match it.is_alphanumeric() || " _-.@/()".contains(it) {
-            true => it.to_string(),
-            false => format!("#{};", u32::from(it)),
-        };
-        format!("\"{}\"", name.chars().map(entity).collect::<String>())
-    };
     let mut lines = vec!["flowchart LR".to_owned()];
     for (number, (package, nodes)) in groups(diagram).into_iter().enumerate() {
-        lines.extend(package.map(|name| format!("  subgraph p{number}[{}]", quoted(name))));
+        lines.extend(
+            package.map(|name| format!("  subgraph p{number}[\"{}\"]", mermaid_text(name))),
+        );
         for (index, node) in nodes {
             let marks = [
                 (node.in_cycle, ":::cycle"),
@@ -30,7 +25,8 @@ pub fn mermaid(diagram: &Diagram) -> String {
                 (node.is_installed, ":::installed"),
             ];
             let class = marks.iter().find(|(is_on, _)| *is_on).map_or("", |(_, class)| class);
-            lines.push(format!("  n{index}[{}]{class}", quoted(&label(node))));
+            let label = label(&mermaid_text(&node.name), node);
+            lines.push(format!("  n{index}[\"{label}\"]{class}"));
         }
         lines.extend(package.map(|_| "  end".to_owned()));
     }
@@ -42,6 +38,30 @@ pub fn mermaid(diagram: &Diagram) -> String {
     lines.push(format!("  classDef dead stroke:{DEAD},color:{DEAD},stroke-dasharray:4"));
     lines.push(format!("  classDef installed fill:{INSTALLED}\n"));
     lines.join("\n")
+}
+
+/// Mermaid reads a label as Markdown and HTML, and finds `direction TB` even between quotes.
+fn mermaid_text(name: &str) -> String {
+    let escape = |(at, character): (usize, char)| {
+        let (before, after) = (&name[..at], &name[at + character.len_utf8()..]);
+        let is_plain = match character {
+            '/' => true,
+            '@' => before.is_empty(),
+            ' ' => !before.is_empty() && !before.ends_with("direction"),
+            '_' | '-' => {
+                before.ends_with(char::is_alphanumeric) && after.starts_with(char::is_alphanumeric)
+            }
+            _ => character.is_alphanumeric(),
+        };
+        if is_plain { character.to_string() } else { format!("#{};", u32::from(character)) }
+    };
+    // An empty label is a syntax error.
+    if name.is_empty() { " ".to_owned() } else { name.char_indices().map(escape).collect() }
+}
+
+/// Whether Mermaid draws so large a diagram with its default limits, which no diagram can raise.
+pub fn fits_mermaid(diagram: &Diagram, text: &str) -> bool {
+    diagram.0.edge_count() <= 500 && text.encode_utf16().count() <= 50_000
 }
 
 pub fn dot(diagram: &Diagram) -> String {
@@ -69,7 +89,7 @@ pub fn dot(diagram: &Diagram) -> String {
             };
             lines.push(format!(
                 "  n{index} [label={}{style}{}]",
-                quoted(&label(node)),
+                quoted(&label(&node.name, node)),
                 in_cycle_style(node.in_cycle)
             ));
         }
@@ -103,12 +123,9 @@ pub fn json(Diagram(graph): &Diagram) -> String {
 }
 
 /// Colour alone would not reach every reader.
-fn label(node: &Node) -> String {
+fn label(name: &str, node: &Node) -> String {
     let marks = [(node.is_dead, " (dead)"), (node.in_cycle, " (cycle)")];
-    marks
-        .iter()
-        .filter(|(is_on, _)| *is_on)
-        .fold(node.name.clone(), |label, (_, mark)| label + mark)
+    marks.iter().filter(|(is_on, _)| *is_on).fold(name.to_owned(), |label, (_, mark)| label + mark)
 }
 
 /// The numbered nodes of each package, or all under `None` if there is nothing to tell apart.

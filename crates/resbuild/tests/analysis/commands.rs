@@ -94,6 +94,34 @@ fn formats_for_ci() {
     );
 }
 
+#[cfg(unix)]
+#[test]
+fn names_stay_text_in_every_format() {
+    const FILE: &str = "src/é \"$x\" 100%\n,/Lib.res";
+    let project = Project::new(Compiler::V12, "");
+    project.write(FILE, "let \\\"50%0A, <b>: é\" = 1\n");
+    let message = "50%0A, <b>: é is never used";
+    let analyze = |format| project.resbuild(&["analyze", "--output-format", format]);
+
+    let found = &analyze("json").json()[0];
+    assert_eq!(
+        (&found["file"], &found["message"]),
+        (&json!(format!("$ROOT/{FILE}")), &json!(message))
+    );
+    let result = &analyze("sarif").json()["runs"][0]["results"][0];
+    assert_eq!(result["message"]["text"], message);
+    assert_eq!(
+        result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"],
+        "src/%C3%A9%20%22%24x%22%20100%25%0A%2C/Lib.res"
+    );
+    let github = analyze("github").stdout;
+    assert!(github.starts_with("::warning file=src/é \"$x\" 100%25%0A%2C/Lib.res,"), "{github}");
+    assert!(
+        github.ends_with("::50%250A, <b>: é is never used\n") && github.lines().count() == 1,
+        "{github}"
+    );
+}
+
 #[test]
 fn a_baseline_accepts_old_findings_wherever_they_move() {
     let project = Project::new(Compiler::V12, SMALL);

@@ -1,6 +1,9 @@
 //! `resbuild graph`.
 
-use resbuild_testkit::{Compiler, Project};
+use std::process::Command;
+
+use resbuild_testkit::{Compiler, Project, Run};
+use serde_json::json;
 
 const FIXTURE: &str = r#"
     //- rescript.json
@@ -81,4 +84,73 @@ fn names_are_escaped() {
     project
         .resbuild(&["graph", "--packages", "--format", "dot"])
         .assert_stdout(r#"[label="a \"b\" <c>"]"#);
+}
+
+fn draw(project: &Project, diagram: &str) -> Run {
+    project.write("draw.mjs", include_str!("draw.mjs"));
+    project.run_with_stdin(Command::new("node").arg("draw.mjs"), diagram)
+}
+
+fn with_mermaid(fixture: &str) -> Project {
+    let project = Project::new(Compiler::V12, fixture);
+    // Later releases read less of a label as Markdown.
+    project.link_package("mermaid@11.4.1");
+    project.link_package("jsdom@26.1.0");
+    project
+}
+
+#[test]
+fn mermaid_draws_each_name_as_it_is() {
+    const NAMES: [&str; 16] = [
+        "a \"b\" <i>c</i>",
+        "__init__",
+        "1. x",
+        "2) x",
+        "- x",
+        "---",
+        "www.example.com",
+        "a@example.com",
+        "@acme/ui-kit",
+        "end",
+        "direction TB",
+        "$$x$$",
+        "`code`",
+        "fa:fa-car",
+        "#35; &amp;",
+        "é中🦀",
+    ];
+    let project = with_mermaid("//- package.json\n{\"workspaces\": [\"packages/*\"]}");
+    project.remove("rescript.json");
+    let mut expected = Vec::new();
+    for (number, name) in NAMES.into_iter().enumerate() {
+        let config = json!({"name": name, "sources": "."});
+        project.write(&format!("packages/p{number}/rescript.json"), &config.to_string());
+        project.write(&format!("packages/p{number}/Main.res"), "Console.log(Old_.a)\n");
+        project.write(&format!("packages/p{number}/Old_.res"), "let a = 1\n");
+        expected.extend([name, "Main", "Old_"]);
+    }
+    project.write("packages/p0/Unused.res", "let a = 1\n");
+    expected.push("Unused (dead)");
+
+    let drawn = draw(&project, &project.resbuild(&["graph"]).assert_success().stdout);
+    let drawn = drawn.assert_success().json();
+    let labels = drawn["labels"].as_array().unwrap().iter().map(|it| it.as_str().unwrap());
+    let mut labels: Vec<_> = labels.collect();
+    labels.sort_unstable();
+    expected.sort_unstable();
+    assert_eq!((labels, &drawn["arrows"]), (expected, &json!(NAMES.len())));
+}
+
+#[test]
+fn a_graph_that_mermaid_refuses_comes_with_a_warning() {
+    let project = with_mermaid("");
+    for module in 0..33 {
+        let uses: String = (0..module).map(|used| format!("module U{used} = M{used}\n")).collect();
+        project.write(&format!("src/M{module}.res"), &uses);
+    }
+    let whole = project.resbuild(&["graph"]);
+    whole.assert_success().assert_stderr("larger than Mermaid draws");
+    draw(&project, &whole.stdout).assert_code(1).assert_stderr("Edge limit exceeded");
+    project.resbuild(&["graph", "--focus", "M31"]).assert_success().assert_silent_on("Mermaid");
+    project.resbuild(&["graph", "--format", "dot"]).assert_success().assert_silent_on("Mermaid");
 }

@@ -10,6 +10,7 @@ mod graph;
 mod incremental;
 mod javascript;
 mod lints;
+mod next;
 mod robustness;
 mod termination;
 mod uncertain;
