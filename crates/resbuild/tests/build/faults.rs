@@ -164,8 +164,13 @@ fn a_fix_killed_at_any_moment_leaves_each_file_whole() {
         kill_during(&project, &fix, run_time, fastrand::Rng::with_seed(seed).f64());
         assert_eq!(texts(&project).difference(&whole).next(), None, "kill {seed}");
         let run = project.resbuild(&["build"]);
-        assert!(run.success(), "kill {seed}: {run}");
-        project.assert_matches_official();
+        if run.success() {
+            project.assert_matches_official();
+        } else {
+            // Between two files of one round, the sources do not fit together for any builder.
+            run.assert_code(1);
+            assert!(!project.clean_copy().official(&["build"]).success(), "kill {seed}: {run}");
+        }
         project.resbuild(&fix).assert_success();
         assert_eq!(texts(&project), texts(&finished), "kill {seed}");
         assert_eq!(files(&project, "src"), files(&finished, "src"), "kill {seed}");
