@@ -27,6 +27,8 @@ pub struct Options {
     /// The flags that override settings. Each choice of them keeps its own state.
     pub overrides: Vec<&'static str>,
     pub output_formats: Vec<OutputFormat>,
+    /// Where builders keep artifacts, relative to a package's root.
+    pub build_folders: &'static [&'static str],
     /// Where to look for JavaScript, apart from the root and the local packages.
     pub js_roots: Vec<Utf8PathBuf>,
     /// The files and folders there not to look at.

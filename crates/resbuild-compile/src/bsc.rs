@@ -13,6 +13,9 @@ use crate::{Workshop, layout};
 /// time. Larger ones would take too much memory that way.
 const SMALL_SOURCE_BYTES: u64 = 256 << 10;
 
+/// A lazy collector, no set-up for more than one thread, and half the young heap to fault in.
+const SMALL_HEAP: &str = "o=100000,d=1,s=128k";
+
 impl Workshop<'_> {
     /// The compiler, set to run in the package's `lib/bs`.
     pub(crate) fn bsc(&self, package: &Package, arguments: Vec<String>) -> Command {
@@ -70,6 +73,6 @@ pub fn failure(tool: &str, finished: &Finished, output: &str, source: &Utf8Path)
 pub fn calm_collector(command: &mut Command, source_bytes: u64) {
     if std::env::var_os("OCAMLRUNPARAM").is_none() {
         let is_small = source_bytes <= SMALL_SOURCE_BYTES;
-        command.env("OCAMLRUNPARAM", if is_small { "o=100000" } else { "o=400" });
+        command.env("OCAMLRUNPARAM", if is_small { SMALL_HEAP } else { "o=400" });
     }
 }

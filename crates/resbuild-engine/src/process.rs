@@ -1,7 +1,7 @@
 //! Child processes that can be timed out and stopped, together with whatever they start.
 
-use std::io::Write as _;
-use std::process::{Command, ExitStatus, Output, Stdio};
+use std::io::{self, Read, Write as _};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Once};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
@@ -11,6 +11,9 @@ use parking_lot::{Condvar, Mutex};
 use rustc_hash::FxHashMap;
 
 use crate::{Error, Result, os};
+
+/// Far above what any tool has to say, or any source that the formatter prints.
+const MAX_OUTPUT_BYTES: u64 = 128 << 20;
 
 /// What a process left behind.
 #[derive(Debug)]
@@ -105,19 +108,13 @@ impl Processes {
         let mut child = command.spawn().map_err(failure)?;
         let pid = child.id();
         self.enrol(pid, limit.and_then(|limit| Instant::now().checked_add(limit)));
-        let output = thread::scope(|scope| {
-            if let Some(mut pipe) = child.stdin.take() {
-                // A program is free not to read its input.
-                scope.spawn(move || drop(pipe.write_all(input)));
-            }
-            child.wait_with_output()
-        });
+        let output = converse(&mut child, input);
         let mut state = self.0.state.lock();
         let is_overdue = state.running.remove(&pid).is_some_and(|child| child.is_overdue);
         if state.pace == Pace::Cancelled {
             return Err(interrupted());
         }
-        let Output { status, stdout, stderr } = output.map_err(failure)?;
+        let (status, stdout, stderr) = output.map_err(failure)?;
         Ok(Finished { status, stdout, stderr, exceeded: limit.filter(|_| is_overdue) })
     }
 
@@ -177,6 +174,33 @@ impl Processes {
             self.0.deadline_added.notify_one();
         }
     }
+}
+
+/// Gives a child its input, and waits for its status and its two outputs.
+fn converse(child: &mut Child, input: &[u8]) -> io::Result<(ExitStatus, Vec<u8>, Vec<u8>)> {
+    let pid = child.id();
+    let (stdout, stderr) = thread::scope(|scope| {
+        if let Some(mut pipe) = child.stdin.take() {
+            // A program is free not to read its input.
+            scope.spawn(move || drop(pipe.write_all(input)));
+        }
+        let pipe = child.stdout.take();
+        let stdout = scope.spawn(move || drain(pipe, pid));
+        let stderr = drain(child.stderr.take(), pid);
+        (stdout.join().expect("reading a pipe does not panic"), stderr)
+    });
+    Ok((child.wait()?, stdout?, stderr?))
+}
+
+fn drain(pipe: Option<impl Read>, pid: u32) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let count = pipe.map_or(Ok(0), |pipe| pipe.take(MAX_OUTPUT_BYTES).read_to_end(&mut bytes))?;
+    if count as u64 == MAX_OUTPUT_BYTES {
+        os::kill_tree(pid);
+        let limit = MAX_OUTPUT_BYTES >> 20;
+        return Err(io::Error::other(format!("it printed {limit} MiB, and was stopped")));
+    }
+    Ok(bytes)
 }
 
 fn interrupted() -> Error {

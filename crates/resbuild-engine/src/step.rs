@@ -32,6 +32,11 @@ pub trait Step: Sync {
         Ok(Verdict::Fresh)
     }
 
+    /// Whether only this step reads `output`, and compares it with its recorded digest when it does.
+    fn checks_itself(&self, _output: &Utf8Path) -> bool {
+        false
+    }
+
     /// Under what a cache keeps its results, if that is known before any step has run.
     fn key(&self) -> Option<Digest> {
         None

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use camino::Utf8Path;
 use resbuild_analysis::{Repair, Subject};
-use resbuild_engine::{Diagnostic, Result};
+use resbuild_engine::{Diagnostic, Error, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::change::Changes;
@@ -73,6 +73,10 @@ impl<'c> Cascade<'c> {
         root: &'c Utf8Path,
         mut survey: Survey,
     ) -> Result<Outcome> {
+        let _lock = journal::lock(root)?.ok_or_else(|| {
+            Error::new(format!("another `resbuild fix` is at work in {root}"))
+                .with_help("wait for it to end")
+        })?;
         let (outcome, approved, settled, suspects, repeats) = Default::default();
         let mut cascade = Cascade {
             bench,

@@ -1,7 +1,7 @@
 //! Writes a round's changes so that they can be taken back, even after a crash.
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_engine::{Error, Location, Result, files};
+use resbuild_engine::{Error, FileLock, Location, Result, files};
 use resbuild_project::STATE_FOLDER;
 
 use crate::change::{Change, Changes};
@@ -11,7 +11,12 @@ fn path(root: &Utf8Path) -> Utf8PathBuf {
     root.join(STATE_FOLDER).join("unverified-fixes-1.json")
 }
 
-/// Until [`keep`] or [`undo`], the next run will take these back.
+/// Held for as long as fixes are being tried, so that nobody takes a running round back.
+pub fn lock(root: &Utf8Path) -> Result<Option<FileLock>> {
+    FileLock::try_acquire(&root.join(STATE_FOLDER).join("fix.lock"))
+}
+
+/// Until [`keep`] or [`undo`], the next build will take these back.
 pub fn apply(root: &Utf8Path, changes: &Changes) -> Result<()> {
     for (file, change) in &changes.0 {
         if files::read(file)? != change.before.as_bytes() {
@@ -48,6 +53,10 @@ pub fn undo(root: &Utf8Path, changes: &Changes) -> Result<()> {
 
 /// Takes back the round that an earlier run was killed in. Returns whether there was one.
 pub fn recover(root: &Utf8Path) -> Result<bool> {
-    let Some(bytes) = files::read_if_present(&path(root))? else { return Ok(false) };
+    let lock = if path(root).exists() { lock(root)? } else { None };
+    let Some(bytes) = lock.as_ref().map_or(Ok(None), |_| files::read_if_present(&path(root)))?
+    else {
+        return Ok(false);
+    };
     undo(root, &serde_json::from_slice(&bytes).unwrap_or_default()).map(|()| true)
 }

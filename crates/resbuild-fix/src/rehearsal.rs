@@ -4,7 +4,7 @@ use std::fs;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Error, Result, files, os};
-use resbuild_project::Project;
+use resbuild_project::{BUILD_FOLDERS, Project};
 
 /// Removed on drop.
 pub struct Rehearsal {
@@ -40,11 +40,9 @@ impl Rehearsal {
 
     fn copy(&self, folder: &Utf8Path) -> Result<()> {
         files::create_folder(&self.counterpart(folder))?;
-        let is_lib = folder.file_name() == Some("lib")
-            && self.packages.iter().any(|it| Some(&**it) == folder.parent());
         for (name, kind) in files::list(folder)? {
             let (from, to) = (folder.join(&name), self.counterpart(&folder.join(&name)));
-            if name == ".git" || is_lib && ["bs", "ocaml", "resbuild"].contains(&name.as_str()) {
+            if name == ".git" || self.is_built(&from) {
                 continue;
             } else if kind.is_symlink() {
                 files::real_path(&from)
@@ -58,6 +56,11 @@ impl Rehearsal {
             }
         }
         Ok(())
+    }
+
+    fn is_built(&self, path: &Utf8Path) -> bool {
+        BUILD_FOLDERS.iter().any(|built| path.ends_with(built))
+            && self.packages.iter().any(|it| Some(it.as_path()) == path.ancestors().nth(2))
     }
 
     /// An installed package that is not built, or a tool's hidden cache.

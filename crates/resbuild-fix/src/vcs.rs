@@ -4,10 +4,9 @@ use std::process::Command;
 
 use camino::Utf8Path;
 use resbuild_engine::{Error, Result};
+use resbuild_project::{BUILD_FOLDERS, SOURCE_ENDINGS, config};
 
-/// What `fix` may edit or delete.
-const EDITED: [&str; 6] = ["*.res", "*.resi", "*.ml", "*.mli", "*rescript.json", "*bsconfig.json"];
-
+/// Only what `fix` may edit or delete counts.
 pub fn ensure_committed(root: &Utf8Path, allows_dirty: bool, allows_no_vcs: bool) -> Result<()> {
     let mut git = Command::new("git");
     git.current_dir(root).args([
@@ -17,12 +16,10 @@ pub fn ensure_committed(root: &Utf8Path, allows_dirty: bool, allows_no_vcs: bool
         "--untracked-files=all",
         "--",
     ]);
-    git.args(EDITED).args([
-        ":(exclude,glob)**/node_modules/**",
-        ":(exclude,glob)**/lib/bs/**",
-        ":(exclude,glob)**/lib/ocaml/**",
-        ":(exclude,glob)**/lib/resbuild/**",
-    ]);
+    let edited = SOURCE_ENDINGS.iter().chain(&config::FILE_NAMES);
+    let ignored = BUILD_FOLDERS.iter().chain(&["node_modules"]);
+    git.args(edited.map(|ending| format!("*{ending}")));
+    git.args(ignored.map(|folder| format!(":(exclude,glob)**/{folder}/**")));
     let Some(status) = git.output().ok().filter(|output| output.status.success()) else {
         let refusal =
             Error::new(format!("{root} is not in a git repository, so fixes could not be undone"));

@@ -70,7 +70,7 @@ impl Globs {
 /// Wildcards do not reach into installed packages, hidden folders or build output.
 fn is_off_limits(path: &Utf8Path) -> bool {
     let name = path.file_name().unwrap_or_default();
-    let is_built = ["lib/bs", "lib/ocaml", crate::STATE_FOLDER].iter().any(|it| path.ends_with(it));
+    let is_built = crate::BUILD_FOLDERS.iter().any(|it| path.ends_with(it));
     name == "node_modules" || name.starts_with('.') || is_built
 }
 

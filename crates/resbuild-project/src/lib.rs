@@ -41,6 +41,12 @@ pub use workspace::find_root;
 /// Where resbuild keeps its own files in each package.
 pub const STATE_FOLDER: &str = "lib/resbuild";
 
+/// The folders of a package that hold artifacts and build state, whichever builder ran.
+pub const BUILD_FOLDERS: [&str; 3] = ["lib/bs", "lib/ocaml", STATE_FOLDER];
+
+/// How the name of a source file ends. Only compiler 11 reads the last two.
+pub const SOURCE_ENDINGS: [&str; 4] = [".res", ".resi", ".ml", ".mli"];
+
 /// Every package that one command works on.
 #[derive(Debug)]
 pub struct Project {

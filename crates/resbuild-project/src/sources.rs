@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::config::{Config, SourceRule};
 use crate::module::capitalise;
-use crate::{Generation, Module, STATE_FOLDER, SourceFolder};
+use crate::{BUILD_FOLDERS, Generation, Module, SourceFolder};
 
 #[derive(Debug, Default)]
 pub struct Sources {
@@ -107,7 +107,7 @@ impl Walk<'_> {
 
     fn is_ignored(&self, path: &Utf8Path, name: &str) -> bool {
         name == "node_modules"
-            || ["lib/bs", "lib/ocaml", STATE_FOLDER].iter().any(|built| path == *built)
+            || BUILD_FOLDERS.iter().any(|built| path == *built)
             || self.config.ignored_dirs.iter().any(|ignored| ignored == path || ignored == name)
     }
 

@@ -60,6 +60,9 @@ impl Session {
         let Self { root, engine, ledgers, terminal, .. } = self;
         loop {
             let project = engine.phase("load", || Project::load(root, selection))?;
+            if recover_from_fix(&project, terminal)? {
+                continue;
+            }
             let on_wait = |folder: &Utf8Path| terminal.waiting_for(folder);
             // Files may have come and gone during a wait.
             if !engine.phase("open", || ledgers.open(project.ledger_roots(), on_wait))? {
@@ -173,6 +176,15 @@ impl Session {
             let _ = editor::write_logs(&self.root, &self.root, &[], start, diagnostics);
         }
     }
+}
+
+/// Returns whether a `fix` had been killed in the middle of a round.
+pub fn recover_from_fix(project: &Project, terminal: &Terminal) -> Result<bool> {
+    let has_recovered = resbuild_fix::recover(&project.workspace)?;
+    if has_recovered {
+        terminal.status("Took back the unfinished round of an earlier `resbuild fix`");
+    }
+    Ok(has_recovered)
 }
 
 /// One pass through the plugins: generators, the compiler, then checks.

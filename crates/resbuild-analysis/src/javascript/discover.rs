@@ -16,8 +16,6 @@ const SKIPPED_FOLDERS: [&str; 3] = ["node_modules", "bower_components", "__pycac
 /// The hidden folders that hold sources. All others hold caches.
 const HIDDEN_SOURCE_FOLDERS: [&str; 6] =
     [".storybook", ".vitepress", ".server", ".client", ".github", ".config"];
-/// What compilers write under a package's `lib`.
-const BUILD_FOLDERS: [&str; 3] = ["bs", "ocaml", "resbuild"];
 
 /// Absolute paths.
 pub struct Discovery {
@@ -82,9 +80,9 @@ impl Walk<'_> {
 
     fn skips(&self, parent: &Utf8Path, name: &str) -> bool {
         let is_build_folder = || {
-            let mut outputs =
-                self.input.options.output_formats.iter().filter_map(|it| it.folder.file_name());
-            let is_ours = BUILD_FOLDERS.contains(&name) || outputs.any(|output| output == name);
+            let (options, path) = (&self.input.options, Utf8Path::new("lib").join(name));
+            let is_ours = options.build_folders.iter().any(|built| path == *built)
+                || options.output_formats.iter().any(|format| format.folder == path);
             is_ours
                 && self.input.packages.iter().any(|it| Some(it.root.as_path()) == parent.parent())
         };

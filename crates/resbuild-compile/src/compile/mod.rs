@@ -28,6 +28,8 @@ use crate::{COMPILE, bsc, layout, parse, scan};
 /// What starting the compiler costs, as a number of source bytes that take as long.
 const START_COST: u64 = 4_000;
 
+const OBSERVATION_ENDING: &str = "bin";
+
 /// The step's ledger data. It starts with the [`Offer`], which others read alone.
 #[derive(Serialize, Deserialize)]
 pub struct Record<'a> {
@@ -96,7 +98,14 @@ impl<'a> CompileStep<'a> {
     }
 
     fn observation_path(&self) -> Utf8PathBuf {
-        layout::private_file("seen", self.source, "bin")
+        layout::private_file("seen", self.source, OBSERVATION_ENDING)
+    }
+
+    fn read_observation(&self, previous: &Entry) -> Option<Observation> {
+        let path = self.observation_path();
+        let bytes = files::read(&self.package.root.join(&path)).ok()?;
+        (previous.output(&path)? == Digest::of(&bytes))
+            .then(|| postcard::from_bytes(&bytes).ok())?
     }
 
     fn input_path(&self) -> Utf8PathBuf {
@@ -294,13 +303,16 @@ impl Step for CompileStep<'_> {
         if current.is_some() && current == known {
             return Ok(Verdict::Fresh);
         }
-        let bytes = files::read(&self.package.root.join(self.observation_path()))?;
-        let Ok(observation) = postcard::from_bytes::<Observation>(&bytes) else { return damaged() };
+        let Some(observation) = self.read_observation(previous) else { return damaged() };
         Ok(match observation.first_change(self.stage, context, self.unit)? {
             Some(change) => Verdict::Stale(change),
             None if by_module => Verdict::Stale("a module that it loaded changed".to_owned()),
             None => Verdict::refreshed(&Record { checked_against: current, ..record }),
         })
+    }
+
+    fn checks_itself(&self, output: &Utf8Path) -> bool {
+        output.as_str().ends_with(OBSERVATION_ENDING) && output.as_str().starts_with(STATE_FOLDER)
     }
 
     fn key(&self) -> Option<Digest> {

@@ -4,6 +4,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::inputs::RecordedInput;
+use crate::os::Stamp;
 use crate::{Diagnostic, Digest};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -22,6 +23,8 @@ pub struct Output {
     /// Relative to the ledger's root, so that a copied project never touches the original.
     pub path: Utf8PathBuf,
     pub digest: Digest,
+    /// While the file has this stamp, it has that digest.
+    pub(crate) stamp: Option<Stamp>,
 }
 
 impl Entry {

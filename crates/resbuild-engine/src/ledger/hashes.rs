@@ -9,6 +9,7 @@ use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::Root;
 use super::journal::Change;
 use crate::os::Stamp;
 use crate::{Digest, Error, Result, files};
@@ -17,7 +18,7 @@ use crate::{Digest, Error, Result, files};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FileState {
     pub digest: Digest,
-    stamp: Stamp,
+    pub(super) stamp: Stamp,
 }
 
 impl FileState {
@@ -36,16 +37,13 @@ pub(super) struct Hashes {
 }
 
 impl Hashes {
-    pub fn observe(&self, root: &Utf8Path, path: &Utf8Path) -> Result<Option<FileState>> {
-        let absolute = root.join(path);
+    pub fn observe(&self, root: &Root, path: &Utf8Path) -> Result<Option<FileState>> {
         let known = self.trusted.read().get(path.as_str()).copied();
-        if let Some(known) = known
-            && fs::metadata(&absolute).is_ok_and(|metadata| Stamp::from(&metadata) == known.stamp)
-        {
+        if let Some(known) = known.filter(|known| root.stamp(path) == Some(known.stamp)) {
             return Ok(Some(known));
         }
         let start = SystemTime::now();
-        let state = hash(&absolute)?;
+        let state = hash(&root.path.join(path))?;
         if let Some(state) = state.filter(|state| state.stamp.is_settled_at(start)) {
             self.trusted.write().insert(path.as_str().into(), state);
             self.unsaved.lock().push((path.as_str().into(), state));
@@ -53,20 +51,9 @@ impl Hashes {
         Ok(state)
     }
 
-    /// Hashes a file that a step has just written. It is too young to vouch for itself, but
-    /// nothing else writes it while the ledger is locked, so [`Self::take_unsaved`] may.
-    pub fn observe_output(&self, root: &Utf8Path, path: &Utf8Path) -> Result<Option<FileState>> {
-        let state = hash(&root.join(path))?;
-        self.unsaved.lock().extend(state.map(|state| (path.as_str().into(), state)));
-        Ok(state)
-    }
-
     pub fn take_unsaved(&self) -> Vec<Change> {
-        let now = SystemTime::now();
-        let mut settled = std::mem::take(&mut *self.unsaved.lock());
-        settled.retain(|(_, state)| state.stamp.is_settled_at(now));
-        self.trusted.write().extend(settled.iter().cloned());
-        settled.into_iter().map(|(path, state)| Change::Hashed(path, state)).collect()
+        let unsaved = std::mem::take(&mut *self.unsaved.lock());
+        unsaved.into_iter().map(|(path, state)| Change::Hashed(path, state)).collect()
     }
 
     pub fn restore(&mut self, path: Box<str>, state: Hashed) {
@@ -82,14 +69,14 @@ impl Hashes {
     }
 
     /// Every hash still worth keeping.
-    pub fn snapshot(&self, root: &Utf8Path) -> Vec<Change> {
+    pub fn snapshot(&self, root: &Root) -> Vec<Change> {
         let mut trusted = self.trusted.write();
-        trusted.retain(|path, _| root.join(&**path).exists());
+        trusted.retain(|path, _| root.stamp(Utf8Path::new(path)).is_some());
         trusted.iter().map(|(path, state)| Change::Hashed(path.clone(), *state)).collect()
     }
 }
 
-fn hash(path: &Utf8Path) -> Result<Option<FileState>> {
+pub(super) fn hash(path: &Utf8Path) -> Result<Option<FileState>> {
     let state = || -> io::Result<_> {
         // Opening a pipe would wait for a writer.
         let metadata = fs::metadata(path)?;

@@ -17,8 +17,8 @@ use crate::os::Stamp;
 use crate::step::encode;
 use crate::{Digest, Error, Result, files};
 
-/// Raise the number whenever a step's data or the meaning of an entry changes.
-const HEADER: &[u8] = concat!("resbuild ledger 1 ", env!("CARGO_PKG_VERSION"), "\n").as_bytes();
+/// Raise the number whenever a [`Change`] does. Steps answer for the form of their own data.
+const HEADER: &[u8] = concat!("resbuild ledger 2 ", env!("CARGO_PKG_VERSION"), "\n").as_bytes();
 
 /// Frames of this size load in parallel, and their checksums cost next to nothing.
 const CHANGES_PER_FRAME: usize = 1024;

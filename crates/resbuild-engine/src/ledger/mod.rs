@@ -7,6 +7,7 @@ mod set;
 
 use std::process::Stdio;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use parking_lot::{Mutex, RwLock};
@@ -16,19 +17,37 @@ pub use entry::{Entry, Output};
 pub use hashes::FileState;
 pub use set::Ledgers;
 
+use crate::os::{Folder, Stamp};
 use crate::{Digest, Error, FileLock, Hasher, Result, files};
 use hashes::Hashes;
 use journal::{Change, Journal};
 
 /// Paths given to a ledger are relative to its root, or absolute for inputs outside it.
 pub struct Ledger {
-    root: Utf8PathBuf,
+    root: Root,
     state_folder: Utf8PathBuf,
     book: RwLock<Book>,
     hashes: Hashes,
     journal: Mutex<Journal>,
+    /// The kind and subject of each step that has run since the ledger was locked.
+    recorded: Mutex<Vec<(Box<str>, Box<str>)>>,
     /// Shared with child processes while the ledger is locked.
     children: Mutex<Option<FileLock>>,
+}
+
+struct Root {
+    path: Utf8PathBuf,
+    /// Open while the ledger is locked.
+    folder: Option<Folder>,
+}
+
+impl Root {
+    fn stamp(&self, path: &Utf8Path) -> Option<Stamp> {
+        match &self.folder {
+            Some(folder) => folder.stamp(path),
+            None => self.path.join(path).metadata().ok().map(|metadata| Stamp::from(&metadata)),
+        }
+    }
 }
 
 #[derive(Default)]
@@ -52,11 +71,12 @@ impl Ledger {
             }
         }
         let (book, journal) = (RwLock::new(book), Mutex::new(journal));
-        Ok(Self { root, state_folder, book, hashes, journal, children: Mutex::default() })
+        let (root, (recorded, children)) = (Root { path: root, folder: None }, Default::default());
+        Ok(Self { root, state_folder, book, hashes, journal, recorded, children })
     }
 
     pub fn root(&self) -> &Utf8Path {
-        &self.root
+        &self.root.path
     }
 
     /// The absolute folder that holds the ledger. Plugins may keep their own state there.
@@ -67,6 +87,14 @@ impl Ledger {
     /// The file's content hash, or `None` if it is missing. Unchanged files cost one `stat`.
     pub fn observe(&self, path: &Utf8Path) -> Result<Option<FileState>> {
         self.hashes.observe(&self.root, path)
+    }
+
+    /// What an output holds now, or `None` if it is missing.
+    pub(crate) fn digest_of_output(&self, output: &Output) -> Result<Option<Digest>> {
+        if output.stamp.is_some() && output.stamp == self.root.stamp(&output.path) {
+            return Ok(Some(output.digest));
+        }
+        Ok(self.observe(&output.path)?.map(|state| state.digest))
     }
 
     /// One digest for the names and contents of `paths`, wherever their folders are.
@@ -130,7 +158,7 @@ impl Ledger {
         for (path, digest) in &book.orphans {
             if !owned.contains(path.as_str())
                 && self.observe(path)?.is_some_and(|state| state.digest == *digest)
-                && files::remove(&self.root.join(path))?
+                && files::remove(&self.root().join(path))?
             {
                 removed.push(path.clone());
             }
@@ -149,11 +177,14 @@ impl Ledger {
         shared.map(Stdio::from).map_err(|cause| Error::io("share", &self.state_folder, &cause))
     }
 
+    /// Hashes the files that a step has just written. They are too young to vouch for themselves,
+    /// but nothing else writes them while the ledger is locked.
     pub(crate) fn observe_outputs(&self, paths: Vec<Utf8PathBuf>) -> Result<Vec<Output>> {
         let observe = |path: Utf8PathBuf| {
+            let state = hashes::hash(&self.root().join(&path))?;
+            let stamp = state.map(|state| state.stamp).filter(|stamp| !stamp.is_coarse());
             // A digest that no file has: an output that is already gone makes its step stale.
-            let state = self.hashes.observe_output(&self.root, &path)?;
-            Ok(Output { path, digest: state.map(|state| state.digest).unwrap_or_default() })
+            Ok(Output { path, digest: state.map(|state| state.digest).unwrap_or_default(), stamp })
         };
         paths.into_iter().map(observe).collect()
     }
@@ -165,7 +196,8 @@ impl Ledger {
         entry: Entry,
     ) -> Result<Arc<Entry>> {
         let entry = Arc::new(entry);
-        let (kind, subject) = (kind.into(), subject.as_str().into());
+        let (kind, subject): (Box<str>, Box<str>) = (kind.into(), subject.as_str().into());
+        self.recorded.lock().push((kind.clone(), subject.clone()));
         self.commit(vec![Change::Record { kind, subject, entry: Arc::clone(&entry) }])?;
         Ok(entry)
     }
@@ -187,6 +219,7 @@ impl Ledger {
     /// Writes the new file hashes, and rewrites the file once a third of it is outdated.
     fn save(&self) -> Result<()> {
         self.commit(self.hashes.take_unsaved())?;
+        self.commit(self.distrust_young_outputs())?;
         let mut journal = self.journal.lock();
         let entries: usize = self.book.read().entries.values().map(FxHashMap::len).sum();
         let current = entries + self.hashes.len();
@@ -195,6 +228,20 @@ impl Ledger {
         }
         journal.close();
         Ok(())
+    }
+
+    /// Once the ledger is unlocked, others may write within the same tick as a step did.
+    fn distrust_young_outputs(&self) -> Vec<Change> {
+        let now = SystemTime::now();
+        let is_young = |output: &Output| output.stamp.is_some_and(|it| !it.is_settled_at(now));
+        let distrust = |(kind, subject): (Box<str>, Box<str>)| {
+            let recorded = self.entry(&kind, Utf8Path::new(&subject))?;
+            let mut entry =
+                recorded.outputs.iter().any(is_young).then(|| Entry::clone(&recorded))?;
+            entry.outputs.iter_mut().filter(|it| is_young(it)).for_each(|it| it.stamp = None);
+            Some(Change::Record { kind, subject, entry: Arc::new(entry) })
+        };
+        std::mem::take(&mut *self.recorded.lock()).into_iter().filter_map(distrust).collect()
     }
 
     fn snapshot(&self) -> Vec<Change> {
@@ -208,7 +255,9 @@ impl Ledger {
             }));
         }
         let orphans = book.orphans.clone().into_iter();
-        changes.extend(orphans.map(|(path, digest)| Change::Orphaned(Output { path, digest })));
+        changes.extend(
+            orphans.map(|(path, digest)| Change::Orphaned(Output { path, digest, stamp: None })),
+        );
         changes
     }
 }

@@ -7,6 +7,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 
 use super::Ledger;
+use crate::os::Folder;
 use crate::{FileLock, Result};
 
 /// How long to wait for the children of a killed build. One that takes longer is taken to hang.
@@ -54,8 +55,9 @@ impl Ledgers {
             roots.iter().filter(|root| !self.by_root.contains_key(**root)).collect();
         let load = |root: &Utf8Path| Ledger::load(root.to_owned(), root.join(self.state_folder));
         let loaded: Vec<_> = missing.par_iter().map(|root| load(root)).collect::<Result<_>>()?;
-        self.by_root.extend(loaded.into_iter().map(|ledger| (ledger.root.clone(), ledger)));
+        self.by_root.extend(loaded.into_iter().map(|ledger| (ledger.root().to_owned(), ledger)));
         for ledger in self.by_root.values_mut() {
+            ledger.root.folder = Folder::open(ledger.root()).ok();
             *ledger.children.get_mut() = outlast_orphans(&ledger.state_folder.join("children"))?;
         }
         self.locks = locks;
@@ -74,7 +76,9 @@ impl Ledgers {
         if locks.is_empty() {
             return Ok(());
         }
-        self.by_root.values_mut().for_each(|ledger| *ledger.children.get_mut() = None);
+        for ledger in self.by_root.values_mut() {
+            (*ledger.children.get_mut(), ledger.root.folder) = (None, None);
+        }
         self.by_root.values().try_for_each(Ledger::save)
     }
 }

@@ -26,7 +26,7 @@ pub const REPORTS_CLOSING: bool = cfg!(target_os = "linux");
 pub trait Connection: std::io::Read + std::io::Write + Send {}
 
 impl<T: std::io::Read + std::io::Write + Send> Connection for T {}
-pub(crate) use system::{isolate, kill_tree};
+pub(crate) use system::{Folder, isolate, kill_tree};
 
 /// File metadata that changes whenever the content does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,11 +48,15 @@ impl Stamp {
         self.identity == other.identity
     }
 
+    /// Whether its file system seems to count whole seconds.
+    pub(crate) fn is_coarse(&self) -> bool {
+        self.changed % 1_000_000_000 == 0
+    }
+
     /// Whether a write at `moment` or later would have changed the stamp. File systems count
     /// time in ticks, and a second write within the same tick leaves no trace.
     pub(crate) fn is_settled_at(&self, moment: SystemTime) -> bool {
-        let counts_whole_seconds = self.changed % 1_000_000_000 == 0;
-        let tick = Duration::from_millis(if counts_whole_seconds { 2_000 } else { 20 });
+        let tick = Duration::from_millis(if self.is_coarse() { 2_000 } else { 20 });
         self.changed < nanoseconds(moment - tick)
     }
 }

@@ -6,6 +6,8 @@ use std::os::windows::fs::MetadataExt as _;
 use std::os::windows::process::CommandExt as _;
 use std::process::{Command, Stdio};
 
+use camino::{Utf8Path, Utf8PathBuf};
+
 use super::{Stamp, nanoseconds};
 
 pub const LINE_ENDING: &str = "\r\n";
@@ -21,6 +23,20 @@ impl From<&Metadata> for Stamp {
             changed: modified.max(created),
             identity: metadata.creation_time(),
         }
+    }
+}
+
+/// Only a path: the standard library cannot look at a file from an open folder.
+pub struct Folder(Utf8PathBuf);
+
+impl Folder {
+    pub fn open(path: &Utf8Path) -> std::io::Result<Self> {
+        Ok(Self(path.to_owned()))
+    }
+
+    /// `path` is relative to the folder, or absolute.
+    pub fn stamp(&self, path: &Utf8Path) -> Option<Stamp> {
+        self.0.join(path).metadata().ok().map(|metadata| Stamp::from(&metadata))
     }
 }
 

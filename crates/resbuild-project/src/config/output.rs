@@ -79,8 +79,7 @@ fn parse_spec(entry: Field, default_suffix: &str, generation: Generation) -> Res
 
 fn parse_suffix(field: Field) -> Result<String> {
     let suffix = field.string()?;
-    let would_replace_a_source =
-        [".res", ".resi", ".ml", ".mli"].iter().any(|it| suffix.ends_with(it));
+    let would_replace_a_source = crate::SOURCE_ENDINGS.iter().any(|it| suffix.ends_with(it));
     if suffix.is_empty() || suffix.contains(['/', '\\', ':']) || would_replace_a_source {
         return Err(field.expected("the ending of a JavaScript file, such as \".res.mjs\""));
     }

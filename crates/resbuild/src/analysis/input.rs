@@ -135,6 +135,7 @@ impl Describer<'_> {
             production: *production,
             overrides: flags.iter().filter(|(is_on, _)| *is_on).map(|(_, name)| *name).collect(),
             output_formats: formats.into_iter().map(format).collect(),
+            build_folders: &project::BUILD_FOLDERS,
             // JavaScript anywhere in the monorepo may import from this part of it.
             js_roots: js_roots.chain([project.workspace.clone()]).collect(),
             js_ignore: patterns(folder, &project.settings.analysis.js_ignore).collect(),

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::Result;
 use resbuild_engine::files::{self, TEMPORARY_ENDING};
-use resbuild_project::{Globs, Package, Project, config, settings};
+use resbuild_project::{Globs, Package, Project, SOURCE_ENDINGS, config, settings};
 
 /// Files that count in any watched folder, as they can add a package to the project.
 const MANIFESTS: [&str; 3] = [settings::FILE_NAME, "package.json", "pnpm-workspace.yaml"];
@@ -169,8 +169,7 @@ impl Interest {
 
     fn is_input(&self, path: &Utf8Path, name: &str, folder: &Utf8Path) -> bool {
         let is_visible = !name.starts_with('.');
-        let is_source =
-            [".res", ".resi", ".ml", ".mli", ".shim.ts"].iter().any(|it| name.ends_with(it));
+        let is_source = SOURCE_ENDINGS.iter().chain(&[".shim.ts"]).any(|it| name.ends_with(it));
         let is_scope = folder.file_name().is_some_and(|name| name.starts_with('@'));
         let holds_packages = if is_scope { folder.parent() } else { Some(folder) }
             .is_some_and(|folder| folder.ends_with("node_modules"));

@@ -163,14 +163,7 @@ fn a_fix_killed_at_any_moment_leaves_each_file_whole() {
         let project = Project::new(V12, CASCADE);
         kill_during(&project, &fix, run_time, fastrand::Rng::with_seed(seed).f64());
         assert_eq!(texts(&project).difference(&whole).next(), None, "kill {seed}");
-        let run = project.resbuild(&["build"]);
-        if run.success() {
-            project.assert_matches_official();
-        } else {
-            // Between two files of one round, the sources do not fit together for any builder.
-            run.assert_code(1);
-            assert!(!project.clean_copy().official(&["build"]).success(), "kill {seed}: {run}");
-        }
+        project.build_like_official();
         project.resbuild(&fix).assert_success();
         assert_eq!(texts(&project), texts(&finished), "kill {seed}");
         assert_eq!(files(&project, "src"), files(&finished, "src"), "kill {seed}");
@@ -312,11 +305,12 @@ fn links_that_loop_or_dangle_are_passed_over() {
 }
 
 /// What a tool may do wrong, and what the message must then say.
-const MISBEHAVIOURS: [(&str, &str); 4] = [
+const MISBEHAVIOURS: [(&str, &str); 5] = [
     ("kill -SEGV $$", "fail"),
     ("sleep 600", "timeout"),
     (r"printf 'odd \377\376 bytes' >&2; exit 3", "odd \u{fffd}\u{fffd} bytes"),
     ("exit 0", "C"),
+    ("cat /dev/zero", "printed 128 MiB"),
 ];
 
 #[test]

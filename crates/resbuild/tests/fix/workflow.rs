@@ -105,6 +105,6 @@ fn a_round_that_was_killed_is_taken_back() {
     assert_eq!(project.resbuild(&["fix", "--all", "--allow-no-vcs"]).code, None);
     assert_ne!(project.read("src/A.res"), before);
     project.remove("resbuild.toml");
-    fix(&project, &["--all", "--rule", "dead-case"]).assert_stderr("Took back");
+    project.build().assert_stderr("Took back");
     assert_eq!(project.read("src/A.res"), before);
 }

@@ -13,7 +13,7 @@ use resbuild_project::{Project, Selection};
 use crate::analysis;
 use crate::cli::{BuildArguments, FixArguments};
 use crate::exit::{self, Exit};
-use crate::session::Session;
+use crate::session::{self, Session};
 use crate::terminal::{FAINT, GOOD, Terminal, Verbosity, count};
 use bench::Bench;
 
@@ -29,9 +29,7 @@ pub fn run(arguments: &FixArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
     let project = whole.as_ref().unwrap_or(&asked);
     let policy = policy(arguments, project, member.map(|it| &it.name))?;
     if !arguments.dry_run {
-        if resbuild_fix::recover(&project.workspace)? {
-            terminal.status("Took back the unfinished round of an earlier `resbuild fix`");
-        }
+        session::recover_from_fix(project, terminal)?;
         vcs::ensure_committed(&project.workspace, arguments.allow_dirty, arguments.allow_no_vcs)?;
     }
     let rehearsal = arguments.dry_run.then(|| Rehearsal::of(project)).transpose()?;
