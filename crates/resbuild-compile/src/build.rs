@@ -30,8 +30,6 @@ pub struct Compilation {
     pub formatted_count: usize,
     /// A file changed meanwhile, so the project must be loaded and compiled again.
     pub is_superseded: bool,
-    /// Its caller's last compilation had the same result, so there is nothing to tell the user.
-    pub is_repeat: bool,
 }
 
 pub struct CompiledModule {

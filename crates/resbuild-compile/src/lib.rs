@@ -25,11 +25,12 @@ mod scan;
 mod setup;
 mod stage;
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use regex::Regex;
 use resbuild_cache::Cache;
-use resbuild_engine::{Engine, Ledger, Ledgers};
+use resbuild_engine::{Digest, Engine, Ledger, Ledgers};
 use resbuild_project::settings::{FormatMode, Rebuild};
 use resbuild_project::{Package, Project};
 
@@ -43,6 +44,9 @@ pub use ppx::ppx_programs;
 
 /// The [kind](resbuild_engine::Step::kind) of the step that compiles one source file.
 pub const COMPILE: &str = "compile";
+
+/// Changes with this crate's code, so that no step or cache entry of another version is misread.
+static FORMAT: LazyLock<Digest> = LazyLock::new(|| Digest::of(env!("SOURCE_FINGERPRINT")));
 
 #[derive(Clone, Debug)]
 pub struct Options {

@@ -82,6 +82,7 @@ impl Step for NamespaceStep<'_> {
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         Ok(Inputs::default()
+            .value("resbuild", *crate::FORMAT)
             .value("the list of modules", Digest::of(&self.text))
             .value("the compiler", self.setup.compiler)
             .value("the package's location", self.setup.location))

@@ -106,6 +106,7 @@ impl Step for ParseStep<'_> {
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         let (setup, tools) = (self.setup, self.tools());
         let inputs = Inputs::default()
+            .value("resbuild", *crate::FORMAT)
             .observed_file("the source", self.ledger(), self.source, self.state)
             .value("the compiler", setup.compiler)
             .value("the package's location", setup.location)

@@ -12,7 +12,7 @@ pub trait Step: Sync {
     /// The ledger that remembers this step and owns its outputs.
     fn ledger(&self) -> &Ledger;
 
-    /// One word for the kind of work, such as "compile".
+    /// One word for the kind of work, such as "compile". No two plugins may share one.
     fn kind(&self) -> &'static str;
 
     /// What it works on, relative to the ledger's root. With the kind, this identifies the step.

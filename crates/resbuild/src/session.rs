@@ -21,6 +21,13 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(300);
 /// How often a build starts again because files changed under it.
 const MAX_ATTEMPTS: usize = 20;
 
+/// Whether a turn's result differs from that of the turn before, and so is worth telling.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Novelty {
+    News,
+    Repeat,
+}
+
 pub struct Session {
     pub root: Utf8PathBuf,
     pub terminal: Arc<Terminal>,
@@ -93,19 +100,20 @@ impl Session {
     pub fn turn(
         &mut self,
         arguments: &BuildArguments,
-        afterwards: impl FnOnce(Workshop, &Compilation) -> Result<Exit>,
+        afterwards: impl FnOnce(Workshop, &Compilation, Novelty) -> Result<Exit>,
     ) -> Result<Exit> {
         let (start, clock) = (SystemTime::now(), Instant::now());
         let last_result = self.last_result.take();
-        let exit = self.compile(arguments).and_then(|(project, mut compilation)| {
+        let exit = self.compile(arguments).and_then(|(project, compilation)| {
             // A compiler that was killed for a newer edit has not really failed.
             self.engine.processes.ensure_not_cancelled()?;
             self.last_result = Some(result_digest(&compilation));
-            compilation.is_repeat = self.last_result == last_result
+            let is_repeat = self.last_result == last_result
                 && compilation.compiled_count + compilation.restored_count == 0;
-            self.report(&project, &compilation, start, clock.elapsed())?;
+            let novelty = if is_repeat { Novelty::Repeat } else { Novelty::News };
+            self.report(&project, &compilation, novelty, start, clock.elapsed())?;
             let options = options(Some(arguments), &project.settings);
-            let later = afterwards(self.workshop(&project, &options), &compilation)?;
+            let later = afterwards(self.workshop(&project, &options), &compilation, novelty)?;
             Ok(Exit::of(&compilation.diagnostics).max(later))
         });
         if let Err(error) = &exit {
@@ -119,17 +127,18 @@ impl Session {
         &self,
         project: &Project,
         compilation: &Compilation,
+        novelty: Novelty,
         start: SystemTime,
         elapsed: Duration,
     ) -> Result<()> {
         let diagnostics = &compilation.diagnostics;
-        if !compilation.is_repeat {
+        if novelty == Novelty::News {
             self.terminal.diagnostics(diagnostics);
         }
         let local = project.packages.iter().filter(|package| package.local);
         let roots: Vec<_> = local.map(|package| package.root.as_path()).collect();
         editor::write_logs(&project.root, &project.workspace, &roots, start, diagnostics)?;
-        if !compilation.is_repeat {
+        if novelty == Novelty::News {
             self.terminal.status(&summary(compilation, elapsed));
         }
         Ok(())

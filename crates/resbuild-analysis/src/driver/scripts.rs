@@ -10,7 +10,7 @@ use crate::input::Input;
 use crate::javascript;
 use crate::program::Script;
 
-const KIND: &str = "scan";
+const KIND: &str = "scan-script";
 
 pub struct Scan<'s> {
     ledger: &'s Ledger,

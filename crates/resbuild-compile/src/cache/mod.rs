@@ -11,10 +11,7 @@ use serde::Serialize;
 pub use places::Places;
 
 use crate::setup::{Setup, compiler_digest};
-use crate::{Workshop, flags};
-
-/// Changes with the code that makes and reads entries.
-const FORMAT: &str = env!("SOURCE_FINGERPRINT");
+use crate::{FORMAT, Workshop, flags};
 
 /// The place in the cache for the results of one step.
 pub struct Slot<'a> {
@@ -40,7 +37,7 @@ impl<'a> Slot<'a> {
         if !workshop.cache.is_enabled() || setup.flags.has_unknown_effects() {
             return None;
         }
-        let common = (FORMAT, kind, setup.compiler, &setup.package.name, setup.places.anchor());
+        let common = (*FORMAT, kind, setup.compiler, &setup.package.name, setup.places.anchor());
         Some(Self { workshop, setup, key: Digest::of_value(&(common, inputs()?)) })
     }
 

@@ -272,6 +272,7 @@ impl Step for CompileStep<'_> {
         let source = &stage.sources[unit];
         let flags = setup.compile_flags[usize::from(traits.dev)];
         let mut inputs = Inputs::default()
+            .value("resbuild", *crate::FORMAT)
             .observed_file("the source", self.ledger(), self.source, source.state)
             .value("the compiler", setup.compiler)
             .value("the package's location", setup.location);

@@ -80,6 +80,7 @@ impl Step for ScanStep<'_> {
         let state = self.ledger.observe(self.source)?;
         let state = *self.state.get_or_init(|| state);
         Ok(Inputs::default()
+            .value("resbuild", *crate::FORMAT)
             .observed_file("the source", self.ledger, self.source, state)
             .value("the namespace", self.namespace().map(Digest::of).unwrap_or_default()))
     }

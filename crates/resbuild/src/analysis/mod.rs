@@ -12,6 +12,7 @@ use resbuild_project::Project;
 pub use input::{Overrides, may_be_published, why_unseen};
 
 use crate::cli::BuildArguments;
+use crate::session::Novelty;
 use crate::terminal::{FAINT, Terminal, Verbosity, count};
 
 const DEFAULT_MAX_NEW: usize = 5;
@@ -74,6 +75,7 @@ pub fn after_build(
     analyzer: &mut Analyzer,
     workshop: Workshop,
     compilation: &Compilation,
+    novelty: Novelty,
     arguments: &BuildArguments,
     terminal: &Terminal,
 ) -> Result<Option<Report>> {
@@ -90,7 +92,7 @@ pub fn after_build(
         // Editors ask a watcher for the findings themselves.
         let detail = if arguments.watching.watch { Detail::Findings } else { Detail::Totals };
         let report = subject.analyse(analyzer, detail, terminal)?;
-        if !compilation.is_repeat || report.work.is_some() {
+        if novelty == Novelty::News || report.work.is_some() {
             let max_new = settings.analysis.max_new.unwrap_or(DEFAULT_MAX_NEW);
             print_news(&subject, &report, max_new, terminal);
         }

@@ -95,7 +95,7 @@ pub fn with_whole_program(
     exit::stop_on_signal(session.engine.processes.clone(), || {});
     let (build, overrides) =
         (scope.build(), Overrides { production: scope.production, ..overrides });
-    session.turn(&build, |workshop, compilation| {
+    session.turn(&build, |workshop, compilation, _| {
         let Some(subject) = Subject::of(workshop, compilation, &build, &overrides)? else {
             terminal.diagnostic(&Diagnostic::error("the build failed, so nothing was analysed"));
             return Ok(Exit::Errors);

@@ -21,8 +21,8 @@ pub fn run(arguments: &BuildArguments, terminal: &Arc<Terminal>) -> Result<Exit>
     }
     exit::stop_on_signal(session.engine.processes.clone(), || {});
     let mut analyzer = Analyzer::default();
-    let exit = session.turn(arguments, |workshop, compilation| {
-        analysis::after_build(&mut analyzer, workshop, compilation, arguments, terminal)?;
+    let exit = session.turn(arguments, |workshop, compilation, novelty| {
+        analysis::after_build(&mut analyzer, workshop, compilation, novelty, arguments, terminal)?;
         workshop.engine.phase("save analysis", || analyzer.save()).map(|()| Exit::Success)
     });
     announce_readiness(terminal);

@@ -28,7 +28,7 @@ pub fn run(arguments: &GraphArguments, terminal: &Arc<Terminal>) -> Result<Exit>
     let mut session = Session::new(&scope.dir, &scope.work, terminal)?;
     exit::stop_on_signal(session.engine.processes.clone(), || {});
     // A project with a cycle does not compile, and is the one whose graph is wanted most.
-    let exit = session.turn(&scope.build(), |workshop, compilation| {
+    let exit = session.turn(&scope.build(), |workshop, compilation, _| {
         let dead = dead_modules(workshop, compilation, arguments, terminal)?;
         let outline = resbuild_compile::outline(workshop)?;
         print(&Diagram::of_modules(workshop.project, &outline, &dead), arguments, terminal)

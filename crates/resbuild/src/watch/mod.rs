@@ -19,7 +19,7 @@ use crate::analysis;
 use crate::cli::BuildArguments;
 use crate::commands::build::{after_build, announce_readiness};
 use crate::exit::{self, Exit};
-use crate::session::Session;
+use crate::session::{Novelty, Session};
 use crate::terminal::FAINT;
 use changes::{Batch, Changes};
 use claim::Claim;
@@ -151,13 +151,18 @@ impl Watcher<'_> {
         *progress = Progress::Complete;
         let terminal = Arc::clone(&session.terminal);
         let (mut interest, mut is_repeat, mut serves) = (None, false, false);
-        let ending = session.turn(arguments, |workshop, compilation| {
+        let ending = session.turn(arguments, |workshop, compilation, novelty| {
             let project = workshop.project;
             *progress = Progress::of(compilation);
             server.publish(Arc::default());
-            if let Some(report) =
-                analysis::after_build(analyzer, workshop, compilation, arguments, &terminal)?
-            {
+            if let Some(report) = analysis::after_build(
+                analyzer,
+                workshop,
+                compilation,
+                novelty,
+                arguments,
+                &terminal,
+            )? {
                 server.publish(report.findings);
                 *script_folders = report.script_folders;
             }
@@ -165,7 +170,7 @@ impl Watcher<'_> {
             serves =
                 analysis::is_wanted(arguments, project) && project.packages.iter().any(has_client);
             (interest, is_repeat) =
-                (Some(Interest::of(project, script_folders)?), compilation.is_repeat);
+                (Some(Interest::of(project, script_folders)?), novelty == Novelty::Repeat);
             Ok(Exit::Success)
         });
         if serves {

@@ -123,3 +123,25 @@ fn an_edit_is_followed_only_as_far_as_it_matters() {
         .assert_stdout("src/Leaf.res")
         .assert_stderr("summarised 1 of 22 modules, linked 1, visited 2 of");
 }
+
+#[test]
+fn an_edit_makes_no_step_run_for_another_file() {
+    let project = Project::new(
+        Compiler::V12,
+        "
+        //- src/A.res
+        let a = 1
+        //- src/B.res
+        let b = 2
+        //- main.js
+        import { b } from './src/B.res.mjs'
+        ",
+    );
+    project.build();
+    for number in 0..2 {
+        project.append("src/A.res", &format!("let more{number} = 1\n"));
+        let run = project.resbuild(&["build", "-v"]);
+        run.assert_stderr("scan src/A.res").assert_silent_on("B.res").assert_silent_on("main.js");
+        project.resbuild(&["build", "-v"]).assert_silent_on("scan");
+    }
+}

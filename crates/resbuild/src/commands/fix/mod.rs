@@ -54,7 +54,7 @@ pub fn run(arguments: &FixArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
     } else {
         // The last round may have been taken back, and editors read the log of a whole build.
         let build = BuildArguments { no_analyze: true, ..BuildArguments::default() };
-        bench.session.turn(&build, |_, _| Ok(Exit::Success))?;
+        bench.session.turn(&build, |_, _, _| Ok(Exit::Success))?;
     }
     for package in project.packages.iter().filter(|it| analysis::may_be_published(project, it)) {
         terminal.status(&format!(
