@@ -101,7 +101,7 @@ fn spliced(text: &str, mut splices: Vec<&Splice>) -> String {
     result + &text[copied..]
 }
 
-/// Widens a deletion so that it leaves no empty line, doubled blank line or doubled space.
+/// Widens a deletion so that it leaves no empty line, doubled blank line, doubled space or last comma.
 fn with_its_space(text: &str, bytes: Range<usize>) -> Range<usize> {
     let before = text[..bytes.start].trim_end_matches([' ', '\t']);
     let after = text[bytes.end..].trim_start_matches([' ', '\t']);
@@ -110,6 +110,9 @@ fn with_its_space(text: &str, bytes: Range<usize>) -> Range<usize> {
     };
     let starts_line = before.is_empty() || before.ends_with('\n');
     let Some(end) = past_line(after).or(after.is_empty().then_some(text.len())) else {
+        if let Some(listed) = before.strip_suffix(',').filter(|_| after.starts_with('}')) {
+            return listed.len()..bytes.end;
+        }
         let follows_space =
             starts_line || before.len() < bytes.start || before.ends_with(['{', '[', '(']);
         return bytes.start..if follows_space { text.len() - after.len() } else { bytes.end };

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use fastrand::Rng;
-use resbuild_testkit::{Compiler, Project};
+use resbuild_testkit::{Compiler, Project, Run};
 
 use crate::fix;
 
@@ -73,18 +73,57 @@ fn fixing_never_changes_what_a_program_prints() {
         }
         let prints = [(); 3].map(|()| format!("Js.log({})\n", expression(&mut random, &functions)));
         project.write("src/Main.res", &(prints.concat() + "Js.log(State.count.contents)\n"));
-        let output = || {
-            project
-                .run(Command::new("node").arg(project.path("src/Main.res.mjs")))
-                .assert_success()
-                .stdout
-                .clone()
-        };
-
-        project.build();
-        let before = output();
-        fix(&project, &["--all"]).assert_stderr("Applied").assert_silent_on("Rolled back");
-        assert_eq!(output(), before, "seed {seed}");
-        fix(&project, &["--all"]).assert_stderr("Nothing was fixed");
+        assert_prints_the_same(&project, &format!("seed {seed}")).assert_stderr("Applied");
     }
+}
+
+#[test]
+fn code_that_only_looks_idle_stays() {
+    let programs = [
+        // An update makes a copy.
+        "type t = {mutable n: int, tick: int}
+         let a = {n: 1, tick: 0}
+         let b = {...a, tick: 1}
+         b.n = 2
+         Js.log2(a.n, a === b)",
+        // The compiler would drop a local that only `%raw` uses.
+        "type t = {a: array<int>, b: array<array<int>>}
+         let make = n => {
+           let list = [n]
+           let t = {b: [list, list], a: %raw(\"list\")}
+           t.a
+         }
+         Js.log(make(1))",
+        // And a value that an interface no longer exports.
+        "module M: { let helper: unit => int; let run: unit => int } = {
+           let helper = () => 1
+           let run = () => %raw(\"helper()\")
+         }
+         Js.log(M.run())",
+        // One field left of two is still a record.
+        "type t = {a: int, b: int}
+         let all = [1]->Belt.Array.map(b => { let a = 0; {a, b} })
+         Js.log(all->Belt.Array.map(it => it.b))",
+    ];
+    for (compiler, source) in
+        Compiler::BOTH.into_iter().flat_map(|it| programs.map(|text| (it, text)))
+    {
+        let project = Project::new(compiler, &format!("//- src/Main.res\n{source}"));
+        assert_prints_the_same(&project, source);
+    }
+}
+
+#[track_caller]
+fn assert_prints_the_same(project: &Project, label: &str) -> Run {
+    let output = || {
+        let run = project.run(Command::new("node").arg(project.path("src/Main.res.mjs")));
+        run.assert_success().stdout.clone()
+    };
+    project.build();
+    let before = output();
+    let run = fix(project, &["--all"]);
+    run.assert_silent_on("Rolled back");
+    assert_eq!(output(), before, "{label}");
+    fix(project, &["--all"]).assert_stderr("Nothing was fixed");
+    run
 }

@@ -166,7 +166,7 @@ fn members_go_with_the_places_that_set_or_match_them() {
         let unread = 1
         let r = {read: 1, unread, noisy: Js.log("set")}
         r.unread = (2 + 3)
-        let s = {...r, maybe: 2}
+        let s = {...r, read: 2, maybe: 2}
         let show = (v, w) =>
           switch (v, w) {
           | (Gone(n), _) => {
@@ -191,14 +191,14 @@ fn members_go_with_the_places_that_set_or_match_them() {
         open A
         let r = {read: 1, noisy: Js.log("set")}
         ()
-        let s = r
+        let s = {...r, read: 2}
         let show = (v, w) =>
           switch (v, w) {
           // The usual.
           | (Kept({a}), Some(Kept(_))) => a
           | (_, None) => 0
           }
-        Js.log3(s.read, show(Kept({a: 1, }), None), {forJs: 1})
+        Js.log3(s.read, show(Kept({a: 1}), None), {forJs: 1})
         "#,
     );
     assert!(printed.contains("computing its value may have effects: A.r.noisy"), "{printed}");

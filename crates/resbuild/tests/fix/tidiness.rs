@@ -114,6 +114,14 @@ fn what_only_a_removed_branch_or_field_used_goes_too() {
 }
 
 #[test]
+fn an_update_that_would_copy_nothing_becomes_a_literal() {
+    check(
+        "//- src/A.res\ntype t = {a: int, b: int}\nlet set = (old, a) => {...old, a}\nJs.log(set({b: 2, a: 1}, 3).a)",
+        "//- src/A.res\ntype t = {a: int}\nlet set = (_old, a) => {a: a}\nJs.log(set({a: 1}, 3).a)",
+    );
+}
+
+#[test]
 fn odd_syntax_goes_whole() {
     check(
         r#"

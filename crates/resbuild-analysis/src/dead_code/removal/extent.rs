@@ -158,11 +158,16 @@ impl<'s> Syntax<'s> {
         Some((list, starts.iter().map(element).collect()))
     }
 
-    /// What stands between the `...` and the comma, in the update that starts at `brace`.
-    pub fn base(&self, brace: usize, first_field: usize) -> Option<Range<usize>> {
+    /// The `...base,` of the update that starts at `brace`.
+    pub fn spread(&self, brace: usize, first_field: usize) -> Option<Range<usize>> {
         let (dots, field) = (self.index(brace) + 1, self.index(first_field));
         (self.word(dots) == "..." && self.follows(field, &[","]))
-            .then(|| self.start(dots + 1)..self.end(field - 2))
+            .then(|| self.start(dots)..self.end(field - 1))
+    }
+
+    /// Whether `word` is the first token from `offset` on.
+    pub fn is_before(&self, offset: usize, word: &str) -> bool {
+        self.word(self.index(offset)) == word
     }
 
     /// The token that holds `offset`, or else the next.

@@ -28,9 +28,8 @@ impl<'p> Planner<'p> {
         for module in input.module_ids().filter(is_ours) {
             let items = self.outline(module).items.iter();
             for item in items.filter(|it| !it.is_in_signature && !it.is_under_named_signature) {
-                let name = item.name.rsplit('.').next().unwrap_or(&item.name);
                 match item.kind {
-                    ItemKind::Type { .. } if !spread.contains(name) => {
+                    ItemKind::Type { .. } if !spread.contains(item.bare_name()) => {
                         self.remove_all_of(module, item, "dead-type", self.type_needs(module, item))
                     }
                     ItemKind::Module { .. } => {

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::outline::{Item, ItemKind, MemberText, RecordSite};
+use super::outline::{Item, ItemKind, MemberText, RecordForm, RecordSite, SetField};
 use super::switches::Shrinking;
 use super::{Edits, Planner, Splice, Subject};
 use crate::finding::{Finding, Kind};
@@ -136,11 +136,14 @@ impl<'p> Planner<'p> {
                 })
             };
             let mut setters = sites.iter().flat_map(|(module, site)| {
-                site.fields
-                    .iter()
-                    .filter(|it| it.0.name == name)
-                    .map(move |it| (*module, site, &it.1))
+                let fields = site.fields.iter().filter(|it| it.member.name == name);
+                fields.map(move |it| (*module, site, &it.effect))
             });
+            // Without a field there is no update, and the base itself is not the same as a copy.
+            let only_copies = |site: &RecordSite| {
+                matches!(site.form, RecordForm::Update { .. })
+                    && site.fields.iter().all(|it| doomed.names.contains(it.member.name.as_str()))
+            };
             let reason = if is_matched
                 || self.modules.iter().any(|it| it.outline.spread_names.iter().any(|it| it == case))
             {
@@ -149,6 +152,8 @@ impl<'p> Planner<'p> {
                 "a module type may ask for it"
             } else if setters.clone().any(|(_, site, _)| !site.is_written) {
                 "JSX or generated code sets it"
+            } else if setters.clone().any(|(_, site, _)| only_copies(site)) {
+                "a record update would have nothing left to set"
             } else if setters.any(|(module, _, effect)| !self.purity.is_pure(module, effect)) {
                 "computing its value may have effects"
             } else if !declarations
@@ -212,11 +217,29 @@ impl<'p> Planner<'p> {
     }
 
     fn unset(&self, module: ModuleId, site: &RecordSite, names: &BTreeSet<&str>) -> Vec<Splice> {
-        let fields = site.fields.iter().filter(|it| names.contains(it.0.name.as_str()));
-        if !site.when_empty.is_empty() && fields.clone().count() == site.fields.len() {
-            let edits = site.when_empty.iter();
-            return edits.map(|it| self.replace(module, Side::Implementation, it)).collect();
+        let (gone, kept): (Vec<_>, Vec<_>) =
+            site.fields.iter().partition(|it| names.contains(it.member.name.as_str()));
+        let rest = if matches!(site.form, RecordForm::Assignment) { "()" } else { "" };
+        let mut edits: Vec<_> =
+            gone.iter().map(|it| (it.member.bytes.clone(), rest.to_owned())).collect();
+        let mut has_spread = false;
+        if let RecordForm::Update { copied, spread } = &site.form {
+            // The compiler warns of an update that copies nothing.
+            let is_idle = !copied.is_empty() && copied.iter().all(|it| names.contains(it.as_str()));
+            let idle = spread.clone().filter(|_| is_idle);
+            has_spread = idle.is_none();
+            edits.extend(idle.map(|bytes| (bytes, String::new())));
         }
-        fields.map(|it| self.cut(module, Side::Implementation, &it.0.bytes)).collect()
+        // `{a}` is a block, and not a record.
+        if let [SetField { member, pun_end: Some(end), .. }] = kept[..]
+            && !has_spread
+            && !edits.is_empty()
+            && !self.outline(module).text(Side::Implementation)[member.bytes.clone()]
+                .starts_with('?')
+        {
+            let name = member.name.rsplit('.').next().unwrap_or(&member.name);
+            edits.push((*end..*end, format!(": {name}")));
+        }
+        edits.iter().map(|it| self.replace(module, Side::Implementation, it)).collect()
     }
 }

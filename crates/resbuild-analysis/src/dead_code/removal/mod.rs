@@ -98,6 +98,7 @@ impl DeadCode {
         let edited = planner.edited_modules();
         for module in program.input.module_ids().filter(|it| edited.contains(it)) {
             planner.remove_stranded_values(module);
+            planner.spare_what_raw_needs(module);
             planner.tidy(module);
         }
         planner.describe_loading(&edited);

@@ -93,9 +93,25 @@ pub struct RecordSite {
     pub owner: Symbol,
     /// Whether it is written as a record, unlike the props of a JSX element.
     pub is_written: bool,
-    pub fields: Vec<(MemberText, Effect)>,
-    /// What to do if it loses all its fields: keep the base of an update, or `()` for an assignment.
-    pub when_empty: Vec<Replacement>,
+    pub fields: Vec<SetField>,
+    pub form: RecordForm,
+}
+
+pub struct SetField {
+    pub member: MemberText,
+    pub effect: Effect,
+    /// Where its name ends, if that stands for its value too.
+    pub pun_end: Option<usize>,
+}
+
+pub enum RecordForm {
+    Literal,
+    Update {
+        copied: Vec<String>,
+        /// `...base,` if the base is only a name.
+        spread: Option<Range<usize>>,
+    },
+    Assignment,
 }
 
 pub struct Branch {
@@ -113,6 +129,12 @@ pub enum Shape {
     Either(Box<[(Shape, Range<usize>); 2]>),
 }
 
+impl Item {
+    pub fn bare_name(&self) -> &str {
+        self.name.rsplit('.').next().unwrap_or(&self.name)
+    }
+}
+
 impl ItemKind {
     pub fn space(&self) -> Space {
         match self {
@@ -127,6 +149,13 @@ impl ItemKind {
 impl Outline {
     pub fn text(&self, side: Side) -> &Arc<str> {
         &self.texts[side as usize]
+    }
+
+    /// Whether the compiler keeps it, and says nothing, however unused it is.
+    pub fn is_surely_exported(&self, item: &Item) -> bool {
+        self.text(Side::Interface).is_empty()
+            && !self.lists_exports
+            && matches!(&item.symbol, Some(Symbol::Own(path)) if path.is_spellable())
     }
 
     /// The compiler writes `x'` as `x$p`, and may number a name: `x$1`.

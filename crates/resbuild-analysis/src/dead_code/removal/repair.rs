@@ -100,6 +100,11 @@ impl Subject {
 }
 
 impl Repair {
+    pub fn cuts(&self, spot: &Spot) -> bool {
+        let holds = |splice: &Splice| splice.is_cut && splice.bytes.contains(&spot.offset);
+        self.splices.iter().any(|it| holds(it) && it.file.as_str() == spot.file.as_str())
+    }
+
     pub fn new(subject: Subject, title: String, splices: Vec<Splice>) -> Repair {
         let (deleted_files, findings, once_gone) = Default::default();
         Repair {

@@ -1,7 +1,7 @@
 //! Removes values, externals and exceptions, from a signature and its structure together.
 
 use super::outline::{Item, ItemKind};
-use super::{Edits, Planner, Repair, Splice, Spot, Subject};
+use super::{Edits, Planner, Removals, Repair, Splice, Spot, Subject};
 use crate::dead_code::verdict::Verdict;
 use crate::finding::{Analysis, Finding};
 use crate::input::{ModuleId, Side};
@@ -31,9 +31,8 @@ impl<'p> Planner<'p> {
         } else {
             Ok(vec![self.remove_definition(module, item)])
         };
-        let is_exported = !self.outline(module).lists_exports
-            && matches!(&item.symbol, Some(Symbol::Own(path)) if path.is_spellable());
-        let warns_if_unused = !is_exported && !item.is_in_signature;
+        let warns_if_unused =
+            !self.outline(module).is_surely_exported(item) && !item.is_in_signature;
         if let Some(repair) = self.propose_value(subject, edits, once_gone, warns_if_unused) {
             repair.findings.push(finding.clone());
         }
@@ -51,7 +50,7 @@ impl<'p> Planner<'p> {
         for item in outline.items.iter().filter(|_| is_reported) {
             if matches!(item.kind, ItemKind::Value { is_annotated: false, .. })
                 && is_hidden(item)
-                && !outline.raw_may_name(item.name.rsplit('.').next().unwrap_or(&item.name))
+                && !outline.raw_may_name(item.bare_name())
                 // The analysis keeps no record of a variable that is in use.
 && (item.symbol.is_none() || self.declaration(module, item).is_some())
                 && self.verdict(module, item) == Verdict::Live
@@ -62,6 +61,27 @@ impl<'p> Planner<'p> {
                 let subject = self.subject(module, "dead-value", item);
                 self.propose_value(subject, edits, once_gone, true);
             }
+        }
+    }
+
+    /// The compiler drops or inlines a value that is not exported, by how often ReScript uses it.
+    pub(super) fn spare_what_raw_needs(&mut self, module: ModuleId) {
+        let outline = self.outline(module);
+        for item in outline.items.iter().filter(|it| matches!(it.kind, ItemKind::Value { .. })) {
+            if !outline.raw_may_name(item.bare_name())
+                || outline.is_surely_exported(item)
+                || self.verdict(module, item) != Verdict::Live
+            {
+                continue;
+            }
+            let itself = self.spot(module, item.side, item.name_bytes.start);
+            let uses = self.mentions_of(module, item);
+            let endangers = |repair: &mut Repair| {
+                uses.iter().any(|spot| repair.cuts(spot)) && !repair.cuts(&itself)
+            };
+            let Removals { repairs, left, .. } = &mut self.removals;
+            let spared = repairs.extract_if(.., endangers).filter(|it| !it.findings.is_empty());
+            left.extend(spared.map(|it| (it.subject, "it uses a value that %raw may rely on")));
         }
     }
 

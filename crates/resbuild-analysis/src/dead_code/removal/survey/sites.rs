@@ -3,7 +3,10 @@
 use resbuild_artifact::tree::*;
 
 use super::Survey;
-use crate::dead_code::removal::outline::{self, Branch, MemberText, RecordSite, Shape};
+use crate::dead_code::collect::member_of;
+use crate::dead_code::removal::outline::{
+    self, Branch, MemberText, RecordForm, RecordSite, SetField, Shape,
+};
 use crate::dead_code::removal::purity::cannot_fail;
 use crate::names::{Space, Symbol, unquoted};
 use crate::source::range_of;
@@ -58,7 +61,7 @@ impl<'a> Survey<'_, 'a> {
     }
 
     fn field(&mut self, field: &FieldDescription, span: Span) {
-        self.mention(Space::Type, crate::dead_code::collect::member_of(field).0, span);
+        self.mention(Space::Type, member_of(field).0, span);
     }
 
     /// A pattern that is not one of several to choose from.
@@ -157,24 +160,27 @@ impl<'a> Survey<'_, 'a> {
         let list = self.syntax.elements(&starts).filter(|(list, _)| list.start >= whole.start);
         let list = list.filter(|_| source.text[whole.start..].starts_with(['{', '(']));
         let (braces, ranges) = list.unzip();
-        let field =
-            |(index, (field, (_, value))): (usize, &(&FieldDescription, (_, &'a Expr<'a>)))| {
-                let bytes = ranges.as_ref().map(|all| all[index].clone()).unwrap_or_default();
-                Some((
-                    MemberText { name: self.member(field)?.1, bytes },
-                    self.effects.evaluating(value),
-                ))
-            };
-        let fields = set.iter().enumerate().filter_map(field).collect();
-        let when_empty = || {
-            let (braces, base) = (braces.clone()?, base?);
-            let text = self.syntax.base(braces.start, *starts.iter().min()?)?;
-            let is_name = matches!(base.kind, ExprKind::Ident(..));
-            let [open, close] = if is_name { ["", ""] } else { ["(", ")"] }.map(str::to_owned);
-            Some(vec![(braces.start..text.start, open), (text.end..braces.end, close)])
-        };
-        let when_empty = when_empty().unwrap_or_default();
-        let site = RecordSite { owner, is_written: braces.is_some(), fields, when_empty };
+        let mut set_fields = Vec::new();
+        for (index, (field, (spelling, value))) in set.iter().enumerate() {
+            let bytes = ranges.as_ref().map(|all| all[index].clone()).unwrap_or_default();
+            let name_end = self.syntax.bytes(spelling.span).end;
+            set_fields.push(SetField {
+                member: MemberText { name: member_of(field).1, bytes },
+                effect: self.effects.evaluating(value),
+                pun_end: (!self.syntax.is_before(name_end, ":")).then_some(name_end),
+            });
+        }
+        let form = base.map_or(RecordForm::Literal, |base| {
+            let copied = fields.iter().filter(|it| it.value.is_none());
+            let braces = braces.clone().filter(|_| matches!(base.kind, ExprKind::Ident(..)));
+            RecordForm::Update {
+                copied: copied.map(|it| member_of(it.field).1).collect(),
+                spread: braces
+                    .zip(starts.iter().min())
+                    .and_then(|(braces, &first)| self.syntax.spread(braces.start, first)),
+            }
+        });
+        let site = RecordSite { owner, is_written: braces.is_some(), fields: set_fields, form };
         self.outline.records.push(site);
     }
 
@@ -190,14 +196,14 @@ impl<'a> Survey<'_, 'a> {
         effect.add(&value);
         let bytes = self.syntax.balanced(self.syntax.bytes(assignment.span));
         let is_written = assignment.span.is_written() && bytes.is_some();
-        let bytes = bytes.unwrap_or_default();
-        let fields = vec![(MemberText { name, bytes: bytes.clone() }, effect)];
-        let when_empty = vec![(bytes, "()".to_owned())];
-        self.outline.records.push(RecordSite { owner, is_written, fields, when_empty });
+        let member = MemberText { name, bytes: bytes.unwrap_or_default() };
+        let (fields, form) =
+            (vec![SetField { member, effect, pun_end: None }], RecordForm::Assignment);
+        self.outline.records.push(RecordSite { owner, is_written, fields, form });
     }
 
     fn member(&self, field: &FieldDescription) -> Option<(Symbol, String)> {
-        let (owner, name) = crate::dead_code::collect::member_of(field);
+        let (owner, name) = member_of(field);
         Some((self.declared(owner)?, name))
     }
 
