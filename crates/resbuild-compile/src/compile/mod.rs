@@ -2,28 +2,28 @@
 
 mod cached;
 mod hook;
+mod invoke;
 mod publish;
 mod stand_in;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::{Uses, ast};
-use resbuild_engine::files::{self, TEMPORARY_ENDING};
 use resbuild_engine::{
     Context, Diagnostic, Digest, Entry, Error, Hasher, Inputs, Ledger, Outcome, Result, Step,
-    Verdict,
+    Verdict, files,
 };
 use resbuild_project::settings::Rebuild;
-use resbuild_project::{Generation, Module, Package, STATE_FOLDER};
+use resbuild_project::{Module, Package, STATE_FOLDER};
 use serde::{Deserialize, Serialize};
 
 pub use publish::publish_artifacts;
 
-use crate::flags::{self, Traits};
+use crate::flags::Traits;
 use crate::observe::{Evidence, Observation};
 use crate::program::UnitId;
 use crate::setup::Setup;
 use crate::stage::{Offer, Stage, View};
-use crate::{COMPILE, bsc, layout, parse, scan};
+use crate::{COMPILE, layout, parse, scan};
 
 /// What starting the compiler costs, as a number of source bytes that take as long.
 const START_COST: u64 = 4_000;
@@ -120,54 +120,6 @@ impl<'a> CompileStep<'a> {
             hasher.add_digest(self.stage.version(context, self.stage.view(self.unit, name)?)?);
         }
         Some(hasher.finish())
-    }
-
-    /// What genType must be given in place of a configuration that it cannot read.
-    fn plain_config(&self) -> Option<&str> {
-        self.package.config.gentype.as_ref().filter(|_| self.traits.gentype)?.plain_copy.as_deref()
-    }
-
-    /// `root` is the package's folder, or a stand-in for it.
-    fn run_compiler(
-        &self,
-        context: &Context,
-        root: &Utf8Path,
-        input: &Utf8Path,
-        traits: Traits,
-    ) -> Result<Vec<Diagnostic>> {
-        let workshop = self.stage.workshop;
-        let output = self.artifact(if self.traits.is_interface { "cmi" } else { "cmj" });
-        let mut arguments =
-            self.setup.flags.compile(traits, self.module.folder(), TEMPORARY_ENDING);
-        arguments.extend(flags::target(&layout::from_build_folder(&output), input));
-        let mut command = workshop.bsc(self.package, arguments);
-        bsc::calm_collector(command.current_dir(root.join(layout::BUILD)), self.cost());
-        // genType looks for other packages in this folder's `.sourcedirs.json`. A clean build on
-        // 12 has not written that file yet.
-        let head = match self.package.generation() {
-            Generation::V11 if self.package.head == self.package.root => root,
-            Generation::V11 => &self.package.head,
-            Generation::V12 => &root.join(STATE_FOLDER),
-        };
-        command.env("BSB_PROJECT_ROOT", head);
-        let finished = workshop.run(context, self.package, &mut command)?;
-        let mut diagnostics = bsc::diagnose(&finished, &self.package.root.join(self.source));
-        diagnostics.retain(|diagnostic| self.package.developed || diagnostic.is_error());
-        diagnostics.iter_mut().for_each(|diagnostic| self.name_own_interface(diagnostic));
-        Ok(diagnostics)
-    }
-
-    /// A mismatch names the `.cmi` by where it was found, which for the official builder of 11 is
-    /// in the source's own folder.
-    fn name_own_interface(&self, diagnostic: &mut Diagnostic) {
-        if self.package.generation() == Generation::V11 && self.traits.has_interface {
-            let flat = self.stage.program.flat_artifact(self.view().module, "cmi");
-            let [found, official] =
-                [flat, self.artifact("cmi")].map(|path| layout::from_build_folder(&path));
-            for text in diagnostic.rendered.iter_mut().chain([&mut diagnostic.message]) {
-                *text = text.replace(found.as_str(), official.as_str());
-            }
-        }
     }
 
     fn observe(&self, context: &Context, diagnostics: &[Diagnostic]) -> Result<Facts> {

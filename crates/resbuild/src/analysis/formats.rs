@@ -4,40 +4,57 @@ use std::collections::BTreeSet;
 use std::fmt::Write as _;
 
 use camino::Utf8Path;
-use resbuild_analysis::{Edit, Finding, Fix, Kind, Safety};
+use resbuild_analysis::{Edit, Finding, Fix, Insertion, Kind, Safety};
 use resbuild_engine::{Range, Severity};
+use serde::Serialize;
 use serde_json::{Value, json};
+
+#[derive(Serialize)]
+struct JsonFinding<'f> {
+    name: &'static str,
+    kind: &'static str,
+    file: &'f Utf8Path,
+    range: [u32; 4],
+    message: &'f str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    annotate: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rule: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fix: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    uncertain: Option<&'f str>,
+}
 
 /// The array that `reanalyze -json` prints, except that a range's end is a true column.
 pub fn reanalyze_json(findings: &[&Finding]) -> String {
     let object = |finding: &&Finding| {
-        let Range { start, end } = finding.range;
-        let mut object = json!({
-            "name": finding.kind.protocol_name(),
-            "kind": level(finding),
-            "file": finding.file,
-            "range": [start.line, start.column, end.line, end.column],
-            "message": finding.message,
-        });
-        if let Some(it) = &finding.annotation {
-            object["annotate"] = json!({"line": it.at.line, "character": it.at.column, "text": it.text, "action": it.action});
-        }
-        if let Kind::Lint { rule, .. } = finding.kind {
-            object["rule"] = rule.name().into();
-        }
-        if let Some(fix) = &finding.fix {
-            object["fix"] = fix_json(fix);
-        }
-        if let Some(reason) = &finding.uncertain {
-            object["uncertain"] = reason.as_str().into();
-        }
-        format!("\n{object}")
+        let object = JsonFinding {
+            name: finding.kind.protocol_name(),
+            kind: level(finding),
+            file: &finding.file,
+            range: corners(finding.range),
+            message: &finding.message,
+            annotate: finding.annotation.as_ref().map(insertion_json),
+            rule: matches!(finding.kind, Kind::Lint { .. }).then(|| finding.kind.rule()),
+            fix: finding.fix.as_ref().map(fix_json),
+            uncertain: finding.uncertain.as_deref(),
+        };
+        format!("\n{}", serde_json::to_string(&object).expect("its keys are all strings"))
     };
     format!("[{}\n]\n", findings.iter().map(object).collect::<Vec<_>>().join(","))
 }
 
+fn corners(Range { start, end }: Range) -> [u32; 4] {
+    [start.line, start.column, end.line, end.column]
+}
+
+fn insertion_json(Insertion { at, text, action }: &Insertion) -> Value {
+    json!({"line": at.line, "character": at.column, "text": text, "action": action})
+}
+
 fn fix_json(fix: &Fix) -> Value {
-    let edit = |Edit { range: Range { start, end }, text }: &Edit| json!({"range": [start.line, start.column, end.line, end.column], "text": text});
+    let edit = |edit: &Edit| json!({"range": corners(edit.range), "text": edit.text});
     let edits: Vec<_> = fix.edits.iter().map(edit).collect();
     json!({"title": fix.title, "safe": fix.safety == Safety::Safe, "edits": edits})
 }

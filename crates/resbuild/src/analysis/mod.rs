@@ -160,7 +160,11 @@ pub fn describe_totals(subject: &Subject, totals: &Totals) -> String {
 }
 
 fn describe_work(work: Option<Work>) -> String {
-    work.map_or("nothing changed".to_owned(), |Work { modules, summarised, linked, visited, nodes }| {
-        format!("summarised {summarised} of {}, linked {linked}, visited {visited} of {nodes} nodes", count(modules, "module"))
-    })
+    let Some(Work { modules, summarised, linked, visited, nodes }) = work else {
+        return "nothing changed".to_owned();
+    };
+    let modules = count(modules, "module");
+    format!(
+        "summarised {summarised} of {modules}, linked {linked}, visited {visited} of {nodes} nodes"
+    )
 }

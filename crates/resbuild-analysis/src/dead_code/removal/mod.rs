@@ -5,6 +5,7 @@
 
 mod extent;
 mod leftovers;
+mod library;
 mod loading;
 mod members;
 mod mentions;

@@ -7,112 +7,13 @@ use std::cell::RefCell;
 use resbuild_artifact::tree::*;
 use rustc_hash::FxHashMap;
 
+use super::library;
 use super::outline::Outline;
 use crate::input::ModuleId;
 use crate::javascript;
 use crate::names::{Definition, ItemPath, Space, Symbol};
 use crate::program::Program;
 use crate::summary::Unit;
-
-/// The primitives that neither throw nor change anything, by how their names start.
-const PURE_PRIMITIVES: &[&str] = &[
-    "%add",
-    "%sub",
-    "%mul",
-    "%neg",
-    "%plus",
-    "%succ",
-    "%pred",
-    "%and",
-    "%or",
-    "%xor",
-    "%lsl",
-    "%lsr",
-    "%asr",
-    "%bool",
-    "%sequ",
-    "%eq",
-    "%noteq",
-    "%less",
-    "%greater",
-    "%compare",
-    "%identity",
-    "%ignore",
-    "%make",
-    "%field",
-    "%refget",
-    "%bs_ref_field0",
-    "%string_concat",
-    "#string_append",
-    "%floatofint",
-    "%intoffloat",
-    "%divfloat",
-    "%array_length",
-    "%string_length",
-    "%min",
-    "%max",
-];
-
-/// The standard modules in which the functions below do nothing but call their callbacks.
-const PURE_MODULES: &[&str] = &[
-    "Array",
-    "Array2",
-    "List",
-    "Option",
-    "Result",
-    "Dict",
-    "Map",
-    "Set",
-    "String",
-    "String2",
-    "Int",
-    "Float",
-    "Math",
-    "Null",
-    "Nullable",
-    "Pervasives",
-    "PervasivesU",
-];
-const PURE_FUNCTIONS: &[&str] = &[
-    "length",
-    "size",
-    "map",
-    "mapWithIndex",
-    "filter",
-    "filterMap",
-    "keep",
-    "keepMap",
-    "reduce",
-    "some",
-    "every",
-    "concat",
-    "flatMap",
-    "isSome",
-    "isNone",
-    "getOr",
-    "getWithDefault",
-    "mapOr",
-    "mapWithDefault",
-    "toString",
-    "fromInt",
-    "toFloat",
-    "includes",
-    "indexOf",
-    "slice",
-    "trim",
-    "toUpperCase",
-    "toLowerCase",
-    "startsWith",
-    "endsWith",
-    "fromArray",
-    "toArray",
-    "empty",
-    "abs",
-    "min",
-    "max",
-    "fst",
-    "snd",
-];
 
 /// `None` if there is an effect; otherwise the calls that might have one.
 #[derive(Clone, Default)]
@@ -204,8 +105,7 @@ impl<'a> Reader<'_, 'a> {
                         divisor,
                         Some(ExprKind::Constant(Constant::Int(1..) | Constant::Float(_)))
                     );
-                return (divides_safely || PURE_PRIMITIVES.iter().any(|it| name.starts_with(it)))
-                    .then(Vec::new);
+                return (divides_safely || library::is_pure_primitive(name)).then(Vec::new);
             }
             _ => {}
         }
@@ -289,11 +189,11 @@ impl<'p> Purity<'p> {
         {
             Definition::Item(module, path) if input.package_of(module).name == "@rescript/core" => {
                 let path = ItemPath::default().child(&input[module].name).join(&path);
-                return is_pure_library_function(&path) && self.is_pure(from, &call.callbacks);
+                return library::is_pure_function(&path) && self.is_pure(from, &call.callbacks);
             }
             Definition::Item(module, path) => (module, path),
             Definition::Library(path) => {
-                return is_pure_library_function(&path) && self.is_pure(from, &call.callbacks);
+                return library::is_pure_function(&path) && self.is_pure(from, &call.callbacks);
             }
             Definition::Opaque => return false,
         };
@@ -311,14 +211,4 @@ impl<'p> Purity<'p> {
         self.known.borrow_mut().insert(key, is_pure);
         is_pure
     }
-}
-
-fn is_pure_library_function(path: &ItemPath) -> bool {
-    let mut names = path.segments().rev();
-    let (Some(function), Some(module)) = (names.next(), names.next()) else { return false };
-    let module = module.rsplit('_').next().unwrap_or(module);
-    let makes_container = function == "make" && matches!(module, "Dict" | "Map" | "Set");
-    makes_container
-        || PURE_FUNCTIONS.contains(&function)
-            && PURE_MODULES.iter().any(|it| it.eq_ignore_ascii_case(module))
 }

@@ -89,7 +89,7 @@ impl<'a> Visitor<'a> for Survey<'_, 'a> {
         }
         self.within(Context { is_in_expression: true, ..self.context }, |survey| match expr.kind {
             ExprKind::Let { recursive, bindings, body } => {
-                let ends_block = matches!(body.kind, ExprKind::Construct { constructor, .. } if constructor.name == "()")
+                let ends_block = is_constructor(body, "()")
                     && !survey.unit.source.slice(range_of(body.span)).starts_with('(');
                 descend(|| survey.bindings(bindings, recursive, ends_block));
                 for extra in expr.extras {
@@ -197,4 +197,8 @@ impl<'s, 'a> Survey<'s, 'a> {
             self.outline.mentions.entry((space, symbol)).or_default().push((self.unit.side, place));
         }
     }
+}
+
+fn is_constructor(expr: &Expr, name: &str) -> bool {
+    matches!(expr.kind, ExprKind::Construct { constructor, .. } if constructor.name == name)
 }

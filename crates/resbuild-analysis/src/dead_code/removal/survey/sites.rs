@@ -2,7 +2,7 @@
 
 use resbuild_artifact::tree::*;
 
-use super::Survey;
+use super::{Survey, is_constructor};
 use crate::dead_code::collect::member_of;
 use crate::dead_code::removal::outline::{
     self, Branch, MemberText, RecordForm, RecordSite, SetField, Shape,
@@ -147,7 +147,7 @@ impl<'a> Survey<'_, 'a> {
             let text = source.slice(range_of(spelling.span));
             text.trim_end_matches('"').ends_with(unquoted(field.name))
         };
-        let is_left_out = |value: &Expr| matches!(value.kind, ExprKind::Construct { constructor, .. } if constructor.name == "None");
+        let is_left_out = |value: &Expr| is_constructor(value, "None");
         let set: Vec<_> = (fields.iter().filter_map(|it| Some((it.field, it.value?))))
             .filter(|(field, (spelling, value))| !is_left_out(value) || is_written(field, spelling))
             .collect();

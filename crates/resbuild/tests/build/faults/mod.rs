@@ -1,8 +1,9 @@
 //! Whatever goes wrong in a build, the next one equals a clean one with no manual step.
 
-use std::collections::BTreeSet;
+mod kills;
+mod sizes;
+
 use std::process::{Command, Stdio};
-use std::time::Instant;
 
 use resbuild_testkit::Compiler::{self, V12};
 use resbuild_testkit::{Outputs, Project, Run, tree};
@@ -62,112 +63,6 @@ fn is_expected_in_src(path: &str) -> bool {
 fn files(project: &Project, dir: &str) -> Vec<String> {
     let paths = tree::walk(&project.path(dir)).map(|entry| entry.unwrap().into_path());
     paths.filter(|path| path.is_file()).map(|path| tree::relative(project.root(), &path)).collect()
-}
-
-/// How many processes each kill test kills. `RESBUILD_KILLS=100` makes a thorough run.
-fn kills() -> u64 {
-    std::env::var("RESBUILD_KILLS").map_or(12, |count| count.parse().unwrap())
-}
-
-/// Kills resbuild, and nothing that it started, once `share` of `run_time` has passed.
-fn kill_during(project: &Project, args: &[&str], run_time: std::time::Duration, share: f64) {
-    let mut child = project.resbuild_command(args).stderr(Stdio::null()).spawn().unwrap();
-    std::thread::sleep(run_time.mul_f64(share));
-    child.kill().unwrap();
-    child.wait().unwrap();
-}
-
-#[test]
-fn a_build_killed_at_any_moment() {
-    let project = busy_project(V12);
-    let expected = Expected::of(&project);
-    let start = Instant::now();
-    project.build();
-    let run_time = start.elapsed();
-    for seed in 0..kills() {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        if rng.u8(..4) == 0 {
-            project.resbuild(&["clean"]).assert_success();
-        }
-        // A text that no cache has seen.
-        project.write("src/A.res", &format!("let on = {}\n// {seed}\n", rng.bool()));
-        kill_during(&project, &["build"], run_time, rng.f64());
-        expected.assert_recovers(&project, rng.bool(), &format!("kill {seed}"));
-    }
-}
-
-#[test]
-fn a_format_killed_at_any_moment_leaves_each_file_whole() {
-    let project = Project::new(V12, "");
-    let paths = ["src/A.res", "src/B.res", "src/C.res"];
-    let texts = |seed: u64| [format!("let   x={seed}"), format!("let x = {seed}\n")];
-    let mess_up = |seed| paths.iter().for_each(|path| project.write(path, &texts(seed)[0]));
-    mess_up(kills());
-    let start = Instant::now();
-    project.resbuild(&["format"]).assert_success();
-    let run_time = start.elapsed();
-    for seed in 0..kills() {
-        mess_up(seed);
-        kill_during(&project, &["format"], run_time, fastrand::Rng::with_seed(seed).f64());
-        assert!(paths.iter().all(|path| texts(seed).contains(&project.read(path))), "kill {seed}");
-        project.resbuild(&["format"]).assert_success();
-        assert!(paths.iter().all(|path| project.read(path) == texts(seed)[1]), "kill {seed}");
-        assert_eq!(files(&project, "src"), paths, "kill {seed}");
-    }
-}
-
-/// Takes several rounds to fix, each of which must change more than one file to compile.
-const CASCADE: &str = r#"
-    //- src/Kind.res
-    type t = Used | Spare
-    let name = kind => switch kind { | Used => "used" | Spare => Old.label }
-    let spare = () => Spare
-    //- src/Kind.resi
-    type t = Used | Spare
-    let name: t => string
-    let spare: unit => t
-    //- src/Old.res
-    let label = "spare"
-    //- src/Main.res
-    let unused = () => Kind.spare()
-    Js.log(Kind.name(Used))
-"#;
-
-/// A source's path and text.
-fn texts(project: &Project) -> BTreeSet<(String, String)> {
-    project.sources().into_iter().map(|path| (path.clone(), project.read(&path))).collect()
-}
-
-/// Every text that a source has in the course of a fix. A plugin copies them in each build.
-fn texts_during(args: &[&str]) -> BTreeSet<(String, String)> {
-    let project = Project::new(V12, CASCADE);
-    project.write("copy.sh", "#!/bin/sh\nmkdir -p seen\ncp -R src \"$(mktemp -d seen/XXXXXX)\"\n");
-    let plugin =
-        "name = 'copy'\nkind = 'generate'\ncommand = ['./copy.sh']\ninputs = ['src/*.res*']";
-    project.write("resbuild.toml", &format!("[[plugin]]\n{plugin}"));
-    project.resbuild(args).assert_success();
-    let in_src = |path: String| path[path.find("src/").unwrap()..].to_owned();
-    texts(&project).into_iter().map(|(path, text)| (in_src(path), text)).collect()
-}
-
-#[test]
-fn a_fix_killed_at_any_moment_leaves_each_file_whole() {
-    let fix = ["fix", "--all", "--allow-no-vcs"];
-    let whole = texts_during(&fix);
-    let finished = Project::new(V12, CASCADE);
-    let start = Instant::now();
-    finished.resbuild(&fix).assert_success();
-    let run_time = start.elapsed();
-    assert!(!finished.exists("src/Old.res"), "the cascade ends with a file");
-    for seed in 0..kills() {
-        let project = Project::new(V12, CASCADE);
-        kill_during(&project, &fix, run_time, fastrand::Rng::with_seed(seed).f64());
-        assert_eq!(texts(&project).difference(&whole).next(), None, "kill {seed}");
-        project.build_like_official();
-        project.resbuild(&fix).assert_success();
-        assert_eq!(texts(&project), texts(&finished), "kill {seed}");
-        assert_eq!(files(&project, "src"), files(&finished, "src"), "kill {seed}");
-    }
 }
 
 #[test]
@@ -362,77 +257,3 @@ fn a_reader_that_goes_away_stops_nothing() {
 
 #[cfg(target_os = "linux")]
 const CAPPED: [&str; 4] = ["sh", "-c", "ulimit -d 1000000; exec \"$@\"", "sh"];
-
-#[cfg(target_os = "linux")]
-#[test]
-fn huge_or_deep_input_is_refused_within_a_memory_cap() {
-    let deep_list = "[".repeat(1_000_000);
-    let cases = [
-        ("rescript.json", deep_list.clone(), "64 levels"),
-        ("package.json", deep_list.clone(), "64 levels"),
-        ("resbuild.toml", format!("a = {deep_list}"), "resbuild.toml:1:"),
-        ("resbuild.toml", format!("{}a = 1", "a.".repeat(1_000_000)), "resbuild.toml"),
-        ("pnpm-workspace.yaml", format!("packages: {deep_list}"), "pnpm-workspace.yaml"),
-        ("pnpm-workspace.yaml", "- ".repeat(1_000_000), "pnpm-workspace.yaml"),
-        ("pnpm-workspace.yaml", yaml_that_doubles(60), "no rescript.json"),
-        ("rescript.json", " ".repeat(5 << 20), "4 MiB"),
-    ];
-    for (path, text, message) in cases {
-        let project = Project::new(V12, "");
-        if path.starts_with('p') {
-            project.remove("rescript.json");
-        }
-        project.write(path, &text);
-        let run = wrapped(&project, &CAPPED, &["build"]);
-        run.assert_code(2).assert_stderr(message);
-        assert!(run.stderr.len() < 2000, "{path}: {} bytes of message", run.stderr.len());
-    }
-
-    let project = Project::new(V12, "//- src/A.res");
-    for (text, message) in [(deep_list, "64 levels"), (" ".repeat(17 << 20), "16 MiB")] {
-        project.write("resbuild-baseline.json", &text);
-        let run = wrapped(&project, &CAPPED, &["analyze", "--baseline"]);
-        run.assert_code(2).assert_stderr("resbuild-baseline.json").assert_stderr(message);
-    }
-
-    let project = Project::new(V12, "//- src/Huge.res");
-    let huge = std::fs::File::create(project.path("src/Huge.res")).unwrap();
-    huge.set_len(8 << 30).unwrap();
-    for command in ["build", "format"] {
-        let run = wrapped(&project, &CAPPED, &[command]);
-        assert!(matches!(run.code, Some(1 | 2)), "{run}");
-        run.assert_stderr("Huge.res").assert_stderr("256 MiB");
-    }
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_huge_or_deep_script_keeps_what_it_names_within_a_memory_cap() {
-    let project = Project::new(V12, "//- src/A.res\nlet used = 1\nlet spare = 2");
-    // Whether it is parsed, which tells `used` from `spare`.
-    let cases = [
-        ("f(a, b);\n".repeat(60_000), true),
-        ("f(a, 'b')\n".repeat(60_000), true),
-        (
-            format!("/*{}*/ x = {}{}", " ".repeat(200_000), "[".repeat(19_000), "]".repeat(19_000)),
-            true,
-        ),
-        ("[".repeat(3_000_000), false),
-        (format!("x = 1{}", "\n+ 1".repeat(1_000_000)), false),
-        (format!("{};", "if (a) b; else ".repeat(300_000)), false),
-        ("f();".repeat(3_000_000), false),
-    ];
-    for (code, is_parsed) in cases {
-        project.write("big.js", &format!("import {{ used }} from './src/A.res.mjs';\n{code}"));
-        let run = wrapped(&project, &CAPPED, &["analyze"]);
-        run.assert_success().assert_silent_on("used is never");
-        assert_eq!(run.stdout.contains("spare is never used"), is_parsed, "{}", &code[..20]);
-    }
-}
-
-/// Each alias stands for two of the one before.
-#[cfg(target_os = "linux")]
-fn yaml_that_doubles(times: usize) -> String {
-    let line = |level: usize| format!("a{}: &a{0} [*a{level}, *a{level}]\n", level + 1);
-    format!("a0: &a0 [x]\n{}", (0..times).map(line).collect::<String>())
-}

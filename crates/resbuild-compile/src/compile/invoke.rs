@@ -1,0 +1,60 @@
+//! Runs the compiler on one file.
+
+use camino::Utf8Path;
+use resbuild_engine::files::TEMPORARY_ENDING;
+use resbuild_engine::{Context, Diagnostic, Result, Step as _};
+use resbuild_project::{Generation, STATE_FOLDER};
+
+use super::CompileStep;
+use crate::flags::{self, Traits};
+use crate::{bsc, layout};
+
+impl CompileStep<'_> {
+    /// What genType must be given in place of a configuration that it cannot read.
+    pub(super) fn plain_config(&self) -> Option<&str> {
+        self.package.config.gentype.as_ref().filter(|_| self.traits.gentype)?.plain_copy.as_deref()
+    }
+
+    /// `root` is the package's folder, or a stand-in for it.
+    pub(super) fn run_compiler(
+        &self,
+        context: &Context,
+        root: &Utf8Path,
+        input: &Utf8Path,
+        traits: Traits,
+    ) -> Result<Vec<Diagnostic>> {
+        let workshop = self.stage.workshop;
+        let output = self.artifact(if self.traits.is_interface { "cmi" } else { "cmj" });
+        let mut arguments =
+            self.setup.flags.compile(traits, self.module.folder(), TEMPORARY_ENDING);
+        arguments.extend(flags::target(&layout::from_build_folder(&output), input));
+        let mut command = workshop.bsc(self.package, arguments);
+        bsc::calm_collector(command.current_dir(root.join(layout::BUILD)), self.cost());
+        // genType looks for other packages in this folder's `.sourcedirs.json`. A clean build on
+        // 12 has not written that file yet.
+        let head = match self.package.generation() {
+            Generation::V11 if self.package.head == self.package.root => root,
+            Generation::V11 => &self.package.head,
+            Generation::V12 => &root.join(STATE_FOLDER),
+        };
+        command.env("BSB_PROJECT_ROOT", head);
+        let finished = workshop.run(context, self.package, &mut command)?;
+        let mut diagnostics = bsc::diagnose(&finished, &self.package.root.join(self.source));
+        diagnostics.retain(|diagnostic| self.package.developed || diagnostic.is_error());
+        diagnostics.iter_mut().for_each(|diagnostic| self.name_own_interface(diagnostic));
+        Ok(diagnostics)
+    }
+
+    /// A mismatch names the `.cmi` by where it was found, which for the official builder of 11 is
+    /// in the source's own folder.
+    fn name_own_interface(&self, diagnostic: &mut Diagnostic) {
+        if self.package.generation() == Generation::V11 && self.traits.has_interface {
+            let flat = self.stage.program.flat_artifact(self.view().module, "cmi");
+            let [found, official] =
+                [flat, self.artifact("cmi")].map(|path| layout::from_build_folder(&path));
+            for text in diagnostic.rendered.iter_mut().chain([&mut diagnostic.message]) {
+                *text = text.replace(found.as_str(), official.as_str());
+            }
+        }
+    }
+}
