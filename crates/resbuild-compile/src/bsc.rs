@@ -13,8 +13,8 @@ use crate::{Workshop, layout};
 /// time. Larger ones would take too much memory that way.
 const SMALL_SOURCE_BYTES: u64 = 256 << 10;
 
-/// A lazy collector, no set-up for more than one thread, and half the young heap to fault in.
-const SMALL_HEAP: &str = "o=100000,d=1,s=128k";
+/// A lazy collector, and half the usual young heap to fault in.
+const SMALL_HEAP: &str = "o=100000,s=128k";
 
 impl Workshop<'_> {
     /// The compiler, set to run in the package's `lib/bs`.
