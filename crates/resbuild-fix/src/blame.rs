@@ -16,8 +16,9 @@ pub fn for_error<'r>(repairs: &[&'r Repair], error: &Diagnostic) -> Vec<&'r Repa
     let is_named = |repair: &Repair| {
         repair.subject.name.rsplit('.').next().is_some_and(|it| has_word(&text, it))
     };
-    let is_there =
-        |repair: &Repair| error.location.as_ref().is_some_and(|it| edits(repair, &it.file));
+    // The compiler may blame an interface for its implementation, and JSX gives only a module's name.
+    let stem = error.location.as_ref().and_then(|it| it.file.file_stem());
+    let is_there = |repair: &Repair| repair.splices.iter().any(|it| it.file.file_stem() == stem);
     let tests: [&dyn Fn(&Repair) -> bool; 4] =
         [&|it| is_named(it) && is_there(it), &is_named, &is_there, &|_| true];
     let suspects =

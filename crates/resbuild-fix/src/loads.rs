@@ -124,9 +124,10 @@ impl Loads {
             };
             module.imports.iter().copied().filter(|import| !is_lost(import)).collect()
         };
+        let inert: Vec<_> = self.modules.iter().map(|it| it.is_inert).collect();
         let mut loaders: Vec<&Repair> = Vec::new();
         for Disturbance { source, uses } in
-            self.compare(self.modules.iter().map(remaining).collect())
+            self.compare(self.modules.iter().map(remaining).collect(), &inert)
         {
             let there: Vec<_> =
                 repairs.iter().copied().filter(|it| blame::edits(it, source)).collect();
@@ -148,11 +149,17 @@ impl Loads {
             let now = after.ids.get(&module.name).map_or(&[][..], |&id| &after.modules[id].imports);
             now.iter().filter_map(|&id| self.ids.get(&after.modules[id].name).copied()).collect()
         };
-        self.compare(self.modules.iter().map(remaining).collect())
+        // Fixes keep all effects, so a module that has none now never had any.
+        let is_inert = |module: &Module| {
+            module.is_inert
+                || after.ids.get(&module.name).is_some_and(|&id| after.modules[id].is_inert)
+        };
+        let inert: Vec<_> = self.modules.iter().map(is_inert).collect();
+        self.compare(self.modules.iter().map(remaining).collect(), &inert)
     }
 
     /// `after` holds the imports of each module.
-    fn compare(&self, after: Vec<Vec<Id>>) -> Vec<Disturbance<'_>> {
+    fn compare(&self, after: Vec<Vec<Id>>, inert: &[bool]) -> Vec<Disturbance<'_>> {
         let mut is_imported = vec![false; after.len()];
         after.iter().flatten().for_each(|&id| is_imported[id] = true);
         let disturbance = |(id, (module, now)): (Id, (&'_ Module, &Vec<Id>))| {
@@ -160,18 +167,18 @@ impl Loads {
                 return None;
             }
             // Nobody has a reason to load such a module, unless it is the only way to an effect.
-            let is_unloaded = module.is_idle && module.is_inert && !is_imported[id];
-            let mut effects = self.effects(&module.imports);
+            let is_unloaded = module.is_idle && inert[id] && !is_imported[id];
+            let mut effects = self.effects(&module.imports, inert);
             let is_last_way = |it: &Id| self.modules[*it].source.is_some() && !is_imported[*it];
             let differs = match is_unloaded {
                 true => {
                     effects.retain(is_last_way);
                     !effects.is_empty()
                 }
-                false => effects != self.effects(now),
+                false => effects != self.effects(now, inert),
             };
             let matters = |import: &&Id| {
-                differs && self.effects(&[**import]).iter().any(|it| effects.contains(it))
+                differs && self.effects(&[**import], inert).iter().any(|it| effects.contains(it))
                     || !is_unloaded && module.needed_by_raw.contains(import)
             };
             let lost = module.imports.iter().filter(|it| !now.contains(it)).filter(matters);
@@ -184,13 +191,13 @@ impl Loads {
     }
 
     /// The modules with effects that run when `imports` are loaded, in order.
-    fn effects(&self, imports: &[Id]) -> Vec<Id> {
+    fn effects(&self, imports: &[Id], inert: &[bool]) -> Vec<Id> {
         let (mut order, mut seen) = (Vec::new(), vec![false; self.modules.len()]);
         let mut pending: Vec<_> = imports.iter().rev().map(|&id| (id, false)).collect();
         while let Some((id, has_its_imports)) = pending.pop() {
             let module = &self.modules[id];
             if has_its_imports {
-                order.extend((!module.is_inert).then_some(id));
+                order.extend((!inert[id]).then_some(id));
             } else if !std::mem::replace(&mut seen[id], true) {
                 pending.push((id, true));
                 pending.extend(module.imports.iter().rev().map(|&it| (it, false)));

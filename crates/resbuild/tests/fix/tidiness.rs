@@ -240,6 +240,35 @@ fn a_type_that_an_interface_takes_from_an_include_stays() {
 }
 
 #[test]
+fn what_the_compiler_generates_code_from_stays() {
+    let files = r#"
+        //- src/Errors.resi
+        type exn += Failed
+        //- src/Errors.res
+        exception Failed
+        //- src/Main.res
+        @deriving(abstract)
+        type options = {size: int}
+        @val external wrap: ('a => React.element) => 'a => React.element = "wrap"
+        module Wrapped = {
+          @react.component
+          let make = wrap((~name) => React.string(name))
+        }
+        Js.log(options(~size=1))
+        "#;
+    let memo = "module Memo = {\n          @react.component\n          let make = React.memo(() => React.null)\n        }\n        ";
+    check(&files.replace("module Wrapped", &format!("{memo}module Wrapped")), files);
+}
+
+#[test]
+fn the_module_before_a_removed_field_moves_to_the_next() {
+    check(
+        "//- src/T.res\ntype t = {a: int, b: int, c: int}\n//- src/A.res\nlet t = {T.a: 1, b: 2, c: 3}\nJs.log2(t.b, t.c)",
+        "//- src/T.res\ntype t = {b: int, c: int}\n//- src/A.res\nlet t = {T.b: 2, c: 3}\nJs.log2(t.b, t.c)",
+    );
+}
+
+#[test]
 fn an_open_that_a_spread_needs_stays() {
     let files = r#"
         //- src/Base.res

@@ -56,7 +56,7 @@ impl<'s> Syntax<'s> {
     /// The declaration whose name is at `name`, and which ends about `end`.
     pub fn declaration(&self, name: usize, end: usize) -> Extent {
         let name = self.index(name);
-        let keyword = KEYWORDS.iter().fold(name, |index, words| self.back_over(index, words));
+        let keyword = self.keyword(name);
         let (mut first, mut next) = (self.attributes(keyword), self.past(name, end));
         // The span of an external can stop at its type.
         if self.word(keyword) == "external" && self.word(next) == "=" {
@@ -70,6 +70,20 @@ impl<'s> Syntax<'s> {
             whole: self.with_doc(first)..self.end(next - 1),
             keywords: self.start(keyword)..self.start(name),
         }
+    }
+
+    /// The last word of the name of each attribute before a declaration's name. The compiler drops
+    /// those that it has acted on.
+    pub fn attributes_of(&self, name: usize) -> Vec<&'s str> {
+        let keyword = self.keyword(self.index(name));
+        let (mut index, mut names) = (self.attributes(keyword), Vec::new());
+        while index < keyword {
+            let next = self.past_attribute(index);
+            let payload = self.partners.get(next - 1).copied().flatten();
+            names.push(self.word(payload.unwrap_or(next) - 1));
+            index = next;
+        }
+        names
     }
 
     /// `bytes` with the semicolon after them.
@@ -194,6 +208,10 @@ impl<'s> Syntax<'s> {
 
     fn back_over(&self, index: usize, any_of: &[&str]) -> usize {
         index - usize::from(index > 0 && any_of.contains(&self.word(index - 1)))
+    }
+
+    fn keyword(&self, name: usize) -> usize {
+        KEYWORDS.iter().fold(name, |index, words| self.back_over(index, words))
     }
 
     /// The first token after those from `first` to about `end`, with every bracket closed.

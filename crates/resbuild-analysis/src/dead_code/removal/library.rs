@@ -19,6 +19,14 @@ const PURE_FUNCTIONS: &str = "\
     includes indexOf slice trim toUpperCase toLowerCase startsWith endsWith fromArray toArray \
     empty abs min max fst snd";
 
+/// What React builds without calling the component that it is given.
+const PURE_IN_REACT: [&str; 5] =
+    ["memo", "memoCustomCompareProps", "forwardRef", "createContext", "createRef"];
+
+pub fn is_pure_in_react(module: &str, path: &ItemPath) -> bool {
+    module == "React" && PURE_IN_REACT.iter().any(|name| path.segments().eq([*name]))
+}
+
 pub fn is_pure_primitive(name: &str) -> bool {
     PURE_PRIMITIVES.split(' ').any(|start| name.starts_with(start))
 }

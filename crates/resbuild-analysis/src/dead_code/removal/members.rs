@@ -230,6 +230,13 @@ impl<'p> Planner<'p> {
             has_spread = idle.is_none();
             edits.extend(idle.map(|bytes| (bytes, String::new())));
         }
+        // The module on one field is what finds the others.
+        if let Some(qualified) = gone.iter().find(|it| !it.qualifier.is_empty())
+            && let Some(first) = kept.iter().min_by_key(|it| it.name_start)
+            && kept.iter().all(|it| it.qualifier.is_empty())
+        {
+            edits.push((first.name_start..first.name_start, qualified.qualifier.clone()));
+        }
         // `{a}` is a block, and not a record.
         if let [SetField { member, pun_end: Some(end), .. }] = kept[..]
             && !has_spread

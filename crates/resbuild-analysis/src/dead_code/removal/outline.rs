@@ -58,6 +58,8 @@ pub enum ItemKind {
         effect: Effect,
         ends_block: bool,
         is_annotated: bool,
+        /// It has an attribute that may not work on `let _`.
+        needs_its_name: bool,
     },
     /// An external, or a value of a signature.
     Declared,
@@ -102,13 +104,16 @@ pub struct SetField {
     pub effect: Effect,
     /// Where its name ends, if that stands for its value too.
     pub pun_end: Option<usize>,
+    /// The `M.` before its name, or nothing.
+    pub qualifier: String,
+    pub name_start: usize,
 }
 
 pub enum RecordForm {
     Literal,
     Update {
         copied: Vec<String>,
-        /// `...base,` if the base is only a name.
+        /// `...base,` if it could be left out.
         spread: Option<Range<usize>>,
     },
     Assignment,

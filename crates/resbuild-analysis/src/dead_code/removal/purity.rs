@@ -191,6 +191,12 @@ impl<'p> Purity<'p> {
                 let path = ItemPath::default().child(&input[module].name).join(&path);
                 return library::is_pure_function(&path) && self.is_pure(from, &call.callbacks);
             }
+            Definition::Item(module, path)
+                if input.package_of(module).name == "@rescript/react"
+                    && library::is_pure_in_react(&input[module].name, &path) =>
+            {
+                return true;
+            }
             Definition::Item(module, path) => (module, path),
             Definition::Library(path) => {
                 return library::is_pure_function(&path) && self.is_pure(from, &call.callbacks);

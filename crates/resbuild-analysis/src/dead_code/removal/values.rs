@@ -1,7 +1,7 @@
 //! Removes values, externals and exceptions, from a signature and its structure together.
 
 use super::outline::{Item, ItemKind};
-use super::{Edits, Planner, Removals, Repair, Splice, Spot, Subject};
+use super::{Edits, Planner, Removals, Repair, Spot, Subject};
 use crate::dead_code::verdict::Verdict;
 use crate::finding::{Analysis, Finding};
 use crate::input::{ModuleId, Side};
@@ -27,9 +27,9 @@ impl<'p> Planner<'p> {
             let all = self.declared(module, item).chain([item]);
             Ok(all.map(|it| self.cut(module, it.side, &it.extent)).collect())
         } else if item.is_in_signature {
-            Ok(self.remove_export(module, item))
+            self.remove_export(module, item)
         } else {
-            Ok(vec![self.remove_definition(module, item)])
+            self.remove_definition(module, item)
         };
         let warns_if_unused =
             !self.outline(module).is_surely_exported(item) && !item.is_in_signature;
@@ -56,8 +56,8 @@ impl<'p> Planner<'p> {
                 && self.verdict(module, item) == Verdict::Live
                 && let once_gone = self.mentions_of(module, item)
                 && once_gone.iter().any(|spot| !item.extent.contains(&spot.offset))
+ && let edits @ Ok(_) = self.remove_definition(module, item)
             {
-                let edits = Ok(vec![self.remove_definition(module, item)]);
                 let subject = self.subject(module, "dead-value", item);
                 self.propose_value(subject, edits, once_gone, true);
             }
@@ -111,7 +111,7 @@ impl<'p> Planner<'p> {
     }
 
     /// The definition goes with it if nothing else holds that, so that the user is asked once.
-    fn remove_export(&self, module: ModuleId, export: &Item) -> Vec<Splice> {
+    fn remove_export(&self, module: ModuleId, export: &Item) -> Edits {
         let mut splices = vec![self.cut(module, export.side, &export.extent)];
         let defines = |it: &&Item| {
             it.name == export.name
@@ -125,19 +125,22 @@ impl<'p> Planner<'p> {
             && let [only] = &self.mentions_of(module, definition)[..]
             && (&only.file, only.offset) == (&splices[0].file, export.name_bytes.start)
         {
-            splices.push(self.remove_definition(module, definition));
+            splices.extend(self.remove_definition(module, definition)?);
         }
-        splices
+        Ok(splices)
     }
 
-    fn remove_definition(&self, module: ModuleId, item: &Item) -> Splice {
+    fn remove_definition(&self, module: ModuleId, item: &Item) -> Edits {
         let (bytes, text) = match &item.kind {
-            ItemKind::Value { effect, .. } if !self.purity.is_pure(module, effect) => {
+            ItemKind::Value { effect, needs_its_name, .. }
+                if !self.purity.is_pure(module, effect) =>
+            {
+                (!needs_its_name).then_some(()).ok_or("making this component may have effects")?;
                 (&item.name_bytes, "_")
             }
             ItemKind::Value { ends_block: true, .. } => (&item.extent, "()"),
             _ => (&item.extent, ""),
         };
-        self.replace(module, item.side, &(bytes.clone(), text.to_owned()))
+        Ok(vec![self.replace(module, item.side, &(bytes.clone(), text.to_owned()))])
     }
 }

@@ -65,7 +65,9 @@ impl<'a> Survey<'_, 'a> {
             let is_annotated = annotation::of(binding.attributes).is_some()
                 || binder.is_some_and(|it| it.ident.name.starts_with('_'));
             let ends_block = is_last && bindings.len() == 1;
-            let kind = ItemKind::Value { effect, ends_block, is_annotated };
+            let attributes = written.map(|it| self.syntax.attributes_of(self.place(it.span)));
+            let needs_its_name = attributes.iter().flatten().any(|it| it.starts_with("component"));
+            let kind = ItemKind::Value { effect, ends_block, is_annotated, needs_its_name };
             if let Some((index, binder)) = wraps.zip(binder) {
                 self.outline.items[index].symbol = self.unit.scope.ident(binder.ident);
             } else if let Some((binder, end)) = written.zip(end)

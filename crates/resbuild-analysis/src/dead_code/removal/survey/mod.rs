@@ -73,7 +73,13 @@ impl<'a> Visitor<'a> for Survey<'_, 'a> {
             tree::ItemKind::Exception(it) => {
                 _ = self.add(ItemKind::Exception, it.binder, item.span)
             }
-            tree::ItemKind::TypeExtension(added) => self.refer(Space::Type, &added.extended),
+            tree::ItemKind::TypeExtension(added) => {
+                self.refer(Space::Type, &added.extended);
+                // A signature may declare an exception in this way.
+                for Extension { binder, .. } in added.constructors {
+                    self.mention(Space::Exception, &Path::Ident(binder.ident), binder.span);
+                }
+            }
             tree::ItemKind::IncludeType(..) => self.outline.lists_exports = false,
             _ => {}
         }

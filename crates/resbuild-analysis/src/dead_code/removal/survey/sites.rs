@@ -1,5 +1,7 @@
 //! The places in expressions that must change when a field or a case goes.
 
+use std::ops::Range;
+
 use resbuild_artifact::tree::*;
 
 use super::{Survey, is_constructor};
@@ -163,16 +165,24 @@ impl<'a> Survey<'_, 'a> {
         let mut set_fields = Vec::new();
         for (index, (field, (spelling, value))) in set.iter().enumerate() {
             let bytes = ranges.as_ref().map(|all| all[index].clone()).unwrap_or_default();
-            let name_end = self.syntax.bytes(spelling.span).end;
+            let Range { start: name_start, end: name_end } = self.syntax.bytes(spelling.span);
+            // The compiler copies one field's module to the spelling of the others.
+            let name = &source.text[name_start..name_end];
+            let last_dot = name.rfind('.').filter(|_| name.starts_with(char::is_uppercase));
             set_fields.push(SetField {
                 member: MemberText { name: member_of(field).1, bytes },
                 effect: self.effects.evaluating(value),
                 pun_end: (!self.syntax.is_before(name_end, ":")).then_some(name_end),
+                qualifier: last_dot.map_or("", |dot| &name[..=dot]).to_owned(),
+                name_start,
             });
         }
         let form = base.map_or(RecordForm::Literal, |base| {
             let copied = fields.iter().filter(|it| it.value.is_none());
-            let braces = braces.clone().filter(|_| matches!(base.kind, ExprKind::Ident(..)));
+            // Without its base, the record's type has to be in scope.
+            let is_in_scope = matches!(first.field.owner, Path::Ident(_));
+            let is_name = matches!(base.kind, ExprKind::Ident(..));
+            let braces = braces.clone().filter(|_| is_name && is_in_scope);
             RecordForm::Update {
                 copied: copied.map(|it| member_of(it.field).1).collect(),
                 spread: braces
@@ -197,8 +207,16 @@ impl<'a> Survey<'_, 'a> {
         let bytes = self.syntax.balanced(self.syntax.bytes(assignment.span));
         let is_written = assignment.span.is_written() && bytes.is_some();
         let member = MemberText { name, bytes: bytes.unwrap_or_default() };
-        let (fields, form) =
-            (vec![SetField { member, effect, pun_end: None }], RecordForm::Assignment);
+        let (fields, form) = (
+            vec![SetField {
+                member,
+                effect,
+                pun_end: None,
+                qualifier: String::new(),
+                name_start: 0,
+            }],
+            RecordForm::Assignment,
+        );
         self.outline.records.push(RecordSite { owner, is_written, fields, form });
     }
 

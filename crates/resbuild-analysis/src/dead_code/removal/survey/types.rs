@@ -14,8 +14,10 @@ impl<'a> Survey<'_, 'a> {
             let is_re_export =
                 definition.manifest.is_some() && !matches!(definition.shape, TypeShape::Abstract);
             let is_harmless =
-                |it: &Attribute| matches!(it.name, "res.doc" | "unboxed" | "tag" | "deprecated");
-            let is_plain = !is_re_export && declaration.attributes.iter().all(is_harmless);
+                |name| matches!(name, "unboxed" | "tag" | "deprecated" | "completeFrom");
+            let attributes =
+                self.syntax.attributes_of(self.syntax.bytes(declaration.binder.span).start);
+            let is_plain = !is_re_export && attributes.into_iter().all(is_harmless);
             let spread_before = self.outline.spread_names.len();
             let members = self.members(declaration);
             self.note_hidden_spreads(declaration);
