@@ -15,7 +15,7 @@ pub struct Facts {
     pub(super) declarations: Vec<Declaration>,
     pub(super) types: Vec<TypeFacts>,
     pub(super) coercions: Vec<TypeCoercion>,
-    /// From `@module` and `%raw`, which can name compiled ReScript like any JavaScript.
+    /// From `@module`, `%raw` and strings, which can name compiled ReScript like any JavaScript.
     pub(super) imports: Vec<Import>,
 }
 

@@ -56,16 +56,30 @@ impl Import {
         Some(Import { members: members.map(str::to_owned).collect(), ..whole })
     }
 
-    fn mention(text: &str) -> Option<Import> {
-        let names_a_script = [".js", ".mjs", ".cjs", ".jsx"].iter().any(|it| text.ends_with(it));
+    /// The argument of an external that is `import` or `require`.
+    pub fn loaded_by_call(specifier: &str) -> Import {
+        Import::whole(specifier, Reach::Imported)
+    }
+
+    /// A relative path that is put together at run time. Any other is more likely an address.
+    pub fn computed_mention(pattern: &str) -> Option<Import> {
+        (pattern.starts_with('.') && names_a_script(pattern))
+            .then(|| Import::whole(pattern, Reach::Mentioned))
+    }
+
+    pub fn mention(text: &str) -> Option<Import> {
         // Patterns are left out: Tailwind's or a linter's would keep every module alive.
-        (names_a_script && !text.contains(['*', ' ', '\n']))
+        (names_a_script(text) && !text.contains(['*', ' ', '\n']))
             .then(|| Import::whole(text, Reach::Mentioned))
     }
 
     fn whole(specifier: &str, reach: Reach) -> Import {
         Import { specifier: specifier.to_owned(), members: Vec::new(), reach }
     }
+}
+
+fn names_a_script(text: &str) -> bool {
+    [".js", ".mjs", ".cjs", ".jsx"].iter().any(|ending| text.ends_with(ending))
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -52,6 +52,11 @@ impl<'i> Outputs<'i> {
                 || folder.contains("node_modules")
             {
                 named.extend(all);
+            } else if import.reach == Reach::Mentioned {
+                // Whoever is given the string decides what it is relative to.
+                let tail = folder.trim_start_matches(['.', '/']);
+                let ends_alike = |id: &ModuleId| self.folders(*id).any(|at| at.ends_with(tail));
+                named.extend(all.filter(|id| !tail.is_empty() && ends_alike(id)));
             }
         }
         named

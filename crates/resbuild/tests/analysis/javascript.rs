@@ -115,3 +115,33 @@ fn the_default_export_of_commonjs_is_the_whole_module() {
         },
     );
 }
+
+#[test]
+fn a_string_in_rescript_can_name_an_output() {
+    let fixture = r#"
+        //- src/Main.res
+        @val external load: string => promise<unit> = "import"
+        @val external route: string => unit = "route"
+        @val external name: string = "name"
+        let _ = load("./themes/Dark.mjs")
+        let _ = load("./themes/Bare")
+        let _ = load(`./locales/${name}.mjs`)
+        route("./routes/Blog.mjs")
+        route("./pages/" ++ name ++ ".mjs")
+        route("/" ++ name ++ ".mjs")
+        route("Unnamed")
+        //- src/themes/Dark.res
+        let default = 1
+        //- src/themes/Bare.res
+        let default = 1
+        //- src/themes/Unnamed.res
+        let default = 1 //~ value
+        //- src/locales/French.res
+        let hello = "salut"
+        //- src/app/routes/Blog.res
+        let loader = () => 1
+        //- src/pages/Home.res
+        let make = () => 1
+        "#;
+    check_with(fixture, |project| project.with_config(r#"{"suffix": ".mjs"}"#));
+}

@@ -220,6 +220,9 @@ fn what_cannot_be_proved_safe_is_left() {
         let unused = 1
         //- src/Api.res
         let imported = 1
+        //- src/Page.res
+        let loader = () => 1
+        let default = () => 2
         //- src/Loaded.res
         //- main.js
         import { imported } from "./src/Api.res.mjs"
@@ -229,6 +232,7 @@ fn what_cannot_be_proved_safe_is_left() {
     for reason in [
         "has effects when loaded: Main.lastUse",
         "or code that stays raises it: Main.Caught",
+        "a framework may load it: Page.loader, Page.default",
         "generated code: Generated.unused",
     ] {
         assert!(printed.contains(reason), "{printed}");

@@ -12,6 +12,7 @@ use crate::reach::COUNTED;
 impl<'a> Visitor<'a> for Collector<'_, 'a> {
     fn expr(&mut self, expr: &'a Expr<'a>) {
         self.expr_extras(expr);
+        self.note_path(expr);
         descend(|| self.operation(expr));
     }
 

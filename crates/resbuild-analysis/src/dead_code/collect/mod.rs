@@ -8,6 +8,7 @@ mod crossing;
 mod effects;
 mod expressions;
 mod modules;
+mod paths;
 mod raw;
 mod signatures;
 mod types;

@@ -17,7 +17,9 @@ impl<'p> Planner<'p> {
         let item = &self.outline(module).items[index];
         let is_exception = matches!(item.kind, ItemKind::Exception);
         let once_gone = self.mentions_of(module, item);
-        let edits = if item.is_under_named_signature && !self.is_shadowed(module, item) {
+        let edits = if self.may_be_a_page(module, item) {
+            Err("its file has a default export, so a framework may load it")
+        } else if item.is_under_named_signature && !self.is_shadowed(module, item) {
             Err("a module type may ask for it")
         } else if once_gone.is_empty()
             && self.verdict(module, item) == (Verdict::Dead { is_mentioned: true })
@@ -98,6 +100,20 @@ impl<'p> Planner<'p> {
         let repair = self.propose(subject, title, edits)?;
         (repair.once_gone, repair.warns_if_unused) = (once_gone, warns_if_unused);
         Some(repair)
+    }
+
+    /// `default` is of use only to JavaScript, which may find the file by its place alone.
+    fn may_be_a_page(&self, module: ModuleId, item: &Item) -> bool {
+        let outline = self.outline(module);
+        let is_export = |it: &Item| {
+            (it.side == Side::Interface || outline.is_surely_exported(it)) && !it.name.contains('.')
+        };
+        let is_untaken = |it: &Item| self.verdict(module, it) != Verdict::Live;
+        is_export(item)
+            && outline
+                .items
+                .iter()
+                .any(|it| it.name == "default" && is_export(it) && is_untaken(it))
     }
 
     fn is_shadowed(&self, module: ModuleId, item: &Item) -> bool {
