@@ -18,10 +18,10 @@ impl<'i> Outputs<'i> {
     pub fn new(input: &'i Input) -> Self {
         let mut by_stem = FxHashMap::<_, Vec<_>>::default();
         for id in input.module_ids() {
-            by_stem
-                .entry(input[id].implementation.source.file_stem().unwrap_or(""))
-                .or_default()
-                .push(id);
+            let stem = input[id].implementation.source.file_stem().unwrap_or("");
+            // For `./View`, React Native takes `View.ios` or `View.web`.
+            let shared = stem.match_indices('.').map(|(dot, _)| &stem[..dot]);
+            shared.chain([stem]).for_each(|name| by_stem.entry(name).or_default().push(id));
         }
         Outputs { input, by_stem }
     }
@@ -34,7 +34,22 @@ impl<'i> Outputs<'i> {
         if let Some((fixed, _)) = specifier.split_once('*') {
             return self.matching(fixed, file, importer);
         }
-        let exact = specifier.starts_with('.').then(|| beside(importer, folder));
+        let mut named = self.in_folder(folder, file, import, importer);
+        if specifier.starts_with('.') && import.reach != Reach::Mentioned {
+            let index = |name| self.in_folder(specifier, name, import, importer);
+            named.extend(["index", "Index"].into_iter().flat_map(index));
+        }
+        named
+    }
+
+    fn in_folder(
+        &self,
+        folder: &str,
+        file: &str,
+        import: &Import,
+        importer: &Utf8Path,
+    ) -> Vec<ModuleId> {
+        let exact = folder.starts_with('.').then(|| beside(importer, folder));
         let mut named = Vec::new();
         for (stem, is_distinctive) in self.stems(file.trim_start_matches('#'), import.reach) {
             let all = self.by_stem.get(stem).into_iter().flatten().copied();

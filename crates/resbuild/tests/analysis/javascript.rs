@@ -145,3 +145,24 @@ fn a_string_in_rescript_can_name_an_output() {
         "#;
     check_with(fixture, |project| project.with_config(r#"{"suffix": ".mjs"}"#));
 }
+
+#[test]
+fn a_bundler_may_add_a_platform_or_an_index_to_a_path() {
+    check(
+        r#"
+        //- src/Main.res
+        @module("./Shadow") external shadow: int = "shadow"
+        @module("./widget") external widget: int = "widget"
+        Js.log2(shadow, widget)
+        //- src/Shadow.ios.res
+        let shadow = 1
+        let unused = 1 //~ value
+        //- src/Shadow.web.res
+        let shadow = 2
+        //- src/other/Shadow.android.res
+        let shadow = 3 //~ value
+        //- src/widget/index.res
+        let widget = 1
+        "#,
+    );
+}
