@@ -139,6 +139,11 @@ impl Step for Summarise<'_> {
         &self.subject
     }
 
+    fn cost(&self) -> u64 {
+        let source = self.input.source_file(self.module, Side::Implementation);
+        source.metadata().map_or(0, |metadata| metadata.len())
+    }
+
     /// A typed tree holds the digest of its source, so the source needs no entry of its own.
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         Ok(Inputs::default()

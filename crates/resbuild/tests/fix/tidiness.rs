@@ -130,7 +130,7 @@ fn odd_syntax_goes_whole() {
         @val external gone: (int => int) = "gone"
         @unboxed
         type depth = Int(int) | @as(null) Null
-        type tagged = {kind: [#0], read: int}
+        type tagged = {kind: [#0], read: int, \"type": int}
         type rec first = {unused: int}
         /** The second. */
         and second = int
@@ -147,7 +147,7 @@ fn odd_syntax_goes_whole() {
           | Int(n) => n // Never.
           | Null => tagged.read
           }
-        Js.log(show(Null, {kind: #0, read: 1}, []))
+        Js.log(show(Null, {kind: #0, read: 1, \"type": 2}, []))
         "#,
         r#"
         //- src/A.res
@@ -281,6 +281,16 @@ fn an_open_that_a_spread_needs_stays() {
     let project = Project::new(Compiler::V12, files);
     let run = fix(&project, &["--all", "-v"]);
     assert_files(&project, files, run.assert_silent_on("Trying a round again"));
+}
+
+#[test]
+fn a_field_of_a_nested_record_is_not_taken_for_the_field_around_it() {
+    let files = "//- src/A.res\ntype t = {id: int, box: {read: int, unread: int}}\nlet t = {id: 1, box: {read: 1, unread: 2}}\nJs.log2(t.id, t.box.read)";
+    let project = Project::new(Compiler::V12, files);
+    let run = fix(&project, &["--all", "-v"]);
+    run.assert_stderr("in a nested record: A.t.box.unread")
+        .assert_silent_on("Trying a round again");
+    assert_files(&project, files, &run);
 }
 
 #[test]

@@ -26,7 +26,10 @@ impl<'p> Planner<'p> {
         let mut all: Vec<Doomed> = Vec::new();
         for (finding, module, side) in findings {
             let Some((ty, name)) = self.member_of(finding, module, side) else {
-                self.removals.left.push((Subject::of(finding), "it is a component's prop"));
+                self.removals.left.push((
+                    Subject::of(finding),
+                    "it is a component's prop, or in a nested record",
+                ));
                 continue;
             };
             let is_case = finding.kind == Kind::DeadCase;
@@ -76,8 +79,9 @@ impl<'p> Planner<'p> {
         let at = finding.name_range.start.offset_in(outline.text(side));
         outline.items.iter().filter(|it| it.side == side).find_map(|item| {
             let ItemKind::Type { members, .. } = &item.kind else { return None };
-            // An inline record's fields come before the case that holds them.
-            let member = members.iter().find(|member| member.bytes.contains(&at))?;
+            // One member's text may hold others, those of a record that is written in place.
+            let is_it = |it: &&MemberText| it.bytes.contains(&at) && is_about(finding, &it.name);
+            let member = members.iter().find(is_it)?;
             Some((self.type_of(module, item.symbol.as_ref()?), member.name.as_str()))
         })
     }
@@ -165,9 +169,7 @@ impl<'p> Planner<'p> {
                 continue;
             };
             doomed.names.remove(name);
-            let spared = doomed.findings.extract_if(.., |it| {
-                it.name.strip_suffix(name).is_some_and(|it| it.ends_with('.'))
-            });
+            let spared = doomed.findings.extract_if(.., |it| is_about(it, name));
             self.removals.left.extend(spared.map(|finding| (Subject::of(finding), reason)));
         }
     }
@@ -249,4 +251,9 @@ impl<'p> Planner<'p> {
         }
         edits.iter().map(|it| self.replace(module, Side::Implementation, it)).collect()
     }
+}
+
+fn is_about(finding: &Finding, member: &str) -> bool {
+    let plain = |name: &str| name.replace(['\\', '"'], "");
+    plain(&finding.name).ends_with(&format!(".{}", plain(member)))
 }
