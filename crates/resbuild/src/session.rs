@@ -66,7 +66,9 @@ impl Session {
     pub fn open(&mut self, selection: &Selection) -> Result<Project> {
         let Self { root, engine, ledgers, terminal, .. } = self;
         loop {
-            let project = engine.phase("load", || Project::load(root, selection))?;
+            let load =
+                || rayon::join(|| Project::load(root, selection), || ledgers.read_ahead(root));
+            let project = engine.phase("load", load).0?;
             if recover_from_fix(&project, terminal)? {
                 continue;
             }

@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::Write as _;
 use std::sync::Arc;
 
-use camino::Utf8PathBuf;
+use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -43,6 +43,8 @@ pub(super) struct Journal {
 
 impl Journal {
     pub fn load(path: Utf8PathBuf) -> Result<(Self, Vec<Vec<Change>>)> {
+        // Taken first, so that a write during the read shows.
+        let left_as = stamp(&path);
         let bytes = files::read_if_present(&path)?.unwrap_or_default();
         let mut rest = bytes.strip_prefix(HEADER).unwrap_or_default();
         let frames: Vec<_> = std::iter::from_fn(|| split_frame(&mut rest)).collect();
@@ -50,9 +52,7 @@ impl Journal {
         let changes: Vec<_> = decoded.into_iter().map_while(|frame| frame).collect();
         let whole = bytes.starts_with(HEADER) && rest.is_empty() && changes.len() == frames.len();
         let length = whole.then(|| changes.iter().map(Vec::len).sum());
-        let mut journal = Self { path, file: None, length, left_as: None };
-        journal.close();
-        Ok((journal, changes))
+        Ok((Self { path, file: None, length, left_as }, changes))
     }
 
     pub fn append(&mut self, changes: &[Change]) -> Result<()> {
@@ -77,17 +77,17 @@ impl Journal {
 
     pub fn close(&mut self) {
         self.file = None;
-        self.left_as = self.stamp();
+        self.left_as = stamp(&self.path);
     }
 
     /// Whether nobody else wrote or removed the file since [`Self::close`].
     pub fn is_as_left(&self) -> bool {
-        self.left_as.is_some() && self.left_as == self.stamp()
+        self.left_as.is_some() && self.left_as == stamp(&self.path)
     }
+}
 
-    fn stamp(&self) -> Option<Stamp> {
-        fs::metadata(&self.path).ok().map(|metadata| Stamp::from(&metadata))
-    }
+fn stamp(path: &Utf8Path) -> Option<Stamp> {
+    fs::metadata(path).ok().map(|metadata| Stamp::from(&metadata))
 }
 
 fn encode_frames(changes: &[Change]) -> Vec<u8> {

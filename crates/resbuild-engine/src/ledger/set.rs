@@ -25,6 +25,16 @@ impl Ledgers {
         Self { state_folder, by_root: BTreeMap::new(), locks: Vec::new() }
     }
 
+    /// Reads a ledger that is likely to be wanted, with no lock. [`Self::open`] reads it again if it
+    /// has changed by then, or could not be read.
+    pub fn read_ahead(&mut self, root: &Utf8Path) {
+        if self.by_root.is_empty()
+            && let Ok(ledger) = Ledger::load(root.to_owned(), root.join(self.state_folder))
+        {
+            self.by_root.insert(root.to_owned(), ledger);
+        }
+    }
+
     /// Locks the ledger of each root, then loads those that differ from what is in memory.
     /// `on_wait` is told of each root that another process holds. Returns whether there was one.
     pub fn open<'a>(
