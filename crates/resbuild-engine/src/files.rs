@@ -3,7 +3,7 @@
 use std::io::{self, Read as _, Write as _};
 use std::{fs, path::Path};
 
-use camino::{Utf8Path, Utf8PathBuf};
+use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
 
 use crate::{Error, Result};
 
@@ -98,6 +98,19 @@ pub fn list(folder: &Utf8Path) -> Result<Vec<(String, fs::FileType)>> {
 /// The real path, with links resolved: the one form in which paths are compared.
 pub fn real_path(path: impl AsRef<Path>) -> io::Result<Utf8PathBuf> {
     Utf8PathBuf::try_from(dunce::canonicalize(path)?).map_err(|error| error.into_io_error())
+}
+
+/// Where `relative` leads from the folder of `file`, by its text alone.
+pub fn beside(file: &Utf8Path, relative: &str) -> Utf8PathBuf {
+    let mut folder = file.parent().unwrap_or(file).to_owned();
+    for component in Utf8Path::new(relative).components() {
+        match component {
+            Utf8Component::ParentDir => drop(folder.pop()),
+            Utf8Component::Normal(name) => folder.push(name),
+            _ => {}
+        }
+    }
+    folder
 }
 
 pub(crate) fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {

@@ -2,7 +2,7 @@
 //! a repair is given up only once it has failed by itself.
 
 use camino::Utf8Path;
-use resbuild_analysis::{Repair, Splice};
+use resbuild_analysis::Repair;
 use resbuild_engine::Diagnostic;
 
 use crate::loads::Disturbance;
@@ -36,12 +36,8 @@ pub fn for_disturbance<'r>(repairs: &[&'r Repair], disturbance: &Disturbance) ->
 
 /// The repairs that cut any of `offsets` out of `file`.
 pub fn cutting<'r>(repairs: &[&'r Repair], file: &Utf8Path, offsets: &[usize]) -> Vec<&'r Repair> {
-    let cuts = |splice: &Splice| {
-        splice.is_cut
-            && offsets.iter().any(|it| splice.bytes.contains(it))
-            && splice.file.as_str() == file.as_str()
-    };
-    repairs.iter().copied().filter(|repair| repair.splices.iter().any(cuts)).collect()
+    let cuts = |repair: &&Repair| offsets.iter().any(|&it| repair.cuts(file, it));
+    repairs.iter().copied().filter(cuts).collect()
 }
 
 pub fn edits(repair: &Repair, file: &Utf8Path) -> bool {

@@ -161,15 +161,18 @@ impl<'c> Cascade<'c> {
     fn attempt(&mut self, round: &Round, before: &Survey) -> Result<Option<Survey>> {
         let (repairs, changes) = (&round.repairs[..], round.changes()?);
         let built = journal::apply(self.root, &changes).and_then(|()| self.bench.build());
+        let disturbed = match &built {
+            Ok(Built::Passed(after)) => before.loads.disturbed(&after.loads),
+            _ => Vec::new(),
+        };
         let built = match built {
-            Ok(Built::Passed(after)) if before.loads.disturbed(&after.loads).is_empty() => {
+            Ok(Built::Passed(after)) if disturbed.is_empty() => {
                 return self.keep(repairs, changes).map(|()| Some(after));
             }
             other => journal::undo(self.root, &changes).and(other)?,
         };
         let (errors, groups): (_, Vec<_>) = match built {
-            Built::Passed(after) => {
-                let disturbed = before.loads.disturbed(&after.loads);
+            Built::Passed(_) => {
                 let note = |file| Diagnostic::warning(format!("{file} would load other modules"));
                 let notes: Vec<_> = disturbed.iter().map(|it| note(it.source)).collect();
                 self.bench.taken_back(&notes);

@@ -76,6 +76,21 @@ fn swallows(outer: &Splice, inner: &Splice) -> bool {
     outer.is_cut && outer.bytes.start <= inner.bytes.start && inner.bytes.end <= outer.bytes.end
 }
 
+/// For each repair, whether the others can cut all that names it. Starting from all of them lets
+/// declarations that only name each other go together.
+pub fn supported(repairs: &[&Repair]) -> Vec<bool> {
+    let mut stands = vec![true; repairs.len()];
+    loop {
+        let cuts = Cuts::of(repairs.iter().zip(&stands).filter(|it| *it.1).map(|it| *it.0));
+        let still = |(repair, &stood): (&&Repair, &bool)| stood && cuts.hold_all(&repair.once_gone);
+        let next: Vec<_> = repairs.iter().zip(&stands).map(still).collect();
+        if next == stands {
+            return stands;
+        }
+        stands = next;
+    }
+}
+
 /// How many bytes a repair touches.
 pub fn size(repair: &Repair) -> usize {
     repair.splices.iter().map(|splice| splice.bytes.len()).sum()

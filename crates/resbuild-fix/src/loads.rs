@@ -3,7 +3,7 @@
 //! The compiler imports only what a module still uses, so removing a last use can stop another
 //! module's top level from running.
 
-use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
+use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_analysis::{Imported, Loading, Repair};
 use resbuild_engine::{Result, files};
 use resbuild_project::{Package, Project};
@@ -221,14 +221,5 @@ fn locate(project: &Project, importer: &Utf8Path, specifier: &str) -> Utf8PathBu
         let inside = |it: &Package| Some(it.root.join(path.strip_prefix(&it.name).ok()?));
         return project.packages.iter().find_map(inside).unwrap_or_else(|| path.to_owned());
     }
-    let mut file = importer.to_owned();
-    file.pop();
-    for component in path.components() {
-        match component {
-            Utf8Component::ParentDir => drop(file.pop()),
-            Utf8Component::Normal(name) => file.push(name),
-            _ => {}
-        }
-    }
-    file
+    files::beside(importer, path.as_str())
 }

@@ -46,17 +46,15 @@ impl<'r> Round<'r> {
 
     /// What one repair does, with the edits that it helps to call for.
     pub fn changes_of(&self, repair: &'r Repair) -> Result<Changes> {
-        let cuts = Cuts::of([repair]);
         let is_its =
-            |it: &&&Consequence| it.once_gone.iter().any(|it| cuts.hold(&it.file, it.offset));
+            |it: &&&Consequence| it.once_gone.iter().any(|it| repair.cuts(&it.file, it.offset));
         let consequences = self.consequences.iter().filter(is_its);
         Changes::of([repair], consequences.flat_map(|it| -> &[Splice] { &it.splices }))
     }
 }
 
 fn last_user<'r>(staying: &Repair, repairs: &[&'r Repair], cuts: &Cuts) -> Vec<&'r Repair> {
-    let own = Cuts::of([staying]);
-    let mut uses = staying.once_gone.iter().filter(|it| !own.hold(&it.file, it.offset));
+    let mut uses = staying.once_gone.iter().filter(|it| !staying.cuts(&it.file, it.offset));
     if !staying.warns_if_unused || !uses.clone().all(|it| cuts.hold(&it.file, it.offset)) {
         return Vec::new();
     }
@@ -67,7 +65,9 @@ fn compatible<'r>(offered: &[&'r Repair]) -> (Vec<&'r Repair>, Cuts<'r>) {
     let (mut shells, mut chosen): (Vec<_>, Vec<_>) =
         (0..offered.len()).partition(|&it| offered[it].comes_last);
     let mut cuts = loop {
-        drop_unsupported(offered, &mut chosen);
+        let candidates: Vec<_> = chosen.iter().map(|&it| offered[it]).collect();
+        let mut supported = cuts::supported(&candidates).into_iter();
+        chosen.retain(|_| supported.next() == Some(true));
         // A repair that a larger one makes needless may be wanted after all, if that one drops out.
         let (mut cuts, mut fitting, count) = (Cuts::default(), Vec::new(), chosen.len());
         chosen.sort_by_key(|&it| Reverse(cuts::size(offered[it])));
@@ -95,17 +95,6 @@ fn compatible<'r>(offered: &[&'r Repair]) -> (Vec<&'r Repair>, Cuts<'r>) {
     }
     chosen.sort_unstable();
     (chosen.into_iter().map(|it| offered[it]).collect(), cuts)
-}
-
-/// Starting from all of them lets declarations that only name each other go together.
-fn drop_unsupported(offered: &[&Repair], chosen: &mut Vec<usize>) {
-    loop {
-        let (cuts, count) = (Cuts::of(chosen.iter().map(|&it| offered[it])), chosen.len());
-        chosen.retain(|&it| cuts.hold_all(&offered[it].once_gone));
-        if chosen.len() == count {
-            return;
-        }
-    }
 }
 
 /// Of two edits to the same text, the first wins. One `open` may be the last use of another.

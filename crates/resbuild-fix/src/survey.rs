@@ -8,7 +8,7 @@ use resbuild_engine::{Position, Result, files};
 use resbuild_project::Project;
 use rustc_hash::FxHashMap;
 
-use crate::cuts::Cuts;
+use crate::cuts;
 use crate::loads::Loads;
 
 /// What to put on dead code in place of removing it.
@@ -110,17 +110,11 @@ fn without_hopeless(
     mut repairs: Vec<Repair>,
     left: &mut Vec<(Subject, &'static str)>,
 ) -> Vec<Repair> {
-    loop {
-        let cuts = Cuts::of(&repairs);
-        let hopeless: Vec<_> = repairs.iter().map(|it| !cuts.hold_all(&it.once_gone)).collect();
-        if !hopeless.contains(&true) {
-            return repairs;
-        }
-        let mut hopeless = hopeless.into_iter();
-        for repair in repairs.extract_if(.., |_| hopeless.next() == Some(true)) {
-            left.extend(why_still_named(&repair).map(|reason| (repair.subject, reason)));
-        }
+    let mut supported = cuts::supported(&Vec::from_iter(&repairs)).into_iter();
+    for repair in repairs.extract_if(.., |_| supported.next() == Some(false)) {
+        left.extend(why_still_named(&repair).map(|reason| (repair.subject, reason)));
     }
+    repairs
 }
 
 const GENERATED: &str = "it needs an edit in generated code";

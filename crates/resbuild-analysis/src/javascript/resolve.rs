@@ -3,7 +3,8 @@
 //! Aliases come from tsconfig, bundler configs that are programs, import maps and more. They all
 //! keep the file's name, so a specifier that is no exact path names every module with that name.
 
-use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
+use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_engine::files::beside;
 use rustc_hash::FxHashMap;
 
 use super::{Import, Reach};
@@ -123,17 +124,4 @@ impl<'i> Outputs<'i> {
         let outputs = self.input.options.output_formats.iter().map(|it| it.folder.as_path());
         outputs.chain(["".into()]).map(move |output| root.join(output).join(inside))
     }
-}
-
-/// The folder that `relative` leads to from that of `file`.
-fn beside(file: &Utf8Path, relative: &str) -> Utf8PathBuf {
-    let mut folder = file.parent().unwrap_or(file).to_owned();
-    for component in Utf8Path::new(relative).components() {
-        match component {
-            Utf8Component::ParentDir => drop(folder.pop()),
-            Utf8Component::Normal(name) => folder.push(name),
-            _ => {}
-        }
-    }
-    folder
 }

@@ -3,11 +3,11 @@
 //! Appending keeps the cost of a build in proportion to what ran, and a killed build keeps what
 //! it had done. Reading stops at the first damaged frame; any prefix is a valid, older ledger.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Write as _;
 use std::sync::Arc;
 
-use camino::{Utf8Path, Utf8PathBuf};
+use camino::Utf8PathBuf;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -44,7 +44,7 @@ pub(super) struct Journal {
 impl Journal {
     pub fn load(path: Utf8PathBuf) -> Result<(Self, Vec<Vec<Change>>)> {
         // Taken first, so that a write during the read shows.
-        let left_as = stamp(&path);
+        let left_as = Stamp::of(&path);
         let bytes = files::read_if_present(&path)?.unwrap_or_default();
         let mut rest = bytes.strip_prefix(HEADER).unwrap_or_default();
         let frames: Vec<_> = std::iter::from_fn(|| split_frame(&mut rest)).collect();
@@ -77,17 +77,13 @@ impl Journal {
 
     pub fn close(&mut self) {
         self.file = None;
-        self.left_as = stamp(&self.path);
+        self.left_as = Stamp::of(&self.path);
     }
 
     /// Whether nobody else wrote or removed the file since [`Self::close`].
     pub fn is_as_left(&self) -> bool {
-        self.left_as.is_some() && self.left_as == stamp(&self.path)
+        self.left_as.is_some() && self.left_as == Stamp::of(&self.path)
     }
-}
-
-fn stamp(path: &Utf8Path) -> Option<Stamp> {
-    fs::metadata(path).ok().map(|metadata| Stamp::from(&metadata))
 }
 
 fn encode_frames(changes: &[Change]) -> Vec<u8> {

@@ -45,7 +45,7 @@ impl Root {
     fn stamp(&self, path: &Utf8Path) -> Option<Stamp> {
         match &self.folder {
             Some(folder) => folder.stamp(path),
-            None => self.path.join(path).metadata().ok().map(|metadata| Stamp::from(&metadata)),
+            None => Stamp::of(&self.path.join(path)),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, SystemTime};
 
+use camino::Utf8Path;
 use serde::{Deserialize, Serialize};
 
 #[cfg_attr(unix, path = "unix.rs")]
@@ -40,6 +41,10 @@ pub struct Stamp {
 }
 
 impl Stamp {
+    pub(crate) fn of(path: &Utf8Path) -> Option<Stamp> {
+        path.metadata().ok().map(|metadata| Stamp::from(&metadata))
+    }
+
     pub fn size(&self) -> u64 {
         self.size
     }

@@ -36,7 +36,7 @@ impl Folder {
 
     /// `path` is relative to the folder, or absolute.
     pub fn stamp(&self, path: &Utf8Path) -> Option<Stamp> {
-        self.0.join(path).metadata().ok().map(|metadata| Stamp::from(&metadata))
+        Stamp::of(&self.0.join(path))
     }
 }
 

@@ -100,9 +100,9 @@ impl Subject {
 }
 
 impl Repair {
-    pub fn cuts(&self, spot: &Spot) -> bool {
-        let holds = |splice: &Splice| splice.is_cut && splice.bytes.contains(&spot.offset);
-        self.splices.iter().any(|it| holds(it) && it.file.as_str() == spot.file.as_str())
+    pub fn cuts(&self, file: &Utf8Path, offset: usize) -> bool {
+        let holds = |splice: &Splice| splice.is_cut && splice.bytes.contains(&offset);
+        self.splices.iter().any(|it| holds(it) && it.file.as_str() == file.as_str())
     }
 
     pub fn new(subject: Subject, title: String, splices: Vec<Splice>) -> Repair {

@@ -48,17 +48,20 @@ impl<'p> Planner<'p> {
             Some(Symbol::Own(path)) => outline.lists_exports && path.segments().count() == 1,
             _ => true,
         };
+        // The analysis keeps no record of a variable that is in use.
+        let is_known = |planner: &Self, item: &Item| {
+            item.symbol.is_none() || planner.declaration(module, item).is_some()
+        };
         let is_reported = self.program.input.reports(module, Analysis::DeadCode);
         for item in outline.items.iter().filter(|_| is_reported) {
             if matches!(item.kind, ItemKind::Value { is_annotated: false, .. })
                 && is_hidden(item)
                 && !outline.raw_may_name(item.bare_name())
-                // The analysis keeps no record of a variable that is in use.
-&& (item.symbol.is_none() || self.declaration(module, item).is_some())
+                && is_known(self, item)
                 && self.verdict(module, item) == Verdict::Live
                 && let once_gone = self.mentions_of(module, item)
                 && once_gone.iter().any(|spot| !item.extent.contains(&spot.offset))
- && let edits @ Ok(_) = self.remove_definition(module, item)
+                && let edits @ Ok(_) = self.remove_definition(module, item)
             {
                 let subject = self.subject(module, "dead-value", item);
                 self.propose_value(subject, edits, once_gone, true);
@@ -79,7 +82,8 @@ impl<'p> Planner<'p> {
             let itself = self.spot(module, item.side, item.name_bytes.start);
             let uses = self.mentions_of(module, item);
             let endangers = |repair: &mut Repair| {
-                uses.iter().any(|spot| repair.cuts(spot)) && !repair.cuts(&itself)
+                let is_cut = |spot: &Spot| repair.cuts(&spot.file, spot.offset);
+                uses.iter().any(is_cut) && !is_cut(&itself)
             };
             let Removals { repairs, left, .. } = &mut self.removals;
             let spared = repairs.extract_if(.., endangers).filter(|it| !it.findings.is_empty());
