@@ -17,6 +17,8 @@ pub struct Input {
     pub options: Options,
     pub packages: Vec<Package>,
     pub modules: Vec<Module>,
+    /// Modules that nothing imports, and that count as entry points for all that. Sorted.
+    pub presumed_entry_points: Vec<ModuleId>,
 }
 
 #[derive(Serialize)]
@@ -46,7 +48,7 @@ pub struct OutputFormat {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 pub struct PackageId(pub u32);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 pub struct ModuleId(u32);
 
 #[derive(Serialize)]
@@ -151,6 +153,10 @@ impl Input {
 
     pub fn source_file(&self, module: ModuleId, side: Side) -> Utf8PathBuf {
         self.package_of(module).root.join(&self[module].side(side).source)
+    }
+
+    pub fn is_presumed_entry_point(&self, module: ModuleId) -> bool {
+        self.presumed_entry_points.binary_search(&module).is_ok()
     }
 
     /// Whether a module's uses count.

@@ -25,7 +25,7 @@ mod termination;
 
 pub use dead_code::removal::{
     Consequence, Imported, Loading, Outlines, REMOVAL_RULES, Removals, Repair, Splice, Spot,
-    Subject,
+    Subject, Unimported,
 };
 pub use dead_code::{Explanation, Place};
 pub use driver::{Analyzer, Detail, Host, Report, Work};

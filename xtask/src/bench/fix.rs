@@ -1,4 +1,4 @@
-//! `fix --all` on a new checkout, timed beside an official cold build.
+//! `fix --all --unimported` on a new checkout, timed beside an official cold build.
 
 use std::time::Instant;
 
@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::measure::Sample;
 use super::side::{Builder, Side};
 
-const FIX: &[&str] = &["fix", "--all", "--allow-no-vcs"];
+const FIX: &[&str] = &["fix", "--all", "--unimported", "--allow-no-vcs"];
 
 /// Prints what was fixed. Fails unless the official builder compiles the result, and a second run
 /// finds nothing to do.

@@ -18,12 +18,16 @@ use crate::reach::{Edge, Key, Marks};
 pub struct Entry {
     pub cause: Cause,
     pub edges: Vec<Edge>,
+    /// The modules that it is known to load.
+    pub modules: Vec<ModuleId>,
 }
 
 pub enum Cause {
     ImportedBy(Utf8PathBuf),
     Declared(String),
     Library(String),
+    /// Nothing imports the module, so something that we cannot see may.
+    Presumed,
 }
 
 /// `of_modules` are the imports in ReScript files, by module.
@@ -39,26 +43,33 @@ pub fn all(program: &Program, of_modules: &FxHashMap<Key, Vec<Import>>) -> Vec<E
     });
     let mut entries = Vec::new();
     for (file, imports) in scripts.map(|(file, imports)| (file.clone(), imports)).chain(modules) {
-        let mut edges = Vec::new();
+        let (mut edges, mut modules) = (Vec::new(), Vec::new());
         for import in imports {
             for module in outputs.named_by(import, &file) {
                 edges.extend(imported(Linker { program, module }, import));
+                modules.push(module);
             }
         }
-        entries.push(Entry { cause: Cause::ImportedBy(file), edges });
+        entries.push(Entry { cause: Cause::ImportedBy(file), edges, modules });
     }
     for (pattern, matches) in declared(input) {
         let used =
             |(module, members): (_, Vec<_>)| used(Linker { program, module }, &members, IMPORTED);
+        let modules = matches.iter().map(|(module, _)| *module).collect();
         let edges = matches.into_iter().flat_map(used).collect();
-        entries.push(Entry { cause: Cause::Declared(pattern.text.clone()), edges });
+        entries.push(Entry { cause: Cause::Declared(pattern.text.clone()), edges, modules });
     }
     for module in input
         .module_ids()
         .filter(|&it| input.package_of(it).settings.is_library && !input[it].is_dev)
     {
         let edges = used(Linker { program, module }, &[], API);
-        entries.push(Entry { cause: Cause::Library(input.package_of(module).name.clone()), edges });
+        let cause = Cause::Library(input.package_of(module).name.clone());
+        entries.push(Entry { cause, edges, modules: vec![module] });
+    }
+    for &module in &input.presumed_entry_points {
+        let edges = used(Linker { program, module }, &[], IMPORTED | API);
+        entries.push(Entry { cause: Cause::Presumed, edges, modules: vec![module] });
     }
     entries
 }
@@ -150,7 +161,7 @@ fn used(linker: Linker, members: &[String], how: Marks) -> Vec<Edge> {
     edges
 }
 
-fn is_test(input: &Input, file: &Utf8Path) -> bool {
+pub fn is_test(input: &Input, file: &Utf8Path) -> bool {
     let relative = file.strip_prefix(&input.options.root).unwrap_or(file);
     let name = file.file_name().unwrap_or("");
     [".test.", ".spec.", "_test.", ".stories."].iter().any(|it| name.contains(it))

@@ -234,6 +234,7 @@ impl<'a> Atlas<'a> {
         let (description, file) = match author {
             Author::Outside(Cause::ImportedBy(file)) => ("an import".into(), Some(file.clone())),
             Author::Outside(Cause::Declared(entry)) => (format!("the entry point `{entry}`"), None),
+            Author::Outside(Cause::Presumed) => ("a presumed entry point".into(), None),
             Author::Outside(Cause::Library(name)) => {
                 (format!("the API of the library {name}"), None)
             }

@@ -16,7 +16,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Diagnostic, Digest, Engine, Error, Hasher, Ledger, Result};
 
 use crate::baseline::Baseline;
-use crate::dead_code::removal::{Outlines, Removals};
+use crate::dead_code::removal::{Outlines, Removals, Unimported};
 use crate::dead_code::{self, Explanation};
 use crate::finding::{Finding, Totals};
 use crate::input::Input;
@@ -144,6 +144,16 @@ impl Analyzer {
         })
     }
 
+    /// The modules that nothing imports, each of which is either dead or an entry point.
+    pub fn unimported(
+        &mut self,
+        host: Host,
+        input: &Input,
+        known: &mut Outlines,
+    ) -> Result<Vec<Unimported>> {
+        self.query(host, input, |pass, program| pass.unimported(program, known))
+    }
+
     fn query<T>(
         &mut self,
         host: Host,
@@ -200,6 +210,7 @@ fn settings_digest(input: &Input) -> Digest {
 fn digest_of(input: &Input, scans: &[Scan]) -> Digest {
     let mut hasher = Hasher::default();
     hasher.add_digest(settings_digest(input));
+    hasher.add_digest(Digest::of_value(&input.presumed_entry_points));
     for modules in input.modules.chunks(256) {
         hasher.add_digest(Digest::of_value(&modules));
     }

@@ -48,6 +48,7 @@ pub fn describe(
         options: describer.options(),
         packages: project.packages.iter().map(|it| describer.package(it)).collect::<Result<_>>()?,
         modules: compilation.modules.iter().map(|it| describe_module(project, it)).collect(),
+        presumed_entry_points: Vec::new(),
     })
 }
 

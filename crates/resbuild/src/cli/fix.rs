@@ -18,6 +18,9 @@ pub struct FixArguments {
     /// Print the diff of what --all would do, and change nothing
     #[arg(long)]
     pub dry_run: bool,
+    /// Take modules that nothing imports for dead code, and not for entry points
+    #[arg(long)]
+    pub unimported: bool,
     /// Only the fixes of this rule; may be repeated
     #[arg(long, value_name = "RULE")]
     pub rule: Vec<String>,

@@ -124,7 +124,7 @@ fn a_package_is_known_to_be_published_however_that_is_saved() {
     let project = Project::new(V12, "//- src/A.res\nlet exported = 1");
     for (saving, bytes) in json_savings("{\n\"name\": \"app\",\n\"version\": \"1.0.0\"\n}\n") {
         std::fs::write(project.path("package.json"), bytes).unwrap();
-        project.resbuild(&["fix", "--all", "--allow-no-vcs"]).assert_success();
+        project.resbuild(&["fix", "--all", "--unimported", "--allow-no-vcs"]).assert_success();
         assert_eq!(project.read("src/A.res"), "let exported = 1\n", "{saving}");
     }
 }

@@ -121,9 +121,9 @@ fn assert_prints_the_same(project: &Project, label: &str) -> Run {
     };
     project.build();
     let before = output();
-    let run = fix(project, &["--all"]);
+    let run = fix(project, &["--all", "--unimported"]);
     run.assert_silent_on("Rolled back");
     assert_eq!(output(), before, "{label}");
-    fix(project, &["--all"]).assert_stderr("Nothing was fixed");
+    fix(project, &["--all", "--unimported"]).assert_stderr("Nothing was fixed");
     run
 }

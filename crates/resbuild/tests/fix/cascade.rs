@@ -9,7 +9,7 @@ fn check(before: &str, after: &str) -> String {
     let mut printed = String::new();
     for compiler in Compiler::BOTH {
         let project = Project::new(compiler, before);
-        let run = fix(&project, &["--all", "-v"]);
+        let run = fix(&project, &["--all", "--unimported", "-v"]);
         assert_files(&project, after, &run);
         printed = run.assert_silent_on("Rolled back").stderr.clone();
     }
@@ -68,7 +68,7 @@ fn one_unused_local_takes_a_dependency_with_it() {
             main()
             "#,
         );
-        let run = fix(&project, &["--all"]);
+        let run = fix(&project, &["--all", "--unimported"]);
         let after = r#"
             //- src/Level.resi
             type t = Info
@@ -91,7 +91,7 @@ fn one_unused_local_takes_a_dependency_with_it() {
         let config = "{\n  \"name\": \"app\",\n  \"sources\": \"src\",\n  \"bs-dependencies\": [\n    \"kept\"\n  ]\n}\n";
         assert_eq!(project.read("rescript.json"), config);
         project.official(&["build"]).assert_success();
-        fix(&project, &["--all"]).assert_stderr("Nothing was fixed");
+        fix(&project, &["--all", "--unimported"]).assert_stderr("Nothing was fixed");
     }
 }
 

@@ -13,9 +13,9 @@ fn check(before: &str, after: &str) {
         let [before, after] = [before, after].map(|files| format!("{NOISY}{files}"));
         let project = Project::new(compiler, &before)
             .with_config(r#"{"warnings": {"number": "-3", "error": "+a"}}"#);
-        let run = fix(&project, &["--all", "-v"]);
+        let run = fix(&project, &["--all", "--unimported", "-v"]);
         assert_files(&project, &after, run.assert_silent_on("Trying a round again"));
-        fix(&project, &["--all"]).assert_stderr("Nothing was fixed");
+        fix(&project, &["--all", "--unimported"]).assert_stderr("Nothing was fixed");
     }
 }
 

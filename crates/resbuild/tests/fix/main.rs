@@ -4,6 +4,7 @@ mod behaviour;
 mod cascade;
 mod loading;
 mod tidiness;
+mod unimported;
 mod workflow;
 
 use resbuild_testkit::{Project, Run};

@@ -14,7 +14,7 @@ fn check(before: &str, after: &str) -> String {
         if before.contains("@react") {
             project = project.with_react();
         }
-        let run = fix(&project, &["--all", "-v"]);
+        let run = fix(&project, &["--all", "--unimported", "-v"]);
         assert_files(&project, after, &run);
         printed = run.assert_silent_on("Trying a round again").stderr.clone();
     }
@@ -279,7 +279,7 @@ fn an_open_that_a_spread_needs_stays() {
         Js.log({own: 1}.own)
         "#;
     let project = Project::new(Compiler::V12, files);
-    let run = fix(&project, &["--all", "-v"]);
+    let run = fix(&project, &["--all", "--unimported", "-v"]);
     assert_files(&project, files, run.assert_silent_on("Trying a round again"));
 }
 
@@ -287,7 +287,7 @@ fn an_open_that_a_spread_needs_stays() {
 fn a_field_of_a_nested_record_is_not_taken_for_the_field_around_it() {
     let files = "//- src/A.res\ntype t = {id: int, box: {read: int, unread: int}}\nlet t = {id: 1, box: {read: 1, unread: 2}}\nJs.log2(t.id, t.box.read)";
     let project = Project::new(Compiler::V12, files);
-    let run = fix(&project, &["--all", "-v"]);
+    let run = fix(&project, &["--all", "--unimported", "-v"]);
     run.assert_stderr("in a nested record: A.t.box.unread")
         .assert_silent_on("Trying a round again");
     assert_files(&project, files, &run);
@@ -299,7 +299,7 @@ fn a_parameter_that_raw_names_keeps_its_name() {
         Compiler::V12,
         "//- src/A.res\ntype t = {a: int, b: int}\nlet f = n => {a: %raw(\"n\"), b: n}\nJs.log(f(1).a)",
     );
-    fix(&project, &["--all"]);
+    fix(&project, &["--all", "--unimported"]);
     let after = "type t = {a: int}\nlet f = n => {a: %raw(\"n\")}\nJs.log(f(1).a)\n";
     assert_eq!(project.read("src/A.res"), after);
 }

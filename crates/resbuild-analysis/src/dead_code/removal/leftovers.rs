@@ -29,6 +29,7 @@ impl<'p> Planner<'p> {
             let items = self.outline(module).items.iter();
             for item in items.filter(|it| !it.is_in_signature && !it.is_under_named_signature) {
                 match item.kind {
+                    _ if self.is_presumed_used(module, item) => {}
                     ItemKind::Type { .. } if !spread.contains(item.bare_name()) => {
                         self.remove_all_of(module, item, "dead-type", self.type_needs(module, item))
                     }
@@ -41,6 +42,13 @@ impl<'p> Planner<'p> {
             }
             self.remove_file(module, &module_names);
         }
+    }
+
+    /// Whether it is an export of a module that may be an entry point.
+    fn is_presumed_used(&self, module: ModuleId, item: &'p Item) -> bool {
+        self.program.input.is_presumed_entry_point(module)
+            && (self.outline(module).is_surely_exported(item)
+                || self.declared(module, item).next().is_some())
     }
 
     /// What has to go before a type can. `None` if it has to stay.

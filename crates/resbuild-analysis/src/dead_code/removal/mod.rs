@@ -14,6 +14,7 @@ mod purity;
 mod repair;
 mod survey;
 mod switches;
+mod unimported;
 mod values;
 
 use std::ops::Range;
@@ -25,6 +26,7 @@ use resbuild_engine::{Digest, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use repair::{Consequence, Imported, Loading, Removals, Repair, Splice, Spot, Subject};
+pub use unimported::Unimported;
 
 use super::facts::Declaration;
 use super::link::Linker;

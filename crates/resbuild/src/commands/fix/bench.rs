@@ -1,6 +1,5 @@
 //! What the cascade needs of the binary: quiet builds, the formatter, and the user.
 
-use std::io::Write as _;
 use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
@@ -13,6 +12,8 @@ use resbuild_fix::{Answer, Built, Change, Changes, Mark, Policy, Survey, Workben
 use resbuild_project::settings::FormatMode;
 use resbuild_project::{Compiler, Project};
 
+use super::prompt;
+use super::unimported::PresumedEntryPoints;
 use crate::analysis::{Overrides, Subject};
 use crate::cli::{BuildArguments, FixArguments};
 use crate::session::{self, Session};
@@ -22,6 +23,7 @@ const FORMAT_TIMEOUT: Duration = Duration::from_secs(60);
 
 pub struct Bench<'b> {
     pub session: Session,
+    pub entry_points: PresumedEntryPoints,
     workspace: &'b Utf8Path,
     policy: Policy,
     overrides: Overrides,
@@ -49,7 +51,18 @@ impl<'b> Bench<'b> {
         };
         let (asks, analyzer, outlines) =
             (!arguments.all && !arguments.dry_run, Analyzer::default(), Outlines::default());
-        Bench { session, workspace, policy, overrides, asks, analyzer, outlines, compiler: None }
+        let entry_points = PresumedEntryPoints::new(arguments.unimported, asks);
+        Bench {
+            session,
+            entry_points,
+            workspace,
+            policy,
+            overrides,
+            asks,
+            analyzer,
+            outlines,
+            compiler: None,
+        }
     }
 
     fn survey(
@@ -62,12 +75,15 @@ impl<'b> Bench<'b> {
         self.compiler = project.packages.first().map(|package| package.profile.compiler.clone());
         let options = session::options(Some(build), &project.settings);
         let workshop = self.session.workshop(project, &options);
-        let Some(Subject { host, input, .. }) =
+        let Some(Subject { host, mut input, .. }) =
             Subject::of(workshop, compilation, build, &self.overrides)?
         else {
             let errors = compilation.diagnostics.iter().filter(|it| it.is_error()).cloned();
             return Ok(Built::Failed(errors.collect()));
         };
+        let find = || self.analyzer.unimported(host, &input, &mut self.outlines);
+        self.entry_points.choose_once(find, &input, &self.policy, &self.session.terminal)?;
+        input.presumed_entry_points = self.entry_points.among(&input);
         let findings = self.analyzer.run(host, &input, Detail::Findings)?.findings;
         let removals = self.analyzer.removals(host, &input, &findings, &mut self.outlines)?;
         Survey::new(project, &findings, removals, &self.policy, input.suppression())
@@ -108,21 +124,18 @@ impl Workbench for Bench<'_> {
         let marks =
             if can_mark { ", or mark it [l]ive, [d]ead or with an [u]nderscore" } else { "" };
         loop {
-            let _ = write!(anstream::stderr(), "Apply? [y]es, [n]o, [a]ll, [q]uit{marks}: ");
-            let mut line = String::new();
-            if std::io::stdin().read_line(&mut line).unwrap_or(0) == 0 {
+            let Some(letter) = prompt(&format!("Apply? [y]es, [n]o, [a]ll, [q]uit{marks}")) else {
                 self.session.terminal.line("\nNo answer; --all applies fixes without asking");
                 return Ok(Answer::Stop);
-            }
-            let letter = line.trim().to_lowercase().chars().next();
-            self.asks = letter != Some('a');
+            };
+            self.asks = letter != 'a';
             return Ok(match letter {
-                Some('y' | 'a') => Answer::Yes,
-                Some('n') => Answer::No,
-                Some('q') => Answer::Stop,
-                Some('l') if can_mark => Answer::Mark(Mark::Live),
-                Some('d') if can_mark => Answer::Mark(Mark::Dead),
-                Some('u') if can_mark => Answer::Mark(Mark::Underscore),
+                'y' | 'a' => Answer::Yes,
+                'n' => Answer::No,
+                'q' => Answer::Stop,
+                'l' if can_mark => Answer::Mark(Mark::Live),
+                'd' if can_mark => Answer::Mark(Mark::Dead),
+                'u' if can_mark => Answer::Mark(Mark::Underscore),
                 _ => continue,
             });
         }

@@ -1,7 +1,9 @@
 //! `resbuild fix`.
 
 mod bench;
+mod unimported;
 
+use std::io::Write as _;
 use std::sync::Arc;
 
 use camino::Utf8Path;
@@ -63,6 +65,7 @@ pub fn run(arguments: &FixArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
             package.name
         ));
     }
+    bench.entry_points.report(&workspace, terminal);
     report(&outcome, arguments.dry_run, terminal);
     Ok(Exit::Success)
 }
@@ -85,6 +88,14 @@ fn policy(arguments: &FixArguments, project: &Project, member: Option<&String>) 
         arguments.package.clone()
     };
     Ok(Policy { rules: arguments.rule.clone(), packages, mark: arguments.mark })
+}
+
+/// The first letter of the user's answer, or a space. `None` once there is no more input.
+fn prompt(question: &str) -> Option<char> {
+    let _ = write!(anstream::stderr(), "{question}: ");
+    let mut line = String::new();
+    let length = std::io::stdin().read_line(&mut line).unwrap_or(0);
+    (length > 0).then(|| line.trim().to_lowercase().chars().next().unwrap_or(' '))
 }
 
 fn report(outcome: &Outcome, is_dry_run: bool, terminal: &Terminal) {

@@ -93,7 +93,7 @@ fn texts_during(args: &[&str]) -> BTreeSet<(String, String)> {
 
 #[test]
 fn a_fix_killed_at_any_moment_leaves_each_file_whole() {
-    let fix = ["fix", "--all", "--allow-no-vcs"];
+    let fix = ["fix", "--all", "--unimported", "--allow-no-vcs"];
     let whole = texts_during(&fix);
     let finished = Project::new(V12, CASCADE);
     let start = Instant::now();
