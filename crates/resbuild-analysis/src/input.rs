@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use camino::Utf8PathBuf;
 use resbuild_artifact::Layout;
-use resbuild_engine::Digest;
+use resbuild_engine::{Diagnostic, Digest, Location};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -29,12 +29,16 @@ pub struct Options {
     /// The flags that override settings. Each choice of them keeps its own state.
     pub overrides: Vec<&'static str>,
     pub output_formats: Vec<OutputFormat>,
+    /// How the files that genType writes end.
+    pub gentype_suffixes: Vec<String>,
     /// Where builders keep artifacts, relative to a package's root.
     pub build_folders: &'static [&'static str],
     /// Where to look for JavaScript, apart from the root and the local packages.
     pub js_roots: Vec<Utf8PathBuf>,
     /// The files and folders there not to look at.
     pub js_ignore: Vec<Pattern>,
+    /// Search the files of every format for paths, however many there are.
+    pub reads_every_file: bool,
 }
 
 #[derive(Serialize)]
@@ -48,7 +52,7 @@ pub struct OutputFormat {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 pub struct PackageId(pub u32);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct ModuleId(u32);
 
 #[derive(Serialize)]
@@ -62,7 +66,7 @@ pub struct Package {
     /// Local, with all that could use it in this build.
     pub is_reported: bool,
     pub dependencies: Vec<Dependency>,
-    /// The modules that its flags make every file use, such as those of `-open`.
+    /// The modules that its config may make any file use, such as those of `-open` and of JSX.
     pub implicit_modules: Vec<String>,
     pub settings: Settings,
 }
@@ -71,7 +75,7 @@ pub struct Package {
 pub struct Dependency {
     pub package: PackageId,
     pub is_dev: bool,
-    /// Where the config file lists it. `None` if it may be there only to be built.
+    /// Where the config file lists it. `None` if it may be there only to be built, or for a tool.
     pub range: Option<resbuild_engine::Range>,
 }
 
@@ -151,8 +155,24 @@ impl Input {
         &self[self[module].package]
     }
 
+    /// The innermost package whose folder holds `file`.
+    pub fn package_holding(&self, file: &camino::Utf8Path) -> Option<PackageId> {
+        let holding = self.package_ids().filter(|&package| file.starts_with(&self[package].root));
+        holding.max_by_key(|&package| self[package].root.as_str().len())
+    }
+
     pub fn source_file(&self, module: ModuleId, side: Side) -> Utf8PathBuf {
         self.package_of(module).root.join(&self[module].side(side).source)
+    }
+
+    /// The JavaScript files that a module may compile to.
+    pub fn outputs(&self, module: ModuleId) -> impl Iterator<Item = Utf8PathBuf> {
+        let (root, source) = (&self.package_of(module).root, &self[module].implementation.source);
+        self.options.output_formats.iter().map(move |format| {
+            let mut file = root.join(&format.folder).join(source);
+            file.set_file_name(format!("{}{}", source.file_stem().unwrap_or(""), format.suffix));
+            file
+        })
     }
 
     pub fn is_presumed_entry_point(&self, module: ModuleId) -> bool {
@@ -171,15 +191,9 @@ impl Input {
 
     /// Says of a package's name and a file in it whether its findings are hidden.
     pub fn suppression(&self) -> impl Fn(&str, &camino::Utf8Path) -> bool {
-        // reanalyze takes these as prefixes of the path's text, so `src/gen` covers `src/generated`.
         fn any_of(patterns: &[Pattern]) -> impl Fn(&camino::Utf8Path) -> bool {
-            let with_prefix = |it: &Pattern| it.base.join(it.text.trim_start_matches("./"));
-            let each: Vec<_> = patterns.iter().map(|it| (with_prefix(it), it.matcher())).collect();
-            move |file| {
-                each.iter().any(|(prefix, matches)| {
-                    file.as_str().starts_with(prefix.as_str()) || matches(file)
-                })
-            }
+            let each: Vec<_> = patterns.iter().map(Pattern::suppression).collect();
+            move |file| each.iter().any(|matches| matches(file))
         }
         let packages = self.packages.iter().filter(|it| !it.settings.suppress.is_empty());
         let rules: FxHashMap<_, _> = packages
@@ -245,7 +259,42 @@ impl std::ops::Index<PackageId> for Input {
     }
 }
 
+/// Gives the absolute path of a module's source, which most entry points have no need of.
+type SourceOf<'s> = &'s dyn Fn() -> Utf8PathBuf;
+
 impl Pattern {
+    /// As an entry point, says of a module's namespace, name and source which export is meant.
+    pub fn entry_point(&self) -> impl Fn(Option<&str>, &str, SourceOf) -> Option<Vec<String>> {
+        let matches_file = self.matcher();
+        let names: Vec<_> = self.text.split('.').map(str::to_owned).collect();
+        let is_path = self.text.contains(['/', '*']) || self.text.ends_with(".res");
+        move |namespace, module, source| {
+            if is_path {
+                return matches_file(&source()).then(Vec::new);
+            }
+            let inside = (namespace == Some(&names[0])).then(|| &names[1..]);
+            let mut paths = inside.into_iter().chain([&names[..]]).filter_map(<[_]>::split_first);
+            paths.find(|(first, _)| *first == module).map(|(_, members)| members.to_vec())
+        }
+    }
+
+    pub fn unmatched_entry_point(&self) -> Diagnostic {
+        Diagnostic::warning(format!("the entry point `{}` matches no module", self.text))
+            .at(Location::file(self.base.join("resbuild.toml")))
+            .with_help(
+                "write `Module`, `Module.value`, or a glob of source files such as `src/pages/**`, \
+                 in the same letter case",
+            )
+    }
+
+    /// As an entry of `suppress`. reanalyze takes it as a prefix of the path's text, so `src/gen`
+    /// covers `src/generated`.
+    pub fn suppression(&self) -> impl Fn(&camino::Utf8Path) -> bool {
+        let (prefix, matches) =
+            (self.base.join(self.text.trim_start_matches("./")), self.matcher());
+        move |file| file.as_str().starts_with(prefix.as_str()) || matches(file)
+    }
+
     /// Whether `file` matches this as a glob, or lies in a folder that does.
     pub(crate) fn matcher(&self) -> impl Fn(&camino::Utf8Path) -> bool + Sync + use<'_> {
         let text = self.text.trim_start_matches("./");

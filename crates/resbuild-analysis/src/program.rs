@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use crate::input::{Input, ModuleId};
-use crate::javascript::Import;
+use crate::javascript::{self, Import};
 use crate::names::Resolver;
 use crate::reach::Key;
 use crate::summary::{Summary, Units};
@@ -24,6 +24,7 @@ pub struct Program<'p> {
     /// The keys of the modules that are gone.
     pub removed: Vec<Key>,
     pub scripts: &'p [Script],
+    pub specifiers: &'p javascript::Resolver<'p>,
     pub(crate) keys: &'p [Key],
     pub(crate) ids: FxHashMap<Key, ModuleId>,
     pub(crate) load: &'p (dyn Fn(ModuleId) -> Summary + Sync),

@@ -7,6 +7,7 @@ mod blame;
 mod cascade;
 mod change;
 mod cuts;
+mod dependency;
 mod journal;
 mod loads;
 mod rehearsal;

@@ -9,33 +9,43 @@ use resbuild_project::{BUILD_FOLDERS, Project};
 /// Removed on drop.
 pub struct Rehearsal {
     _folder: tempfile::TempDir,
-    original: Utf8PathBuf,
-    pub workspace: Utf8PathBuf,
+    /// The folders that are copied: the workspace, and those outside it with scripts.
+    originals: Vec<Utf8PathBuf>,
+    /// The innermost folder that holds them all, and the one that stands for it.
+    common: (Utf8PathBuf, Utf8PathBuf),
     packages: Vec<Utf8PathBuf>,
 }
 
 impl Rehearsal {
-    pub fn of(project: &Project) -> Result<Rehearsal> {
+    /// `script_roots` are real paths. They keep their place beside the workspace.
+    pub fn of(project: &Project, script_roots: &[Utf8PathBuf]) -> Result<Rehearsal> {
         let failure = |cause| Error::new(format!("cannot make a folder for the dry run: {cause}"));
         let folder =
             tempfile::Builder::new().prefix("resbuild-dry-run-").tempdir().map_err(failure)?;
-        let workspace = files::real_path(folder.path()).map_err(failure)?.join("workspace");
+        let copy = files::real_path(folder.path()).map_err(failure)?.join("workspace");
+        let mut originals = [script_roots, std::slice::from_ref(&project.workspace)].concat();
+        originals.retain(|root| root.components().next() == project.workspace.components().next());
+        originals.sort();
+        originals.dedup_by(|inner, outer| inner.starts_with(outer));
+        let holds_all = |folder: &&Utf8Path| originals.iter().all(|it| it.starts_with(folder));
+        let common = project.workspace.ancestors().find(holds_all).unwrap_or(&project.workspace);
         let packages = project.packages.iter().map(|package| package.root.clone()).collect();
-        let rehearsal =
-            Rehearsal { _folder: folder, original: project.workspace.clone(), workspace, packages };
-        rehearsal.copy(&rehearsal.original)?;
+        let common = (common.to_owned(), copy);
+        let rehearsal = Rehearsal { _folder: folder, originals, common, packages };
+        rehearsal.originals.iter().try_for_each(|original| rehearsal.copy(original))?;
         // Packages may also be installed above the workspace.
-        let mut above = rehearsal.original.ancestors().skip(1).map(|it| it.join("node_modules"));
+        let mut above = project.workspace.ancestors().skip(1).map(|it| it.join("node_modules"));
         if let Some(installed) = above.find(|it| it.is_dir()) {
-            link(&installed, &rehearsal.workspace.with_file_name("node_modules"))?;
+            link(&installed, &rehearsal.common.1.with_file_name("node_modules"))?;
         }
         Ok(rehearsal)
     }
 
     /// Where a path of the workspace is in the copy. Any other stays as it is.
     pub fn counterpart(&self, path: &Utf8Path) -> Utf8PathBuf {
-        path.strip_prefix(&self.original)
-            .map_or(path.to_owned(), |inside| self.workspace.join(inside))
+        let is_copied = self.originals.iter().any(|original| path.starts_with(original));
+        let inside = path.strip_prefix(&self.common.0).ok().filter(|_| is_copied);
+        inside.map_or(path.to_owned(), |inside| self.common.1.join(inside))
     }
 
     fn copy(&self, folder: &Utf8Path) -> Result<()> {

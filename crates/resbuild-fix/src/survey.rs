@@ -8,8 +8,8 @@ use resbuild_engine::{Position, Result, files};
 use resbuild_project::Project;
 use rustc_hash::FxHashMap;
 
-use crate::cuts;
 use crate::loads::Loads;
+use crate::{cuts, dependency};
 
 /// What to put on dead code in place of removing it.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,7 +61,12 @@ impl Survey {
                     repairs.extend(marked(std::slice::from_ref(finding), mark, &mut texts)?)
                 }
                 (None, Some(_)) if finding.annotation.is_none() => {}
-                (None, _) => repairs.extend(own_repair(finding, &mut texts)?),
+                (None, _) => match own_repair(finding, &mut texts)? {
+                    None if finding.kind == Kind::UnusedDependency => {
+                        left.push((Subject::of(finding), NOT_UTF_8))
+                    }
+                    repair => repairs.extend(repair),
+                },
             }
         }
         let is_wanted = |subject: &Subject| {
@@ -117,6 +122,7 @@ fn without_hopeless(
     repairs
 }
 
+const NOT_UTF_8: &str = "its file is not UTF-8";
 const GENERATED: &str = "it needs an edit in generated code";
 
 fn objection_to(project: &Project, file: &Utf8Path) -> Option<&'static str> {
@@ -129,7 +135,7 @@ fn objection_to(project: &Project, file: &Utf8Path) -> Option<&'static str> {
         return Some("it needs an edit outside the workspace");
     };
     let Some(text) = files::read(file).ok().and_then(|bytes| String::from_utf8(bytes).ok()) else {
-        return Some("its file is not UTF-8");
+        return Some(NOT_UTF_8);
     };
     let says_so = |line: &str| {
         let line = line.trim_start().to_lowercase();
@@ -222,20 +228,12 @@ fn own_repair(finding: &Finding, texts: &mut Texts) -> Result<Option<Repair>> {
         (format!("put {} on {name}", insertion.text.trim()), vec![splice])
     } else if finding.kind == Kind::UnusedDependency {
         let entry = texts.splice(file, [finding.range.start, finding.range.end], "")?;
-        (format!("remove the dependency {name}"), vec![with_its_comma(entry)])
+        let removal = dependency::removal(&entry.original, finding.range.start);
+        let splice = removal.map(|(bytes, text)| Splice { bytes, text, ..entry });
+        let Some(splice) = splice else { return Ok(None) };
+        (format!("remove the dependency {name}"), vec![splice])
     } else {
         return Ok(None);
     };
     Ok(Some(Repair::new(Subject::of(finding), title, splices)))
-}
-
-/// JSON has no comma after the last element, so that one takes the comma before it.
-fn with_its_comma(mut entry: Splice) -> Splice {
-    let text = &entry.original;
-    if let Some(rest) = text[entry.bytes.end..].trim_start().strip_prefix(',') {
-        entry.bytes.end = text.len() - rest.len();
-    } else if let Some(before) = text[..entry.bytes.start].trim_end().strip_suffix(',') {
-        entry.bytes.start = before.len();
-    }
-    entry
 }

@@ -29,7 +29,7 @@ pub use globs::Globs;
 pub use json::read_json;
 pub use load::Selection;
 pub use module::{Module, SourceFolder, capitalise};
-pub use node::resolve_tool;
+pub use node::{read_manifest, resolve_tool};
 pub use package::{Package, PackageId};
 pub use plugin::{Plugin, PluginKind};
 pub use profile::Profile;

@@ -1,7 +1,17 @@
 //! Finds packages and their files as Node does.
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_engine::files;
+use resbuild_engine::{Error, Location, Result, files};
+
+/// The object in a `package.json`, or `None` if there is no such file.
+pub fn read_manifest(path: &Utf8Path) -> Result<Option<serde_json::Value>> {
+    match crate::read_json(path, crate::text::MAX_MIB)? {
+        Some(manifest) if !manifest.is_object() => Err(Error::new("this is not a JSON object")
+            .at(Location::file(path))
+            .with_help("put the package's keys between `{` and `}`")),
+        manifest => Ok(manifest),
+    }
+}
 
 /// The real folder of package `name`, looked up from the real path of the package that asks.
 pub(crate) fn find_package(from: &Utf8Path, name: &str) -> Option<Utf8PathBuf> {

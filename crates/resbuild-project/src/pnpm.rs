@@ -15,7 +15,9 @@ pub(crate) fn patterns(folder: &Utf8Path) -> Result<Option<Vec<String>>> {
     let path = folder.join("pnpm-workspace.yaml");
     let Some(text) = text::read(&path)? else { return Ok(None) };
     packages(&text).map_err(|cause| {
-        Error::new(format!("this is not valid YAML: {cause}")).at(Location::file(&path))
+        Error::new(format!("this is not valid YAML: {cause}"))
+            .at(Location::file(&path))
+            .with_help("look for a wrong indent, or an unclosed bracket or quote")
     })
 }
 

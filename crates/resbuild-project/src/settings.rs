@@ -94,11 +94,11 @@ pub struct AnalysisSettings {
     pub entry_points: Vec<String>,
     /// Whether all the exports of the package beside this file are live.
     pub library: Option<bool>,
-    /// At the root: the names of such packages.
+    /// The names of such packages.
     pub libraries: Vec<String>,
     /// Whether unused externals are reported.
     pub externals: Option<bool>,
-    /// At the root: more folders whose JavaScript may import ReScript.
+    /// More folders whose JavaScript may import ReScript.
     pub js_roots: Vec<String>,
     /// At the root: globs of JavaScript not to look at.
     pub js_ignore: Vec<String>,

@@ -5,7 +5,7 @@ use globset::{GlobBuilder, GlobMatcher};
 use resbuild_engine::{Error, Result, files};
 
 use crate::json::{Document, Field};
-use crate::{config, pnpm};
+use crate::{Project, config, pnpm};
 
 /// How far below the root a `**` in a workspace pattern reaches.
 const MAX_MEMBER_DEPTH: usize = 8;
@@ -22,6 +22,22 @@ pub fn find_root(start: &Utf8Path) -> Result<Utf8PathBuf> {
     }
     Err(Error::new(format!("there is no rescript.json in {start} or above it"))
         .with_help("run resbuild in a ReScript project or workspace, or create rescript.json"))
+}
+
+impl Project {
+    /// The faults of the manifests above the root, up to the top of its repository. A build passes
+    /// over them, but one may declare a workspace whose other members use this code.
+    pub fn unreadable_surroundings(&self) -> Vec<Error> {
+        let mut errors = Vec::new();
+        for folder in self.root.ancestors() {
+            let config = config::path_in(folder).map(|path| Document::read(&path));
+            errors.extend(members(folder).err().into_iter().chain(config.and_then(Result::err)));
+            if folder.join(".git").exists() {
+                break;
+            }
+        }
+        errors
+    }
 }
 
 /// The members that are ReScript packages, or `None` if `folder` declares no workspace.

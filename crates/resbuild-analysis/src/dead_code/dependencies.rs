@@ -1,14 +1,15 @@
-//! Packages that a config lists and no module uses.
+//! Packages that a config lists, and that no module and no script uses.
 
 use rustc_hash::FxHashSet;
 
+use super::entry_points::{Cause, Entry};
 use crate::finding::{Analysis, Finding, Kind};
-use crate::input::{Dependency, PackageId};
+use crate::input::{Dependency, Input, PackageId};
 use crate::names::name_key;
 use crate::program::Program;
 use crate::reach::Key;
 
-pub fn unused(program: &Program) -> Vec<Finding> {
+pub fn unused(program: &Program, entries: &[Entry]) -> Vec<Finding> {
     let input = program.input;
     let mut mentioned = vec![FxHashSet::<Key>::default(); input.packages.len()];
     let mut offered = vec![Vec::new(); input.packages.len()];
@@ -31,7 +32,10 @@ pub fn unused(program: &Program) -> Vec<Finding> {
         let needed: FxHashSet<PackageId> = (package.dependencies.iter().filter(is_named))
             .flat_map(|dependency| input.reachable_from(dependency.package).into_keys())
             .collect();
-        for dependency in package.dependencies.iter().filter(|it| !needed.contains(&it.package)) {
+        let is_unused = |it: &&Dependency| {
+            !needed.contains(&it.package) && !is_loaded_from_outside(input, entries, id, it.package)
+        };
+        for dependency in package.dependencies.iter().filter(is_unused) {
             let Some(range) =
                 dependency.range.filter(|_| !(dependency.is_dev && input.options.production))
             else {
@@ -49,4 +53,34 @@ pub fn unused(program: &Program) -> Vec<Finding> {
         }
     }
     findings
+}
+
+/// Whether a script or a host loads something that `dependent` has built by listing `dependency`.
+fn is_loaded_from_outside(
+    input: &Input,
+    entries: &[Entry],
+    dependent: PackageId,
+    dependency: PackageId,
+) -> bool {
+    let built = input.reachable_from(dependency);
+    let lists_it = |package: PackageId| {
+        package != dependent
+            && input[package].dependencies.iter().any(|it| it.package == dependency)
+    };
+    let is_built_anyway = input.package_ids().any(lists_it);
+    entries.iter().any(|entry| {
+        let relies_on_dependent = || match &entry.cause {
+            Cause::ImportedBy(file) => match input.package_holding(file) {
+                // What its own files import is of no use to anybody else.
+                Some(owner) if built.contains_key(&owner) => false,
+                owner => owner == Some(dependent) || !is_built_anyway,
+            },
+            Cause::Declared(_) | Cause::Presumed => !is_built_anyway,
+            Cause::Library(_) => false,
+        };
+        let modules = entry.targets.iter().filter_map(|target| target.module());
+        let mut packages =
+            modules.map(|module| input[module].package).chain(entry.packages.iter().copied());
+        packages.any(|package| built.contains_key(&package)) && relies_on_dependent()
+    })
 }

@@ -6,20 +6,24 @@ use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Diagnostic, Location};
 use rustc_hash::FxHashMap;
 
-use super::facts::Aspect;
+use super::facts::{Aspect, Node};
 use super::link::Linker;
 use super::marks::{API, IMPORTED, REFERENCED, USED_WHOLE};
-use crate::input::{Input, ModuleId, Pattern, Side};
-use crate::javascript::{self, Import, Outputs};
-use crate::names::ItemPath;
+use crate::input::{Input, ModuleId, PackageId, Pattern, Side};
+use crate::javascript::{self, Import, Reach, Target};
+use crate::names::{Definition, ItemPath, Space, Symbol, unquoted};
 use crate::program::Program;
 use crate::reach::{Edge, Key, Marks};
+
+const OBJECT_METHODS: [&str; 4] =
+    ["hasOwnProperty", "propertyIsEnumerable", "valueOf", "module.exports"];
 
 pub struct Entry {
     pub cause: Cause,
     pub edges: Vec<Edge>,
-    /// The modules that it is known to load.
-    pub modules: Vec<ModuleId>,
+    pub targets: Vec<Target>,
+    /// The packages that its specifiers start with, whether or not they lead to a module.
+    pub packages: Vec<PackageId>,
 }
 
 pub enum Cause {
@@ -33,7 +37,6 @@ pub enum Cause {
 /// `of_modules` are the imports in ReScript files, by module.
 pub fn all(program: &Program, of_modules: &FxHashMap<Key, Vec<Import>>) -> Vec<Entry> {
     let input = program.input;
-    let outputs = Outputs::new(input);
     let scripts = program
         .scripts
         .iter()
@@ -41,50 +44,91 @@ pub fn all(program: &Program, of_modules: &FxHashMap<Key, Vec<Import>>) -> Vec<E
     let modules = (of_modules.iter()).filter_map(|(&key, imports)| {
         Some((input.source_file(program.module(key)?, Side::Implementation), imports))
     });
-    let mut entries = Vec::new();
-    for (file, imports) in scripts.map(|(file, imports)| (file.clone(), imports)).chain(modules) {
-        let (mut edges, mut modules) = (Vec::new(), Vec::new());
-        for import in imports {
-            for module in outputs.named_by(import, &file) {
-                edges.extend(imported(Linker { program, module }, import));
-                modules.push(module);
-            }
-        }
-        entries.push(Entry { cause: Cause::ImportedBy(file), edges, modules });
-    }
+    let importers = scripts.map(|(file, imports)| (file.clone(), imports)).chain(modules);
+    let mut entries: Vec<_> =
+        importers.map(|(file, imports)| imported_by(program, file, imports)).collect();
+    let mut add = |cause, module, members: &[String], how| {
+        let edges = used(Linker { program, module }, members, how);
+        entries.push(Entry {
+            cause,
+            edges,
+            targets: vec![Target::Module(module)],
+            packages: Vec::new(),
+        });
+    };
     for (pattern, matches) in declared(input) {
-        let used =
-            |(module, members): (_, Vec<_>)| used(Linker { program, module }, &members, IMPORTED);
-        let modules = matches.iter().map(|(module, _)| *module).collect();
-        let edges = matches.into_iter().flat_map(used).collect();
-        entries.push(Entry { cause: Cause::Declared(pattern.text.clone()), edges, modules });
+        for (module, members) in matches {
+            add(Cause::Declared(pattern.text.clone()), module, &members, IMPORTED);
+        }
     }
     for module in input
         .module_ids()
         .filter(|&it| input.package_of(it).settings.is_library && !input[it].is_dev)
     {
-        let edges = used(Linker { program, module }, &[], API);
-        let cause = Cause::Library(input.package_of(module).name.clone());
-        entries.push(Entry { cause, edges, modules: vec![module] });
+        add(Cause::Library(input.package_of(module).name.clone()), module, &[], API);
     }
     for &module in &input.presumed_entry_points {
-        let edges = used(Linker { program, module }, &[], IMPORTED | API);
-        entries.push(Entry { cause: Cause::Presumed, edges, modules: vec![module] });
+        add(Cause::Presumed, module, &[], IMPORTED | API);
     }
     entries
+}
+
+fn imported_by(program: &Program, file: Utf8PathBuf, imports: &[Import]) -> Entry {
+    let input = program.input;
+    let (mut edges, mut targets, mut packages) = (Vec::new(), Vec::new(), Vec::new());
+    for import in imports {
+        for target in program.specifiers.targets(&file, import) {
+            let linker = target.module().map(|module| Linker { program, module });
+            let reach =
+                if matches!(target, Target::Bindings(_)) { Reach::Loaded } else { import.reach };
+            edges.extend(linker.into_iter().flat_map(|it| imported(it, &import.members, reach)));
+            // All of such a module is alive, so it does not matter who else imports it.
+            let is_whole = import.members.is_empty() && reach != Reach::Loaded;
+            targets.push(match target {
+                Target::Guess(module) if is_whole => Target::Module(module),
+                other => other,
+            });
+        }
+        let installed = import.specifier.rsplit("node_modules/").next().unwrap_or_default();
+        let is_named = |&package: &PackageId| {
+            let rest = installed.strip_prefix(&input[package].name);
+            import.reach != Reach::Listed
+                && rest.is_some_and(|it| it.is_empty() || it.starts_with('/'))
+        };
+        packages.extend(input.package_ids().filter(is_named));
+    }
+    Entry { cause: Cause::ImportedBy(file), edges, targets, packages }
 }
 
 /// A misspelt entry point would have all that it should keep alive reported.
 pub fn unmatched_entry_points(input: &Input) -> Vec<Diagnostic> {
     let unmatched = declared(input).into_iter().filter(|(_, matches)| matches.is_empty());
-    let warning = |pattern: &Pattern| {
-        Diagnostic::warning(format!("the entry point `{}` matches no module", pattern.text))
-            .at(Location::file(pattern.base.join("resbuild.toml")))
-            .with_help(
-                "write `Module`, `Module.value`, or a glob of source files such as `src/pages/**`",
-            )
+    unmatched.map(|(pattern, _)| pattern.unmatched_entry_point()).collect()
+}
+
+/// The entry points of the form `Module.value` whose module has no such value.
+pub fn unmatched_exports(program: &Program) -> Vec<Diagnostic> {
+    let is_there = |(module, members): &Export| {
+        let path: ItemPath = members.iter().collect();
+        let is_member = |node: &Node| matches!(node, Node::Named(_, Symbol::Own(own)) if own.segments().map(unquoted).eq(path.segments()));
+        // Through an alias, the value is another module's to have.
+        let is_elsewhere = || {
+            program.resolver.resolve(*module, Space::Value, &Symbol::Own(path.clone()))
+                != Definition::Item(*module, path.clone())
+        };
+        members.is_empty()
+            || program.summary(*module).dead_code.nodes.iter().any(is_member)
+            || is_elsewhere()
     };
-    unmatched.map(|(pattern, _)| warning(pattern)).collect()
+    let declared = declared(program.input).into_iter();
+    let unmatched =
+        declared.filter(|(_, matches)| !matches.is_empty() && !matches.iter().any(is_there));
+    let error = |pattern: &Pattern| {
+        Diagnostic::error(format!("the entry point `{}` matches no export", pattern.text))
+            .at(Location::file(pattern.base.join("resbuild.toml")))
+            .with_help("correct the name after the module's, or remove the entry")
+    };
+    unmatched.map(|(pattern, _)| error(pattern)).collect()
 }
 
 /// A module, and the path of the export that is meant.
@@ -94,18 +138,11 @@ fn declared(input: &Input) -> BTreeMap<&Pattern, Vec<Export>> {
     let mut declared = BTreeMap::<_, Vec<_>>::new();
     for package in input.package_ids() {
         for pattern in &input[package].settings.entry_points {
-            let matches_file = pattern.matcher();
-            let names: Vec<_> = pattern.text.split('.').map(str::to_owned).collect();
-            let is_path = pattern.text.contains(['/', '*']) || pattern.text.ends_with(".res");
-            let inside =
-                names.strip_prefix(input[package].namespace.as_slice()).filter(|it| !it.is_empty());
-            let export = |module: ModuleId| match is_path {
-                true => {
-                    matches_file(&input.source_file(module, Side::Implementation)).then(Vec::new)
-                }
-                false => (inside.into_iter().chain([&names[..]]))
-                    .find(|names| names[0] == input[module].bare_name())
-                    .map(|names| names[1..].to_vec()),
+            let (export_of, namespace) =
+                (pattern.entry_point(), input[package].namespace.as_deref());
+            let export = |module: ModuleId| {
+                let source = || input.source_file(module, Side::Implementation);
+                export_of(namespace, input[module].bare_name(), &source)
             };
             let modules = input.module_ids().filter(|&module| input[module].package == package);
             declared
@@ -117,15 +154,20 @@ fn declared(input: &Input) -> BTreeMap<&Pattern, Vec<Export>> {
     declared
 }
 
-fn imported(linker: Linker, import: &Import) -> Vec<Edge> {
-    if import.reach == javascript::Reach::Loaded {
-        let itself = linker.exported(&Aspect::Module, &ItemPath::default());
-        return itself
-            .into_iter()
-            .map(|to| Edge { from: Key::ROOT, to, passes: REFERENCED })
-            .collect();
+fn imported(linker: Linker, members: &[String], reach: Reach) -> Vec<Edge> {
+    match reach {
+        Reach::Loaded => {
+            let itself = linker.exported(&Aspect::Module, &ItemPath::default()).into_iter();
+            return itself.map(|to| Edge { from: Key::ROOT, to, passes: REFERENCED }).collect();
+        }
+        Reach::Listed => return used(linker, &[], IMPORTED | API),
+        Reach::Imported | Reach::Mentioned | Reach::Possible => {}
     }
-    let members: Vec<_> = import.members.iter().map(|it| javascript::rescript_name(it)).collect();
+    // A method of every object, or a name that cannot be traced back, may stand for any member.
+    let is_traceable =
+        |name: &String| !name.contains('$') && !OBJECT_METHODS.contains(&name.as_str());
+    let members = members.iter().map(|name| javascript::rescript_name(name));
+    let members: Vec<_> = members.take_while(is_traceable).collect();
     let mut edges = used(linker, &members, IMPORTED);
     // The default export of a CommonJS module is all of its exports.
     let formats = &linker.program.input.options.output_formats;

@@ -23,7 +23,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 pub use collect::collect;
-pub use entry_points::unmatched_entry_points;
+pub use entry_points::{unmatched_entry_points, unmatched_exports};
 pub use facts::Facts;
 pub use why::{Explanation, Place};
 
@@ -58,6 +58,7 @@ impl Pass<Program<'_>, Finding> for DeadCode {
         let stale = self.stale_modules(program);
         stale.chunks(BATCH).for_each(|batch| self.link(program, batch));
         let entries = entry_points::all(program, &self.imports);
+        let unused = dependencies::unused(program, &entries);
         let edges: Vec<_> = entries.into_iter().flat_map(|entry| entry.edges).collect();
         self.graph.replace(Key::of("entry points"), &edges, &[]);
 
@@ -65,7 +66,7 @@ impl Pass<Program<'_>, Finding> for DeadCode {
         program.note_visited(solved.visited);
         let alerted = solved.alerted.iter().filter_map(|&key| program.module(key));
         self.judge(program, alerted.chain(stale).collect());
-        self.findings.values().flatten().cloned().chain(dependencies::unused(program)).collect()
+        self.findings.values().flatten().cloned().chain(unused).collect()
     }
 }
 

@@ -4,6 +4,7 @@
 //! are read to list them or to tell the new ones. The passes' state is read only after a change.
 
 mod passes;
+mod qualifiers;
 mod scripts;
 mod state;
 mod store;
@@ -14,13 +15,15 @@ use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Diagnostic, Digest, Engine, Error, Hasher, Ledger, Result};
+use serde::{Deserialize, Serialize};
 
 use crate::baseline::Baseline;
 use crate::dead_code::removal::{Outlines, Removals, Unimported};
 use crate::dead_code::{self, Explanation};
 use crate::finding::{Finding, Totals};
 use crate::input::Input;
-use scripts::Scan;
+use crate::javascript::Probes;
+use scripts::{Found, Scripts};
 use state::State;
 
 /// The engine that runs the steps, and the root's ledger, locked, that records them.
@@ -70,41 +73,64 @@ pub struct Analyzer {
     folder: Utf8PathBuf,
     state: Option<State>,
     is_saved: bool,
-    /// With the digest of the input that they are of.
-    findings: Option<(Digest, Arc<[Finding]>)>,
+    findings: Option<(Basis, Arc<[Finding]>)>,
+}
+
+/// All that some findings rest on.
+#[derive(Clone, Serialize, Deserialize)]
+struct Basis {
+    input: Digest,
+    probes: Probes,
+}
+
+impl Basis {
+    fn holds(&self, input: Digest) -> bool {
+        self.input == input && self.probes.still_hold()
+    }
 }
 
 impl Analyzer {
     pub fn run(&mut self, host: Host, input: &Input, detail: Detail) -> Result<Report> {
         self.select(host, input);
-        let (scans, script_folders) =
-            host.engine.phase("find scripts", || scripts::find(host.ledger, input));
-        let digest = digest_of(input, &scans);
+        let found = host.engine.phase("find scripts", || Found::new(host.ledger, input));
+        let digest = digest_of(input, &found);
         let warnings = dead_code::unmatched_entry_points(input);
         if detail == Detail::Totals
-            && let Some((known, totals)) = store::load::<(Digest, _)>(&self.folder.join("totals"))
-            && known == digest
+            && let Some((basis, totals)) = store::load::<(Basis, _)>(&self.folder.join("totals"))
+            && basis.holds(digest)
         {
+            let script_folders = found.discovery.folders;
             return Ok(Report { totals, warnings, script_folders, ..Report::default() });
         }
         let last = self.findings.take().or_else(|| store::load(&self.folder.join("findings")));
-        let (findings, work) = match &last {
-            Some((known, findings)) if *known == digest => (Arc::clone(findings), None),
+        let (basis, findings, work) = match &last {
+            Some((basis, findings)) if basis.holds(digest) => {
+                (basis.clone(), Arc::clone(findings), None)
+            }
             _ => {
-                let (findings, work) = self.solve(host, input, &scripts::read(host, &scans)?)?;
-                store::save(&self.folder.join("findings"), &(digest, &findings))?;
-                (findings, Some(work))
+                let (findings, work) = self.solve(host, input, &found.read(host, input)?)?;
+                let state = self.state.as_ref().expect("solving leaves a state");
+                let basis = Basis { input: digest, probes: state.specifiers.probes.clone() };
+                store::save(&self.folder.join("findings"), &(&basis, &findings))?;
+                (basis, findings, Some(work))
             }
         };
         let totals = Totals::of(&*findings);
         if work.is_some() || detail == Detail::Totals {
-            store::save(&self.folder.join("totals"), &(digest, &totals))?;
+            store::save(&self.folder.join("totals"), &(&basis, &totals))?;
         }
         let new = work
             .map(|_| newcomers(&findings, last.as_ref().map_or(&[], |it| &it.1)))
             .unwrap_or_default();
-        self.findings = Some((digest, Arc::clone(&findings)));
-        Ok(Report { totals, findings, new, warnings, script_folders, work })
+        self.findings = Some((basis, Arc::clone(&findings)));
+        Ok(Report {
+            totals,
+            findings,
+            new,
+            warnings,
+            script_folders: found.discovery.folders,
+            work,
+        })
     }
 
     /// Writes the passes' state, for the next process to start from. Skipping this loses only time.
@@ -144,6 +170,15 @@ impl Analyzer {
         })
     }
 
+    /// Why the analysis may call code dead that the project's files and settings keep alive.
+    pub fn unreadable_guards(&mut self, host: Host, input: &Input) -> Result<Vec<Diagnostic>> {
+        let mut faults = Found::new(host.ledger, input).discovery.faults();
+        faults.extend(self.query(host, input, |_, program| {
+            [program.specifiers.faults(), dead_code::unmatched_exports(program)].concat()
+        })?);
+        Ok(faults)
+    }
+
     /// The modules that nothing imports, each of which is either dead or an entry point.
     pub fn unimported(
         &mut self,
@@ -161,7 +196,8 @@ impl Analyzer {
         ask: impl FnOnce(&dead_code::DeadCode, &crate::program::Program) -> T,
     ) -> Result<T> {
         self.select(host, input);
-        let scripts = scripts::read(host, &scripts::find(host.ledger, input).0)?;
+        let found = Found::new(host.ledger, input);
+        let scripts = found.read(host, input)?;
         self.solve(host, input, &scripts)?;
         let state = self.state.as_mut().expect("solving leaves a state");
         state.query(host, input, &scripts, |passes, program| ask(&passes.dead_code, program))
@@ -184,7 +220,7 @@ impl Analyzer {
         &mut self,
         host: Host,
         input: &Input,
-        scripts: &[crate::program::Script],
+        scripts: &Scripts,
     ) -> Result<(Arc<[Finding]>, Work)> {
         let settings = settings_digest(input);
         let load = || {
@@ -207,16 +243,14 @@ fn settings_digest(input: &Input) -> Digest {
     Digest::of_value(&(&input.options, &input.packages))
 }
 
-fn digest_of(input: &Input, scans: &[Scan]) -> Digest {
+fn digest_of(input: &Input, scripts: &Found) -> Digest {
     let mut hasher = Hasher::default();
     hasher.add_digest(settings_digest(input));
     hasher.add_digest(Digest::of_value(&input.presumed_entry_points));
     for modules in input.modules.chunks(256) {
         hasher.add_digest(Digest::of_value(&modules));
     }
-    for scan in scans {
-        hasher.add(scan.subject.as_str()).add_digest(scan.digest);
-    }
+    hasher.add_digest(scripts.digest());
     hasher.finish()
 }
 

@@ -9,12 +9,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::passes::Passes;
+use super::scripts::Scripts;
 use super::summaries::{self, Summarise};
 use super::{Host, Work};
 use crate::finding::Finding;
 use crate::input::{Input, ModuleId};
+use crate::javascript::{self, Remembered};
 use crate::names::{ModuleNames, Resolver, name_key};
-use crate::program::{Program, Script};
+use crate::program::Program;
 use crate::reach::Key;
 use crate::summary::{Summary, Units};
 
@@ -25,6 +27,7 @@ pub struct State {
     pub settings: Digest,
     modules: FxHashMap<Key, Seen>,
     passes: Passes,
+    pub specifiers: Remembered,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -44,7 +47,8 @@ struct Difference {
 
 impl State {
     pub fn new(settings: Digest) -> State {
-        State { settings, modules: FxHashMap::default(), passes: Passes::default() }
+        let (modules, passes, specifiers) = Default::default();
+        State { settings, modules, passes, specifiers }
     }
 
     /// After an error the state is half updated, and must be dropped.
@@ -52,7 +56,7 @@ impl State {
         &mut self,
         host: Host,
         input: &Input,
-        scripts: &[Script],
+        scripts: &Scripts,
     ) -> Result<(Vec<Finding>, Work)> {
         let difference = self.summarise(host, input)?;
         let summarised = difference.edited.len();
@@ -72,7 +76,7 @@ impl State {
         &mut self,
         host: Host,
         input: &Input,
-        scripts: &[Script],
+        scripts: &Scripts,
         ask: impl FnOnce(&mut Passes, &Program) -> T,
     ) -> Result<T> {
         self.with_program(host, input, scripts, Difference::default(), ask)
@@ -118,7 +122,7 @@ impl State {
         &mut self,
         host: Host,
         input: &Input,
-        scripts: &[Script],
+        scripts: &Scripts,
         difference: Difference,
         work: impl FnOnce(&mut Passes, &Program) -> T,
     ) -> Result<T> {
@@ -137,12 +141,15 @@ impl State {
                 failure.get_or_init(|| error);
             }
         };
+        let known = std::mem::take(&mut self.specifiers);
+        let specifiers = javascript::Resolver::new(input, scripts.discovery, scripts.layout, known);
         let program = Program {
             input,
             resolver: Resolver::new(input, seen.iter().map(|it| &it.names).collect()),
             changed: affected(input, &seen, difference.edited, difference.unsettled),
             removed: difference.removed,
-            scripts,
+            scripts: &scripts.imports,
+            specifiers: &specifiers,
             keys: &keys,
             ids: keys.iter().copied().zip(input.module_ids()).collect(),
             load: &load,
@@ -151,6 +158,8 @@ impl State {
             visited: AtomicUsize::new(0),
         };
         let result = work(&mut self.passes, &program);
+        drop(program);
+        self.specifiers = specifiers.finish();
         failure.get().cloned().map_or(Ok(result), Err)
     }
 }

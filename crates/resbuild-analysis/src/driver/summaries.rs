@@ -7,6 +7,7 @@ use resbuild_engine::{
     Context, Digest, Error, Inputs, Ledger, Location, Outcome, Result, Step, files,
 };
 
+use super::qualifiers::qualifiers;
 use super::{Host, store};
 use crate::input::{Input, ModuleId, Side};
 use crate::summary::{Summary, Unit, Units};
@@ -52,7 +53,7 @@ impl<'s> Summarise<'s> {
             Some((made_from, summary)) if made_from == fingerprint(self.input, self.module) => {
                 Ok(summary)
             }
-            _ => self.write(self.with_units(Summary::of)?),
+            _ => self.write(self.with_units(summarise)?),
         }
     }
 
@@ -160,7 +161,7 @@ impl Step for Summarise<'_> {
 
     fn run(&self, _: &Context) -> Result<Outcome> {
         let slot = self.slot();
-        let summary = self.write(self.with_units(Summary::of)?)?;
+        let summary = self.write(self.with_units(summarise)?)?;
         if let Some((cache, key)) = slot
             && self.slot().is_some_and(|(_, now)| now == key)
         {
@@ -168,6 +169,14 @@ impl Step for Summarise<'_> {
         }
         Ok(self.outcome())
     }
+}
+
+fn summarise(units: Units) -> Summary {
+    let sides = [&units.implementation].into_iter().chain(&units.interface);
+    let written: Vec<_> = sides.flat_map(|unit| qualifiers(unit.source.text)).collect();
+    let mut summary = Summary::of(units);
+    summary.names.add_mentions(written);
+    summary
 }
 
 fn subject(input: &Input, module: ModuleId) -> Utf8PathBuf {

@@ -1,14 +1,55 @@
-//! Finds the scripts inside HTML, Vue, Svelte, Astro and MDX files.
+//! Finds the scripts inside HTML, Vue, Svelte, Astro and Markdown files.
 
 pub fn script_blocks<'t>(file_name: &str, text: &'t str) -> Vec<&'t str> {
     let mut blocks = script_elements(text);
     if file_name.ends_with(".astro") {
         blocks.extend(front_matter(text));
     }
-    if file_name.ends_with(".mdx") {
+    if is_markdown(file_name) {
         blocks.extend(module_paragraphs(text));
     }
     blocks
+}
+
+pub fn is_markdown(file_name: &str) -> bool {
+    [".md", ".mdx", ".svx"].iter().any(|ending| file_name.ends_with(ending))
+}
+
+/// Fenced code is shown, and never run.
+pub fn without_examples(markdown: &str) -> String {
+    let (mut kept, mut open_fence) = (String::new(), None);
+    for line in markdown.split_inclusive('\n') {
+        let start = line.trim_start();
+        let rest = start.trim_start_matches(['`', '~']);
+        let fence = &start[..start.len() - rest.len()];
+        match open_fence {
+            Some(open) if fence.starts_with(open) && rest.trim().is_empty() => open_fence = None,
+            Some(_) => {}
+            None if fence.len() >= 3 && !rest.contains('`') => open_fence = Some(fence),
+            None => kept.push_str(line),
+        }
+    }
+    kept
+}
+
+/// The pieces of `text` around `blocks`, which are slices of it.
+pub fn around<'t>(text: &'t str, blocks: &[&'t str]) -> Vec<&'t str> {
+    let offset = |block: &str| block.as_ptr().addr() - text.as_ptr().addr();
+    let mut spans: Vec<_> = blocks.iter().map(|it| (offset(it), offset(it) + it.len())).collect();
+    spans.sort_unstable();
+    let (mut pieces, mut done) = (Vec::new(), 0);
+    for (start, end) in spans.into_iter().chain([(text.len(), text.len())]) {
+        pieces.extend(text.get(done..start));
+        done = done.max(end);
+    }
+    pieces
+}
+
+/// Whether a piece ends in the opening tag of a script whose `src` is `path`.
+pub fn ends_in_script_tag(piece: &str, path: &str) -> bool {
+    piece.rsplit_once("<script").is_some_and(|(before, tag)| {
+        tag.contains("src") && tag.contains(path) && !before.contains(path)
+    })
 }
 
 fn script_elements(text: &str) -> Vec<&str> {

@@ -1,18 +1,25 @@
 //! What the project's JavaScript and TypeScript take from ReScript.
 
+mod computed;
+mod configs;
 mod discover;
+mod kind;
 mod markup;
+mod read;
 mod resolve;
 mod scan;
 mod stack;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use oxc_span::SourceType;
 use serde::{Deserialize, Serialize};
 
-pub use discover::{discover, is_script};
-pub use resolve::Outputs;
+pub use discover::{Discovery, discover};
+pub use kind::{FileKind, is_script};
+pub use read::imports_of_file;
+pub use resolve::{Probes, Remembered, Resolver, Target};
 use scan::Visibility;
 pub use scan::is_constant;
 
@@ -26,7 +33,7 @@ pub struct Import {
     pub reach: Reach,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Reach {
     /// By a module loader, which may add the extension.
     Imported,
@@ -34,6 +41,10 @@ pub enum Reach {
     Mentioned,
     /// For its effects alone, as by `import "x"`, a `<script src>` or a package's script.
     Loaded,
+    /// By a string that may be no path at all. It counts only if it leads straight to a module.
+    Possible,
+    /// By the config of a ReScript project outside the build, which lists the package.
+    Listed,
 }
 
 impl Import {
@@ -47,6 +58,9 @@ impl Import {
             let payload = str::strip_prefix(rest, '(').and_then(|it| it.split_once("\")"));
             payload.map_or(rest, |it| it.0).split('"').skip(1).step_by(2)
         };
+        if let Some(path) = after("genType.import").and_then(|rest| strings(rest).next()) {
+            return Some(Import::whole(path, Reach::Imported));
+        }
         let module = after("module")?;
         if !module.starts_with('(') {
             return Some(Import::whole(name, Reach::Imported));
@@ -67,10 +81,27 @@ impl Import {
             .then(|| Import::whole(pattern, Reach::Mentioned))
     }
 
+    /// What a symbolic link with this real path stands for.
+    pub fn of_link(real: &camino::Utf8Path) -> Option<Import> {
+        names_a_script(real.as_str()).then(|| Import::whole(real.as_str(), Reach::Possible))
+    }
+
+    /// A string that names a script, or is a relative path.
     pub fn mention(text: &str) -> Option<Import> {
+        Import::path_in(text).filter(|it| it.reach == Reach::Mentioned || text.starts_with('.'))
+    }
+
+    /// What a string may name, if it has the form of a path.
+    fn path_in(text: &str) -> Option<Import> {
         // Patterns are left out: Tailwind's or a linter's would keep every module alive.
-        (names_a_script(text) && !text.contains(['*', ' ', '\n']))
-            .then(|| Import::whole(text, Reach::Mentioned))
+        if text.len() > MAX_PATH_BYTES || text.contains(['*', '\n', '\0']) {
+            None
+        } else if names_a_script(text) {
+            Some(Import::whole(text, Reach::Mentioned))
+        } else {
+            let is_path = text.contains(['/', '\\']) && !text.contains("://");
+            is_path.then(|| Import::whole(text, Reach::Possible))
+        }
     }
 
     fn whole(specifier: &str, reach: Reach) -> Import {
@@ -78,68 +109,22 @@ impl Import {
     }
 }
 
+/// A longer string is data.
+const MAX_PATH_BYTES: usize = 1024;
+
 fn names_a_script(text: &str) -> bool {
-    [".js", ".mjs", ".cjs", ".jsx"].iter().any(|ending| text.ends_with(ending))
+    let extension = bare_path(text).rsplit_once('.').map_or("", |it| it.1);
+    ["js", "mjs", "cjs", "jsx"].iter().any(|known| extension.eq_ignore_ascii_case(known))
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Language {
-    Script,
-    /// HTML, or a component format with `<script>` blocks.
-    Markup,
-    /// `package.json`, whose strings may name entry points.
-    Manifest,
-    /// `tsconfig.json`, whose `paths` may hide a file's name behind an alias.
-    PathAliases,
-}
-
-impl Language {
-    fn of(file_name: &str) -> Option<Language> {
-        let (stem, extension) = file_name.rsplit_once('.')?;
-        match extension {
-            "js" | "mjs" | "cjs" | "jsx" | "ts" | "mts" | "cts" | "tsx" => Some(Language::Script),
-            "vue" | "svelte" | "astro" | "html" | "htm" | "mdx" => Some(Language::Markup),
-            "json" | "jsonc" if matches!(stem, "package" | "deno") => Some(Language::Manifest),
-            "json" if stem.starts_with("tsconfig") || stem.starts_with("jsconfig") => {
-                Some(Language::PathAliases)
-            }
-            _ => None,
-        }
+/// Without what is meant for a bundler: `worker-loader!` before the path, `?worker` after it.
+fn bare_path(specifier: &str) -> &str {
+    let path = specifier.rsplit('!').next().unwrap_or(specifier);
+    let path = path.split('?').next().unwrap_or(path);
+    match path.rsplit_once('#') {
+        Some((file, fragment)) if file.contains('.') && !fragment.contains(['/', '.']) => file,
+        _ => path,
     }
-}
-
-/// The imports of the file called `file_name`, sorted, each once.
-pub fn imports_of_file(file_name: &str, text: &str) -> Vec<Import> {
-    // UTF-16, which TypeScript and browsers read, arrives with a zero beside each ASCII character.
-    let is_wide = text.chars().take(4).any(|it| it == '\0');
-    let text = if is_wide { &text.replace('\0', "") } else { text };
-    let mut imports = match Language::of(file_name) {
-        Some(Language::Script | Language::Markup) if is_wide => all_of_each_file_named(text),
-        Some(Language::Script) if !is_compiler_output(text) => {
-            let language = SourceType::from_path(file_name).unwrap_or_default();
-            imports_of_script(text, language, Visibility::WholeProgram)
-        }
-        Some(Language::Markup) => (markup::script_blocks(file_name, text).into_iter())
-            .flat_map(|block| imports_of_script(block, SourceType::ts(), Visibility::Fragment))
-            .collect(),
-        Some(Language::Manifest) => quoted(text).filter_map(Import::mention).collect(),
-        Some(Language::PathAliases) => (quoted(text.split_once("\"paths\"").map_or("", |it| it.1)))
-            .filter(|target| !target.contains('*'))
-            .map(|target| Import::whole(target, Reach::Imported))
-            .collect(),
-        Some(Language::Script) | None => Vec::new(),
-    };
-    if matches!(Language::of(file_name), Some(Language::Markup | Language::Manifest)) {
-        let words = text.split(|it: char| it.is_whitespace() || "\"'=".contains(it));
-        let files =
-            words.filter_map(Import::mention).map(|it| Import { reach: Reach::Loaded, ..it });
-        imports.extend(files);
-    }
-    // A package's bare name leads to a ReScript file only through a manifest, which keeps it live.
-    imports.retain(|import| import.specifier.contains(['/', '.', '#']));
-    imports.sort();
-    imports.dedup();
-    imports
 }
 
 /// What a piece of JavaScript takes from other files, and from the scope around it.
@@ -159,7 +144,11 @@ pub fn read_raw(text: &str) -> Uses {
             let words = text.split(|it: char| !it.is_alphanumeric() && !"_$".contains(it));
             let chains = words.filter(|it| !it.is_empty()).map(|it| vec![it.to_owned()]).collect();
             Uses {
-                imports: imports_of_script(text, SourceType::unambiguous(), Visibility::Fragment),
+                imports: read::imports_of_script(
+                    text,
+                    SourceType::unambiguous(),
+                    Visibility::Fragment,
+                ),
                 chains,
             }
         }
@@ -168,7 +157,16 @@ pub fn read_raw(text: &str) -> Uses {
 
 /// The ReScript name of what the compiler calls `name` in JavaScript.
 pub fn rescript_name(name: &str) -> String {
-    const ESCAPES: [(&str, &str); 10] = [
+    const ESCAPES: [(&str, &str); 19] = [
+        ("$amp", "&"),
+        ("$bang", "!"),
+        ("$caret", "^"),
+        ("$eq", "="),
+        ("$great", ">"),
+        ("$hash", "#"),
+        ("$less", "<"),
+        ("$question", "?"),
+        ("$tilde", "~"),
         ("$plus", "+"),
         ("$percent", "%"),
         ("$pipe", "|"),
@@ -186,30 +184,4 @@ pub fn rescript_name(name: &str) -> String {
         return name;
     }
     ESCAPES.iter().fold(name, |name, (escape, character)| name.replace(escape, character))
-}
-
-fn imports_of_script(text: &str, language: SourceType, visibility: Visibility) -> Vec<Import> {
-    // Plain `.js` files often hold JSX, and Flow annotations mostly read as TypeScript.
-    (scan::scan(text, language, visibility))
-        .or_else(|| scan::scan(text, SourceType::tsx(), visibility))
-        .map(|scanned| scanned.imports)
-        .unwrap_or_else(|| all_of_each_file_named(text))
-}
-
-/// What to assume of a script that is half typed, garbled, huge, or in a dialect of its own.
-fn all_of_each_file_named(text: &str) -> Vec<Import> {
-    let paths = quoted(text).filter(|it| it.contains('/') && !it.contains('*'));
-    paths.map(|path| Import::whole(path, Reach::Imported)).collect()
-}
-
-/// What ReScript wrote says nothing that its sources do not, and may be left from deleted ones.
-fn is_compiler_output(text: &str) -> bool {
-    text.lines().take(4).any(|line| {
-        line.starts_with("// Generated by ReScript") || line.ends_with("by genType. */")
-    })
-}
-
-/// The stretches of `text` between two quotes that have no space in them.
-fn quoted(text: &str) -> impl Iterator<Item = &str> {
-    text.split(['"', '\'', '`']).filter(|it| !it.is_empty() && !it.contains(char::is_whitespace))
 }

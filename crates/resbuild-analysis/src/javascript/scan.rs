@@ -9,7 +9,11 @@ use oxc_parser::{ParseOptions, Parser};
 use oxc_span::SourceType;
 use rustc_hash::FxHashMap;
 
-use super::{Import, Reach, Uses};
+use super::computed::{self, Paths};
+use super::{Import, Reach, Uses, names_a_script, words};
+
+/// A larger script is a bundle, whose many strings would each be tried as a path to no avail.
+const MAX_HAND_WRITTEN_BYTES: usize = 256 << 10;
 
 /// How much of a file's use of its imports the scan can see.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,9 +26,14 @@ pub enum Visibility {
 /// `None` if the text is not a program of this type, or is past the limits.
 pub fn scan(text: &str, language: SourceType, visibility: Visibility) -> Option<Uses> {
     parse(text, language, |program| {
-        let mut scan = Scan::default();
+        let is_hand_written = text.len() <= MAX_HAND_WRITTEN_BYTES;
+        let paths = if is_hand_written { Paths::of(program) } else { Paths::default() };
+        let mut scan = Scan { paths, is_hand_written, ..Scan::default() };
         scan.visit_program(program);
-        scan.finish(visibility)
+        scan.found.extend(computed::from_loose_parts(&scan.loads, &scan.strings, text));
+        // Both can use an import in a way that the tree does not show.
+        let hides_uses = scan.uses.contains_key("eval") || text.contains("@jsx");
+        scan.finish(if hides_uses { Visibility::Fragment } else { visibility })
     })
 }
 
@@ -74,6 +83,12 @@ struct Scan {
     bound: Vec<(String, Taken)>,
     /// For each identifier, the chains of members read from it. An empty chain is a use of it all.
     uses: FxHashMap<String, Vec<Vec<String>>>,
+    paths: Paths,
+    is_hand_written: bool,
+    /// Every string of a hand-written script.
+    strings: Vec<String>,
+    /// The pattern of each argument of a loader.
+    loads: Vec<String>,
 }
 
 impl Scan {
@@ -136,7 +151,8 @@ impl Scan {
         };
         let parameter = callback.params.items.first()?;
         (then.static_property_name()? == "then").then_some(())?;
-        self.bind(&parameter.pattern, Taken::module(specifier(&import.source)?));
+        let module = self.load(&import.source);
+        self.bind(&parameter.pattern, module);
         self.visit_arguments(&call.arguments);
         Some(())
     }
@@ -147,52 +163,67 @@ impl Scan {
         let argument = call.arguments.first()?.as_expression()?;
         let patterns: Vec<_> = match argument {
             Expression::ArrayExpression(all) => {
-                all.elements.iter().filter_map(|it| specifier(it.as_expression()?)).collect()
+                all.elements.iter().filter_map(|it| it.as_expression()).collect()
             }
-            one => specifier(one).into_iter().collect(),
+            one => vec![one],
         };
         let tail = match callee.static_property_name()? {
             "glob" | "globEager" if !callee.object().is_identifier_reference() => "",
             "context" if callee.object().is_specific_id("require") => "/*",
+            "webpackContext" => "/*",
             _ => return None,
         };
-        for pattern in patterns.into_iter().filter(|it| !it.starts_with('!')) {
-            self.take(Taken::module(pattern + tail));
+        for pattern in patterns {
+            let pattern = self.load(pattern).specifier;
+            if !pattern.starts_with('!') {
+                self.take(Taken::module(pattern + tail));
+            }
         }
         Some(())
     }
-}
 
-/// The text of a specifier, with `*` for each part that is computed.
-fn specifier(expression: &Expression) -> Option<String> {
-    match expression.get_inner_expression() {
-        Expression::StringLiteral(text) => Some(text.value.to_string()),
-        Expression::TemplateLiteral(template) => {
-            let parts: Vec<_> = template.quasis.iter().map(|it| it.value.raw.as_str()).collect();
-            Some(parts.join("*"))
+    /// The module that the argument of `import` or `require` names.
+    fn load(&mut self, source: &Expression) -> Taken {
+        if !matches!(source, Expression::StringLiteral(_)) {
+            self.visit_expression(source);
         }
-        Expression::BinaryExpression(sum) => {
-            let side = |side| specifier(side).unwrap_or_else(|| "*".into());
-            Some(side(&sum.left) + &side(&sum.right))
-        }
-        _ => None,
+        Taken::module(self.loads.push_mut(self.paths.pattern(source)).as_str())
     }
-}
 
-/// What `require("x").a` or `(await import("x")).a` stands for.
-fn loaded(expression: &Expression) -> Option<Taken> {
-    let (base, members) = member_chain(expression);
-    let source = match base {
-        Expression::CallExpression(call) if call.callee.is_specific_id("require") => {
-            call.arguments.first()?.as_expression()?
-        }
-        Expression::AwaitExpression(awaited) => match awaited.argument.get_inner_expression() {
-            Expression::ImportExpression(import) => &import.source,
+    /// What `require("x").a` or `(await import("x")).a` stands for.
+    fn loaded(&mut self, expression: &Expression) -> Option<Taken> {
+        let (base, members) = member_chain(expression);
+        let source = match base {
+            Expression::CallExpression(call) if call.callee.is_specific_id("require") => {
+                call.arguments.first()?.as_expression()?
+            }
+            Expression::AwaitExpression(awaited) => match awaited.argument.get_inner_expression() {
+                Expression::ImportExpression(import) => &import.source,
+                _ => return None,
+            },
             _ => return None,
-        },
-        _ => return None,
-    };
-    Some(Taken { specifier: specifier(source)?, members })
+        };
+        Some(Taken { members, ..self.load(source) })
+    }
+
+    fn note_string(&mut self, text: &str) {
+        let is_wanted = self.is_hand_written || names_a_script(text);
+        self.found.extend(Import::path_in(text).filter(|_| is_wanted));
+        self.note_part(text);
+    }
+
+    /// Text that may be a part of a path, or hold paths.
+    fn note_part(&mut self, text: &str) {
+        if !self.is_hand_written {
+            return;
+        }
+        if text.contains(char::is_whitespace) {
+            // A command line, or the code of a worker or of a virtual module.
+            self.found.extend(words::paths_in_text(text).filter(|it| it.reach != Reach::Possible));
+        } else {
+            self.strings.push(text.to_owned());
+        }
+    }
 }
 
 /// Splits `base.a["b"]` into `base` and the names after it.
@@ -251,7 +282,7 @@ impl<'a> Visit<'a> for Scan {
     }
 
     fn visit_variable_declarator(&mut self, declarator: &VariableDeclarator<'a>) {
-        match declarator.init.as_ref().and_then(loaded) {
+        match declarator.init.as_ref().and_then(|value| self.loaded(value)) {
             Some(taken) => {
                 self.found.push(Import::whole(&taken.specifier, Reach::Loaded));
                 self.bind(&declarator.id, taken);
@@ -259,19 +290,26 @@ impl<'a> Visit<'a> for Scan {
             }
             None => walk::walk_variable_declarator(self, declarator),
         }
+        self.paths.define(declarator);
     }
 
     fn visit_expression_statement(&mut self, statement: &ExpressionStatement<'a>) {
         // A module loaded only for its effects gives nothing away.
-        match loaded(&statement.expression).filter(|taken| taken.members.is_empty()) {
-            Some(module) => self.found.push(Import::whole(&module.specifier, Reach::Loaded)),
+        match self.loaded(&statement.expression) {
+            Some(Taken { specifier, members }) if members.is_empty() => {
+                self.found.push(Import::whole(&specifier, Reach::Loaded))
+            }
+            Some(member) => self.take(member),
             None => walk::walk_expression_statement(self, statement),
         }
     }
 
     fn visit_expression(&mut self, expression: &Expression<'a>) {
-        if let Some(taken) = loaded(expression) {
+        if let Some(taken) = self.loaded(expression) {
             return self.take(taken);
+        }
+        if self.is_hand_written {
+            self.found.extend(self.paths.mention(expression));
         }
         match member_chain(expression) {
             (Expression::Identifier(base), members) => self.note_use(&base.name, members),
@@ -286,10 +324,8 @@ impl<'a> Visit<'a> for Scan {
     }
 
     fn visit_import_expression(&mut self, import: &ImportExpression<'a>) {
-        match specifier(&import.source) {
-            Some(specifier) => self.take(Taken::module(specifier)),
-            None => walk::walk_import_expression(self, import),
-        }
+        let module = self.load(&import.source);
+        self.take(module);
     }
 
     fn visit_jsx_member_expression(&mut self, element: &JSXMemberExpression<'a>) {
@@ -309,6 +345,10 @@ impl<'a> Visit<'a> for Scan {
     }
 
     fn visit_string_literal(&mut self, text: &StringLiteral<'a>) {
-        self.found.extend(Import::mention(&text.value));
+        self.note_string(&text.value);
+    }
+
+    fn visit_template_element(&mut self, text: &TemplateElement<'a>) {
+        self.note_part(&text.value.raw);
     }
 }

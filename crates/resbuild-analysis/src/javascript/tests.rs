@@ -5,10 +5,11 @@ use super::imports_of_file;
 /// Each import as `specifier:member.member`.
 #[track_caller]
 fn check(file_name: &str, text: &str, expected: &[&str]) {
-    let mut found = imports_of_file(file_name, text);
+    let mut found = imports_of_file(file_name.into(), text);
     found.retain(|import| import.reach != super::Reach::Loaded);
-    let found: Vec<_> =
+    let mut found: Vec<_> =
         found.iter().map(|it| format!("{}:{}", it.specifier, it.members.join("."))).collect();
+    found.dedup();
     assert_eq!(found, expected, "in {text}");
 }
 
@@ -73,14 +74,32 @@ fn require_and_dynamic_import_are_followed() {
 fn a_file_named_in_a_string_is_taken_whole_but_a_pattern_is_not() {
     check(
         "a.js",
-        r#"new URL("./W.res.mjs", base); content = ["./src/**/*.res.mjs"]"#,
+        r#"new URL("./W.res.mjs", import.meta.url); content = ["./src/**/*.res.mjs"]"#,
         &["./W.res.mjs:"],
     );
-    check(
-        "package.json",
-        r#"{"main": "src/A.js", "scripts": {"a": "node src/B.js"}}"#,
-        &["src/A.js:"],
-    );
+    check("run.sh", "node src/Run.js && esbuild src/A.js --outdir=.", &["src/A.js:"]);
+}
+
+#[test]
+fn a_computed_path_is_followed_as_far_as_it_is_known() {
+    let specifiers = |text: &str| -> Vec<_> {
+        let imports = imports_of_file("a.js".into(), text).into_iter();
+        imports.filter(|it| it.members == ["a"]).map(|it| it.specifier).collect()
+    };
+    for (path, expected) in [
+        (r#"path.join(__dirname, "src", "A.js")"#, "./src/A.js"),
+        (r#"resolve(process.cwd(), "src", name)"#, "*/src/*"),
+        (r#"new URL("src/A.js", import.meta.url).href"#, "./src/A.js"),
+        (r#"[folder, "A.js"].join("/")"#, "./src/A.js"),
+        (r#"`${dirname(fileURLToPath(import.meta.url))}/A`"#, "./A"),
+        (r#"parts.join("/")"#, "*"),
+        (r#"changed + "/A.js""#, "*/A.js"),
+        (r#"shadowed + "/A.js""#, "*/A.js"),
+    ] {
+        let variables = r#"let folder = "./src", changed = "a", shadowed = "b"; changed = "c""#;
+        let text = format!("{variables}; (shadowed => require({path}).a)");
+        assert_eq!(specifiers(&text), [expected], "in {path}");
+    }
 }
 
 #[test]
@@ -90,6 +109,7 @@ fn script_blocks_are_read() {
     check("a.html", r#"<SCRIPT type=module>import { a } from "./A"</SCRIPT>"#, &["./A:a"]);
     check("a.astro", "---\nimport { a } from './A'\n---\n<p/>", &["./A:a"]);
     check("a.mdx", "# Title\n\nimport { a } from './A'\n\nText", &["./A:a"]);
+    check("a.md", "See ./A.js:\n```js\nimport { a } from './A'\n```\n", &[]);
 }
 
 #[test]

@@ -47,6 +47,12 @@ impl ModuleNames {
         &self.mentions
     }
 
+    pub fn add_mentions(&mut self, names: Vec<Key>) {
+        self.mentions.extend(names);
+        self.mentions.sort_unstable();
+        self.mentions.dedup();
+    }
+
     /// Whether every symbol that leads into this module resolves as it did with `old`.
     pub fn resolves_like(&self, old: &ModuleNames) -> bool {
         self.has_interface == old.has_interface && self.aliases == old.aliases

@@ -1,4 +1,4 @@
-//! Which top-level keys exist, and which builder heeds them.
+//! Which keys exist, and which builder heeds them.
 
 use resbuild_engine::{Diagnostic, Result};
 
@@ -56,6 +56,47 @@ const RENAMED: &[(&str, &str)] = &[
     ("compiler-flags", "bsc-flags"),
 ];
 
+const REANALYZE: &[&str] = &["analysis", "suppress", "unsuppress", "transitive"];
+
+/// The keys of the objects under `key`, in either version. `None` if any name will do.
+fn keys_under(key: &str) -> Option<&'static [&'static str]> {
+    Some(match key {
+        "reanalyze" => REANALYZE,
+        "sources" | "subdirs" => &[
+            "dir",
+            "subdirs",
+            "type",
+            "files",
+            "public",
+            "generators",
+            "resources",
+            "group",
+            "internal-depends",
+        ],
+        "files" => &["slow-re", "excludes"],
+        "generators" => &["name", "command", "edge"],
+        "package-specs" => &["module", "in-source", "suffix"],
+        "warnings" => &["number", "error"],
+        "jsx" => &["version", "module", "mode", "preserve", "v3-dependencies"],
+        "reason" => &["react-jsx"],
+        "js-post-build" => &["cmd"],
+        "editor" => &["autocomplete"],
+        "gentypeconfig" => &[
+            "module",
+            "moduleResolution",
+            "generatedFileExtension",
+            "exportInterfaces",
+            "shims",
+            "debug",
+            "language",
+            "path",
+            "importPath",
+            "suffix",
+        ],
+        _ => return None,
+    })
+}
+
 /// The top level of a configuration, showing only what one builder reads.
 pub(super) struct Keys<'a> {
     pub root: Field<'a>,
@@ -81,10 +122,25 @@ impl<'a> Keys<'a> {
         self.get(key)?.into_iter().flat_map(Field::one_or_many).map(read).collect()
     }
 
-    /// A warning for each key that has no effect.
+    /// A warning for each key that has no effect, at any depth.
     pub fn notices(&self) -> Vec<Diagnostic> {
-        let unheeded = self.root.members().filter(|field| !self.heeds(field.name));
-        unheeded.map(|field| self.notice(field.name).at(field.location())).collect()
+        self.root.members().flat_map(|field| self.notices_of(field)).collect()
+    }
+
+    /// The warnings about `reanalyze`, and about keys that may be meant for it.
+    pub fn misspelt_guards(&self) -> Vec<Diagnostic> {
+        let is_near = |key: &str, known: &str| strsim::damerau_levenshtein(key, known) <= 2;
+        let is_guard = |field: &Field| {
+            REANALYZE.iter().chain(&["reanalyze"]).any(|known| is_near(field.name, known))
+        };
+        self.root.members().filter(is_guard).flat_map(|field| self.notices_of(field)).collect()
+    }
+
+    fn notices_of(&self, field: Field) -> Vec<Diagnostic> {
+        match self.heeds(field.name) {
+            true => nested_notices(field),
+            false => vec![self.notice(field.name).at(field.location())],
+        }
     }
 
     fn notice(&self, key: &str) -> Diagnostic {
@@ -93,6 +149,10 @@ impl<'a> Keys<'a> {
             let help = old_name(key).map_or("remove it".to_owned(), |old| format!("use `{old}`"));
             let message = format!("`{key}` has no effect with ReScript {version}");
             return Diagnostic::warning(message).with_help(help);
+        }
+        if REANALYZE.contains(&key) {
+            return Diagnostic::warning(format!("unknown key `{key}`"))
+                .with_help("move it into `reanalyze`");
         }
         let nearest = text::nearest(key, self.known()).unwrap_or_default();
         Diagnostic::warning(format!("unknown key `{key}`"))
@@ -110,6 +170,20 @@ impl<'a> Keys<'a> {
         };
         own.iter().chain(COMMON).copied()
     }
+}
+
+fn nested_notices(block: Field) -> Vec<Diagnostic> {
+    let Some(known) = keys_under(block.name) else { return Vec::new() };
+    let notices = |field: Field| {
+        if known.contains(&field.name) {
+            return nested_notices(field);
+        }
+        let nearest = text::nearest(field.name, known.iter().copied()).unwrap_or_default();
+        let warning =
+            Diagnostic::warning(format!("unknown key `{}` in `{}`", field.name, block.name));
+        vec![warning.at(field.location()).with_help(format!("did you mean `{nearest}`?"))]
+    };
+    block.one_or_many().flat_map(Field::members).flat_map(notices).collect()
 }
 
 fn old_name(key: &str) -> Option<&'static str> {

@@ -48,6 +48,8 @@ pub struct Config {
     pub reanalyze: Reanalyze,
     /// Warnings about the file itself.
     pub notices: Vec<Diagnostic>,
+    /// Those of them that are about the `reanalyze` block, which keeps code from being removed.
+    pub misspelt_guards: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -137,6 +139,7 @@ impl Config {
             js_post_build: keys.read("js-post-build", |it| it.require("cmd")?.string())?,
             reanalyze: keys.read("reanalyze", Reanalyze::parse)?.unwrap_or_default(),
             notices: keys.notices(),
+            misspelt_guards: keys.misspelt_guards(),
         })
     }
 

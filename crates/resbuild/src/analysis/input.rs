@@ -1,8 +1,9 @@
 //! Describes a built project to the analyses.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
-use camino::Utf8Path;
+use camino::{Utf8Path, Utf8PathBuf};
 
 use resbuild_analysis::input::*;
 use resbuild_analysis::{Analysis, Level, Rule};
@@ -24,8 +25,9 @@ pub struct Overrides {
     pub production: bool,
     pub transitive: Option<bool>,
     pub externals: bool,
-    /// Take each package that could be published for a library.
-    pub protects_published: bool,
+    /// Code will be removed. So each package that could be published is taken for a library, and
+    /// files of every format are searched for imports.
+    pub is_for_removal: bool,
 }
 
 /// `compilation` must have succeeded.
@@ -41,7 +43,17 @@ pub fn describe(
         )
         .with_help("remove -bs-no-bin-annot from the compiler flags, or pass --no-analyze"));
     }
-    let describer = Describer { project, overrides, root: project.package_at(&project.root) };
+    let describer = Describer {
+        project,
+        overrides,
+        root: project.package_at(&project.root),
+        settings: settings_in_force(project)?,
+        workspace_suppress: if overrides.is_for_removal {
+            workspace_suppress(project)?
+        } else {
+            Vec::new()
+        },
+    };
     let is_11 = project.packages.iter().any(|it| it.generation() == Generation::V11);
     Ok(Input {
         layout: if is_11 { Layout::V11 } else { Layout::V12 },
@@ -63,16 +75,52 @@ pub fn why_unseen(package: &project::Package, production: bool) -> Option<&'stat
     }
 }
 
+/// Each `resbuild.toml` whose entry points, libraries and script roots count. Those of the
+/// workspace do even in a member with a file of its own, as they only ever keep code alive.
+pub fn settings_in_force(project: &Project) -> Result<Vec<Cow<'_, project::Settings>>> {
+    let own = project.packages.iter().map(|package| &package.settings).chain([&project.settings]);
+    let mut all: Vec<_> = own.filter(|it| it.folder != "").map(Cow::Borrowed).collect();
+    if project.root != project.workspace && project.settings.folder != project.workspace {
+        all.extend(project::Settings::read(&project.workspace)?.map(Cow::Owned));
+    }
+    all.sort_by(|a, b| a.folder.cmp(&b.folder));
+    all.dedup_by(|a, b| a.folder == b.folder);
+    Ok(all)
+}
+
+/// As real paths.
+pub fn js_roots(settings: &[Cow<project::Settings>]) -> Vec<Utf8PathBuf> {
+    let roots =
+        settings.iter().flat_map(|it| it.analysis.js_roots.iter().map(|root| it.folder.join(root)));
+    roots.map(|root| resbuild_engine::files::real_path(&root).unwrap_or(root)).collect()
+}
+
+/// What the monorepo's own config suppresses, when one of its members is built alone.
+fn workspace_suppress(project: &Project) -> Result<Vec<Pattern>> {
+    let config =
+        project::config::path_in(&project.workspace).filter(|_| project.root != project.workspace);
+    let config =
+        config.map(|path| project::read_json(&path, project::text::MAX_MIB)).transpose()?;
+    let listed = &config.flatten().unwrap_or_default()["reanalyze"]["suppress"];
+    let texts =
+        listed.as_array().into_iter().flatten().chain([listed]).filter_map(|it| it.as_str());
+    Ok(texts
+        .map(|text| Pattern { base: project.workspace.clone(), text: text.to_owned() })
+        .collect())
+}
+
 /// Whether npm would publish it, and the settings do not say whether it is a library.
 pub fn may_be_published(project: &Project, package: &project::Package) -> bool {
     let is_unsaid = package.settings.analysis.library.is_none()
         && !project.settings.analysis.libraries.contains(&package.name);
-    let manifest =
-        || project::read_json(&package.root.join("package.json"), project::text::MAX_MIB).ok()?;
-    let is_public = |it: serde_json::Value| {
-        it["private"] != true && it["name"].is_string() && it["version"].is_string()
+    let is_public = || match project::read_manifest(&package.root.join("package.json")) {
+        Ok(Some(it)) => {
+            it["private"] != true && it["name"].is_string() && it["version"].is_string()
+        }
+        Ok(None) => false,
+        Err(_) => true,
     };
-    package.local && !package.modules().is_empty() && is_unsaid && manifest().is_some_and(is_public)
+    package.local && !package.modules().is_empty() && is_unsaid && is_public()
 }
 
 fn describe_module(project: &Project, compiled: &CompiledModule) -> Module {
@@ -99,6 +147,8 @@ struct Describer<'d> {
     overrides: &'d Overrides,
     /// Whose `reanalyze` block applies where a package's own is silent.
     root: Option<&'d project::Package>,
+    settings: Vec<Cow<'d, project::Settings>>,
+    workspace_suppress: Vec<Pattern>,
 }
 
 impl Describer<'_> {
@@ -117,7 +167,7 @@ impl Describer<'_> {
             (*transitive == Some(true), "transitive"),
             (*transitive == Some(false), "intransitive"),
             (*externals, "externals"),
-            (self.overrides.protects_published, "published"),
+            (self.overrides.is_for_removal, "removal"),
         ];
         let formats: BTreeSet<_> = (project.packages.iter().flat_map(|it| &it.profile.specs))
             .map(|spec| (&spec.suffix, spec.base, spec.system == ModuleSystem::CommonJs))
@@ -128,25 +178,24 @@ impl Describer<'_> {
             is_commonjs,
         };
         let folder = self.settings_folder();
-        let js_roots = project.settings.analysis.js_roots.iter().map(|root| folder.join(root));
-        let js_roots =
-            js_roots.map(|root| resbuild_engine::files::real_path(&root).unwrap_or(root));
+        let gentype = project.packages.iter().filter_map(|it| it.config.gentype.as_ref());
+        let gentype_suffixes: BTreeSet<_> = gentype.map(|it| it.extension.clone()).collect();
         Options {
             root: project.root.clone(),
             production: *production,
             overrides: flags.iter().filter(|(is_on, _)| *is_on).map(|(_, name)| *name).collect(),
             output_formats: formats.into_iter().map(format).collect(),
+            gentype_suffixes: gentype_suffixes.into_iter().collect(),
             build_folders: &project::BUILD_FOLDERS,
             // JavaScript anywhere in the monorepo may import from this part of it.
-            js_roots: js_roots.chain([project.workspace.clone()]).collect(),
+            js_roots: [js_roots(&self.settings), vec![project.workspace.clone()]].concat(),
+            reads_every_file: self.overrides.is_for_removal,
             js_ignore: patterns(folder, &project.settings.analysis.js_ignore).collect(),
         }
     }
 
     fn package(&self, package: &project::Package) -> Result<Package> {
         let is_reported = package.local && why_unseen(package, self.overrides.production).is_none();
-        let flags = &package.config.compiler_flags;
-        let opened = flags.windows(2).filter(|it| it[0] == "-open").flat_map(|it| it[1].split('.'));
         Ok(Package {
             name: package.name.clone(),
             root: package.root.clone(),
@@ -155,7 +204,7 @@ impl Describer<'_> {
             is_local: package.local,
             is_reported,
             dependencies: self.dependencies(package),
-            implicit_modules: opened.map(str::to_owned).collect(),
+            implicit_modules: implicit_modules(&package.config),
             settings: match is_reported {
                 true => self.settings(package)?,
                 // Code that we cannot see may use any of it, and so all that it uses.
@@ -180,7 +229,7 @@ impl Describer<'_> {
             Dependency {
                 package: PackageId(id.0 as u32),
                 is_dev,
-                range: range.filter(|_| !is_member),
+                range: range.filter(|_| !is_member && !is_tool_of(config, &dependency.name)),
             }
         };
         let ordinary = package.dependencies.iter().map(|id| dependency(id, false));
@@ -194,9 +243,12 @@ impl Describer<'_> {
         let (own, shared) = (&package.settings.analysis, &self.project.settings.analysis);
         let configured =
             blocks.clone().find_map(|(config, block, _)| Some((config, block.analysis.as_ref()?)));
-        let entry_points: BTreeSet<_> = patterns(&package.root, &own.entry_points)
-            .chain(patterns(self.settings_folder(), &shared.entry_points))
-            .collect();
+        let applies = |it: &&Cow<project::Settings>| {
+            [&package.root, &self.project.root, &self.project.workspace].contains(&&it.folder)
+        };
+        let in_force = self.settings.iter().filter(applies);
+        let entry_points: BTreeSet<_> =
+            in_force.flat_map(|it| patterns(&it.folder, &it.analysis.entry_points)).collect();
         Ok(Settings {
             analyses: match configured {
                 _ if !self.overrides.analyses.is_empty() => self.overrides.analyses.clone(),
@@ -210,19 +262,43 @@ impl Describer<'_> {
                 || own.externals.or(shared.externals).unwrap_or(false),
             lints: lint_levels([&self.project.settings, &package.settings])?,
             is_library: own.library == Some(true)
-                || self.overrides.protects_published && may_be_published(self.project, package)
-                || shared.libraries.contains(&package.name),
+                || self.overrides.is_for_removal && may_be_published(self.project, package)
+                || self.settings.iter().any(|it| it.analysis.libraries.contains(&package.name)),
             entry_points: entry_points.into_iter().collect(),
             suppress: blocks
                 .clone()
                 .flat_map(|(_, it, root)| patterns(root, &it.suppress))
+                .chain(self.workspace_suppress.iter().cloned())
                 .collect(),
             unsuppress: blocks.flat_map(|(_, it, root)| patterns(root, &it.unsuppress)).collect(),
         })
     }
 }
 
-fn patterns<'p>(base: &'p Utf8Path, texts: &'p [String]) -> impl Iterator<Item = Pattern> + 'p {
+/// The modules that flags such as `-open` name, and the one that JSX compiles to.
+fn implicit_modules(config: &project::config::Config) -> Vec<String> {
+    let has_jsx = config.legacy_jsx || config.jsx.version.is_some();
+    let jsx = config.jsx.module.as_deref().or(has_jsx.then_some("React"));
+    let flags = config.compiler_flags.iter().map(String::as_str);
+    let names = flags.chain(jsx).flat_map(|text| text.split(['.', '=', ' ']));
+    names.filter(|name| name.starts_with(char::is_alphabetic)).map(project::capitalise).collect()
+}
+
+/// Whether the config runs something of the package, or points the compiler at it.
+fn is_tool_of(config: &project::config::Config, package: &str) -> bool {
+    let tools = config.ppx.iter().chain(&config.preprocessor);
+    let generators = config.sources.iter().flat_map(|rule| &rule.generators);
+    let commands = (tools.flat_map(|tool| [&tool.program, &tool.arguments]))
+        .chain(generators.map(|edge| &edge.command))
+        .chain(&config.js_post_build)
+        .chain(&config.compiler_flags)
+        .chain(&config.external_includes)
+        .chain(config.external_stdlib.as_ref().map(|it| &it.name));
+    let mut words = commands.flat_map(|command| command.split([' ', '=', '"', '\'']));
+    words.any(|word| format!("/{word}/").contains(&format!("/{package}/")))
+}
+
+pub fn patterns<'p>(base: &'p Utf8Path, texts: &'p [String]) -> impl Iterator<Item = Pattern> + 'p {
     texts.iter().map(|text| Pattern { base: base.to_owned(), text: text.clone() })
 }
 

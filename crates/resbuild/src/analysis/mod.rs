@@ -9,7 +9,7 @@ use resbuild_compile::{Compilation, Workshop};
 use resbuild_engine::{Diagnostic, Location, Result, Severity};
 use resbuild_project::Project;
 
-pub use input::{Overrides, may_be_published, why_unseen};
+pub use input::{Overrides, js_roots, may_be_published, patterns, settings_in_force, why_unseen};
 
 use crate::cli::BuildArguments;
 use crate::session::Novelty;

@@ -1,5 +1,7 @@
 //! Code that only JavaScript uses.
 
+use resbuild_testkit::{Compiler, Project};
+
 use crate::check::*;
 
 #[test]
@@ -165,4 +167,48 @@ fn a_bundler_may_add_a_platform_or_an_index_to_a_path() {
         let widget = 1
         "#,
     );
+}
+
+#[test]
+fn imports_are_resolved_again_when_anything_that_they_read_changes() {
+    let project = Project::new(
+        Compiler::V12,
+        r##"
+        //- src/a/First.res
+        let used = 1
+        //- src/b/Second.res
+        let used = 2
+        //- main.js
+        import { used } from "alias/x"
+        import { used as other } from "#own/x"
+        //- tsconfig.json
+        {"extends": "shared/base.json"}
+        //- node_modules/shared/base.json
+        {}
+        "##,
+    );
+    let expect = |dead: &[&str]| {
+        let totals = format!("{} dead-code finding", dead.len());
+        project.build().assert_stderr(if dead.is_empty() { "no findings" } else { &totals });
+        project.resbuild(&["build", "-v"]).assert_stderr("analysis: nothing changed");
+        let found = findings(&project, &[]);
+        let files: Vec<_> = found.iter().map(|it| it["file"].as_str().unwrap()).collect();
+        let is_same = |(file, name): (&&str, &&str)| file.contains(name);
+        assert!(files.len() == dead.len() && files.iter().zip(dead).all(is_same), "{files:?}");
+    };
+    expect(&["First", "Second"]);
+    let paths = r#"{"compilerOptions": {"paths": {"alias/*": ["../../src/a/First"]}}}"#;
+    project.write("node_modules/shared/base.json", paths);
+    expect(&["Second"]);
+    project.write("package.json", r##"{"imports": {"#own/*": "./src/*/Second.res.mjs"}}"##);
+    expect(&["Second"]);
+    project.rename("src/b", "src/x");
+    expect(&[]);
+    project.remove("node_modules/shared");
+    expect(&["First"]);
+    project.write("src/package.json", r#"{"exports": {"./*": "./a/*/First.res.mjs"}}"#);
+    project.rename("src/a/First.res", "src/a/x/First.res");
+    expect(&["First"]);
+    project.add("//- node_modules/alias -> ../src");
+    expect(&[]);
 }

@@ -2,6 +2,9 @@
 
 mod behaviour;
 mod cascade;
+mod dependencies;
+mod guards;
+mod importers;
 mod loading;
 mod tidiness;
 mod unimported;

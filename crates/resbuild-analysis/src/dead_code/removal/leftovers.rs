@@ -70,6 +70,12 @@ impl<'p> Planner<'p> {
         let mut spots = self.mentions_of(module, item);
         for part in self.declared(module, item).chain([item]) {
             let ItemKind::Module { contents: Some(contents) } = &part.kind else { return None };
+            // Its code may be commented out.
+            let body =
+                self.outline(module).text(part.side).get(part.name_bytes.end..part.extent.end);
+            if contents.is_empty() && body.is_none_or(holds_a_comment) {
+                return None;
+            }
             spots.extend(contents.iter().map(|&it| self.spot(module, part.side, it)));
         }
         Some(spots)
@@ -116,8 +122,15 @@ impl<'p> Planner<'p> {
             name: name.to_owned(),
             location: Location::file(&files[0]),
         };
-        if let Some(repair) = self.propose(subject, format!("delete {name}"), Ok(Vec::new())) {
+        let has_comments = self.outline(module).texts.iter().any(|text| holds_a_comment(text));
+        let edits = if has_comments { Err("its file holds comments") } else { Ok(Vec::new()) };
+        if let Some(repair) = self.propose(subject, format!("delete {name}"), edits) {
             repair.deleted_files = files;
         }
     }
+}
+
+/// For text with no strings or operators in it.
+fn holds_a_comment(text: &str) -> bool {
+    text.contains("//") || text.contains("/*")
 }

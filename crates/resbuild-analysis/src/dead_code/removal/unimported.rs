@@ -12,6 +12,7 @@ use crate::dead_code::DeadCode;
 use crate::dead_code::entry_points::{self, Cause};
 use crate::finding::Analysis;
 use crate::input::{ModuleId, Side};
+use crate::javascript::Target;
 use crate::names::{Definition, ItemPath, Space, Symbol, name_key};
 use crate::program::Program;
 
@@ -78,8 +79,15 @@ impl DeadCode {
                 Cause::ImportedBy(file) => graph.file(file, entry_points::is_test(input, file)),
                 Cause::Declared(_) | Cause::Library(_) | Cause::Presumed => settings,
             };
-            for module in entry.modules {
-                graph.import(importer, NodeIndex::new(module.index()));
+            for target in entry.targets {
+                let imported = match target {
+                    Target::Module(module) | Target::Bindings(module) => {
+                        NodeIndex::new(module.index())
+                    }
+                    Target::Script(file) => graph.file(&file, entry_points::is_test(input, &file)),
+                    Target::Guess(_) => continue,
+                };
+                graph.import(importer, imported);
             }
         }
         graph

@@ -12,8 +12,8 @@ use resbuild_fix::{Answer, Built, Change, Changes, Mark, Policy, Survey, Workben
 use resbuild_project::settings::FormatMode;
 use resbuild_project::{Compiler, Project};
 
-use super::prompt;
 use super::unimported::PresumedEntryPoints;
+use super::{guards, prompt};
 use crate::analysis::{Overrides, Subject};
 use crate::cli::{BuildArguments, FixArguments};
 use crate::session::{self, Session};
@@ -46,7 +46,7 @@ impl<'b> Bench<'b> {
             // A mark on what only marked code uses would be one too many.
             transitive: Some(policy.mark.is_none()),
             externals: true,
-            protects_published: true,
+            is_for_removal: true,
             production: false,
         };
         let (asks, analyzer, outlines) =
@@ -72,6 +72,7 @@ impl<'b> Bench<'b> {
         build: &BuildArguments,
     ) -> Result<Built> {
         self.session.engine.processes.ensure_not_cancelled()?;
+        let is_first = self.compiler.is_none();
         self.compiler = project.packages.first().map(|package| package.profile.compiler.clone());
         let options = session::options(Some(build), &project.settings);
         let workshop = self.session.workshop(project, &options);
@@ -81,6 +82,12 @@ impl<'b> Bench<'b> {
             let errors = compilation.diagnostics.iter().filter(|it| it.is_error()).cloned();
             return Ok(Built::Failed(errors.collect()));
         };
+        if is_first {
+            guards::ensure_none(
+                self.analyzer.unreadable_guards(host, &input)?,
+                &self.session.terminal,
+            )?;
+        }
         let find = || self.analyzer.unimported(host, &input, &mut self.outlines);
         self.entry_points.choose_once(find, &input, &self.policy, &self.session.terminal)?;
         input.presumed_entry_points = self.entry_points.among(&input);

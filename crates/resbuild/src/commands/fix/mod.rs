@@ -1,6 +1,7 @@
 //! `resbuild fix`.
 
 mod bench;
+mod guards;
 mod unimported;
 
 use std::io::Write as _;
@@ -34,7 +35,9 @@ pub fn run(arguments: &FixArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
         session::recover_from_fix(project, terminal)?;
         vcs::ensure_committed(&project.workspace, arguments.allow_dirty, arguments.allow_no_vcs)?;
     }
-    let rehearsal = arguments.dry_run.then(|| Rehearsal::of(project)).transpose()?;
+    guards::ensure_none(guards::faults(project)?, terminal)?;
+    let js_roots = analysis::js_roots(&analysis::settings_in_force(project)?);
+    let rehearsal = arguments.dry_run.then(|| Rehearsal::of(project, &js_roots)).transpose()?;
     let place =
         |path: &Utf8Path| rehearsal.as_ref().map_or(path.to_owned(), |it| it.counterpart(path));
     let workspace = place(&project.workspace);

@@ -1,0 +1,58 @@
+//! What JSON configs name: a package's entry points and scripts, aliases, and ReScript packages.
+
+use serde_json::Value;
+
+use super::{Import, Reach, words};
+
+/// The keys of `package.json` whose paths need no slash and no ending.
+const ENTRY_KEYS: [&str; 7] =
+    ["main", "module", "browser", "bin", "source", "react-native", "unpkg"];
+
+/// Any tool may have a key of its own, so every string counts.
+pub fn of_manifest(manifest: &Value) -> Vec<Import> {
+    let mut imports = Vec::new();
+    for (key, value) in manifest.as_object().into_iter().flatten() {
+        for text in strings(value) {
+            match key.as_str() {
+                "scripts" => imports.extend(words::paths_in_script(text)),
+                key if key.to_lowercase().ends_with("dependencies") => {}
+                "name" | "description" | "workspaces" => {}
+                key if ENTRY_KEYS.contains(&key) => {
+                    imports.push(Import::whole(&format!("./{text}"), Reach::Imported));
+                }
+                // These name folders to pack, and not the index that each has.
+                "files" | "directories" => {
+                    imports.extend(Import::path_in(text).filter(|it| it.reach != Reach::Possible));
+                }
+                _ => imports
+                    .extend(Import::path_in(text).into_iter().chain(words::paths_in_text(text))),
+            }
+        }
+    }
+    if manifest.get("main").or(manifest.get("exports")).is_none() {
+        imports.push(Import::whole("./index.js", Reach::Possible));
+    }
+    imports
+}
+
+/// An alias for one file may be shared with a bundler, in a config that cannot be followed.
+pub fn of_path_aliases(config: &Value) -> Vec<Import> {
+    let targets = strings(&config["compilerOptions"]["paths"]).into_iter();
+    targets.filter(|it| !it.contains('*')).map(|it| Import::whole(it, Reach::Imported)).collect()
+}
+
+pub fn of_rescript_config(config: &Value) -> Vec<Import> {
+    let lists = config.as_object().into_iter().flatten();
+    let names = lists.filter(|(key, _)| key.ends_with("dependencies")).flat_map(|it| strings(it.1));
+    names.map(|name| Import::whole(name, Reach::Listed)).collect()
+}
+
+/// The strings in a value at any depth, keys aside.
+pub fn strings(value: &Value) -> Vec<&str> {
+    match value {
+        Value::String(text) => vec![text],
+        Value::Array(items) => items.iter().flat_map(strings).collect(),
+        Value::Object(members) => members.values().flat_map(strings).collect(),
+        Value::Null | Value::Bool(_) | Value::Number(_) => Vec::new(),
+    }
+}

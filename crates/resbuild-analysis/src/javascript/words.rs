@@ -1,0 +1,74 @@
+//! Finds paths in text that is not parsed: commands, configs, templates and other languages.
+
+use super::{Import, Reach, names_a_script};
+
+/// The commands whose patterns name files to delete, check or watch, and never to load.
+const NEVER_LOAD: &[&str] = &[
+    "rm",
+    "rimraf",
+    "del",
+    "del-cli",
+    "find",
+    "git",
+    "prettier",
+    "eslint",
+    "oxlint",
+    "biome",
+    "nodemon",
+    "chokidar",
+    "onchange",
+    "tailwindcss",
+    "purgecss",
+];
+
+/// Each word and each quoted stretch that has the form of a path.
+pub fn paths_in_text(text: &str) -> impl Iterator<Item = Import> {
+    let lines = text.lines().filter(|line| line.contains(['/', '\\', '.']));
+    lines.flat_map(|line| {
+        let with_spaces = line.split(['"', '\'', '`']).skip(1).filter(|it| it.contains(' '));
+        let spelt_out = with_spaces.filter(|it| names_a_script(it)).filter_map(Import::path_in);
+        paths_in_command(line).chain(spelt_out)
+    })
+}
+
+/// A script of `package.json`, where a pattern may be a bundler's or a test runner's input.
+pub fn paths_in_script(command: &str) -> Vec<Import> {
+    let mut paths: Vec<_> = paths_in_text(command).collect();
+    for simple in command.split(['&', '|', ';']) {
+        let loading = words(simple).take_while(|word| !NEVER_LOAD.contains(word));
+        let patterns = loading.filter(|word| word.contains('*') && names_a_script(word));
+        paths.extend(patterns.map(|pattern| Import::whole(pattern, Reach::Mentioned)));
+    }
+    paths
+}
+
+/// `node file` takes nothing from the file. Any other command may take its exports.
+fn paths_in_command(line: &str) -> impl Iterator<Item = Import> {
+    let previous = [""].into_iter().chain(words(line));
+    previous.zip(words(line)).filter_map(|(previous, word)| {
+        // Tools that are given sources count or format them.
+        let is_source = word.ends_with(".res");
+        // As in `</p>` and `<p/>`.
+        let is_tag = !word.trim_matches('/').contains(['/', '\\', '.']);
+        let path = Import::path_in(word).filter(|_| !is_source && !is_tag)?;
+        Some(if previous == "node" { Import { reach: Reach::Loaded, ..path } } else { path })
+    })
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|it: char| it.is_whitespace() || "\"'`=,;&|<>()[]{}".contains(it));
+    // A quote inside a quoted command is escaped.
+    words.map(|word| word.trim_end_matches(['\\', ':'])).filter(|word| !word.is_empty())
+}
+
+/// What to assume of a script that is half typed, garbled, huge, or in a dialect of its own.
+pub fn all_of_each_file_named(text: &str) -> Vec<Import> {
+    let quoted = text.split(['"', '\'', '`']).filter(|it| it.contains('/') && !it.contains('\n'));
+    let import = |path: &str| match path.split_once("${") {
+        _ if path.contains(' ') => Import::path_in(path),
+        Some((fixed, _)) => Some(Import::whole(&format!("{fixed}*"), Reach::Mentioned)),
+        None if path.ends_with('/') => Some(Import::whole(&format!("{path}*"), Reach::Mentioned)),
+        None => (!path.contains('*')).then(|| Import::whole(path, Reach::Imported)),
+    };
+    quoted.filter_map(import).collect()
+}
