@@ -6,6 +6,14 @@ use crate::marshal::{Frame, Heap, Tag, Value};
 use crate::tree::*;
 use crate::{Error, Layout, Result};
 
+// Some of the ways in which an external reaches JavaScript.
+const VARIABLE: Tag = Tag::Block(0);
+const WHOLE_MODULE: Tag = Tag::Block(1);
+const CALL: Tag = Tag::Block(4);
+const NEW: Tag = Tag::Block(6);
+const GET: Tag = Tag::Block(8);
+const GET_INDEX: Tag = Tag::Block(9);
+
 impl<'a, 'h> Decoder<'a, 'h> {
     pub(super) fn value(&mut self, value: Value<'h>) -> Result<&'a ValueDescription<'a>> {
         self.shared(value, |it| &mut it.values, |it| it.new_value(value))
@@ -22,12 +30,32 @@ impl<'a, 'h> Decoder<'a, 'h> {
         Ok(self.alloc(description))
     }
 
+    /// How to call JavaScript is a marshalled value of its own, kept in a string.
     fn external(&mut self, primitive: Value<'h>) -> Result<External<'a>> {
-        Ok(External {
+        let mut external = External {
             name: self.text(primitive.field(0)?)?,
             arity: primitive.field(1)?.int()? as u32,
-            kind: external_kind(primitive.field(3)?.bytes()?)?,
-        })
+            kind: ExternalKind::Primitive,
+            only_reads: false,
+            global: None,
+        };
+        let Ok((frame, _)) = Frame::split(primitive.field(3)?.bytes()?) else {
+            return Ok(external);
+        };
+        let heap = Heap::parse(frame)?;
+        external.kind = match heap.root().tag() {
+            Tag::Constant(0) => ExternalKind::Primitive,
+            Tag::Block(0) => ExternalKind::JavaScript,
+            Tag::Block(1) => ExternalKind::ObjectLiteral,
+            Tag::Block(2) => ExternalKind::Constant,
+            _ => return Err(Error::Unexpected("an external's binding")),
+        };
+        if external.kind == ExternalKind::JavaScript {
+            let access = heap.root().field(2)?;
+            external.only_reads = matches!(access.tag(), VARIABLE | WHOLE_MODULE | GET | GET_INDEX);
+            external.global = global_of(access)?.map(|name| &*self.arena.alloc_str(&name));
+        }
+        Ok(external)
     }
 
     pub(super) fn constructor(
@@ -89,14 +117,15 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 }
 
-/// How to call JavaScript is a marshalled value of its own, kept in a string.
-fn external_kind(binding: &[u8]) -> Result<ExternalKind> {
-    let Ok((frame, _)) = Frame::split(binding) else { return Ok(ExternalKind::Primitive) };
-    match Heap::parse(frame)?.root().tag() {
-        Tag::Constant(0) => Ok(ExternalKind::Primitive),
-        Tag::Block(0) => Ok(ExternalKind::JavaScript),
-        Tag::Block(1) => Ok(ExternalKind::ObjectLiteral),
-        Tag::Block(2) => Ok(ExternalKind::Constant),
-        _ => Err(Error::Unexpected("an external's binding")),
+fn global_of(access: Value<'_>) -> Result<Option<String>> {
+    let scopes = match access.tag() {
+        VARIABLE => access.field(2)?,
+        CALL | NEW => access.field(3)?,
+        _ => return Ok(None),
+    };
+    if access.field(1)?.option()?.is_some() {
+        return Ok(None);
     }
+    let name = scopes.list()?.next().unwrap_or(access.field(0)?).text()?;
+    Ok(name.split('.').next().map(str::to_owned))
 }

@@ -11,6 +11,8 @@ const NAMED: Tag = Tag::Block(3);
 /// Compiler 11 wraps an uncurried function's type in this, with its arity.
 const UNCURRIED: &str = "function$";
 
+type ObjectField<'a> = (&'a str, TypeId);
+
 impl<'a, 'h> Decoder<'a, 'h> {
     /// Numbers a type. Its content waits for `finish_types`, so cycles and depth cost nothing.
     pub(super) fn ty(&mut self, ty: Value<'h>) -> Result<TypeId> {
@@ -65,11 +67,12 @@ impl<'a, 'h> Decoder<'a, 'h> {
                 let [path, arguments, _expansions] = kind.fields()?;
                 Type::Named { path: self.path(path)?, arguments: self.list(arguments, Self::ty)? }
             }
-            Tag::Block(4) => {
-                let (_, fields) = self.resolve(kind.field(0)?)?;
-                self.object(fields)?
+            Tag::Block(4) => self.object(Vec::new(), kind.field(0)?)?,
+            Tag::Block(5) => {
+                let (first, rest) = self.object_field(kind)?;
+                self.object(vec![first], rest)?
             }
-            Tag::Block(5) | Tag::Constant(0) => self.object(kind)?,
+            Tag::Constant(0) => Type::Object { fields: &[], rest: None },
             Tag::Block(8) => self.poly_variant(kind)?,
             Tag::Block(11) => {
                 let [path, _names, arguments] = kind.fields()?;
@@ -90,32 +93,48 @@ impl<'a, 'h> Decoder<'a, 'h> {
         Ok(Type::Arrow { label: self.label(label)?, parameter, result })
     }
 
-    fn object(&mut self, mut rest: Value<'h>) -> Result<Type<'a>> {
-        let mut fields = Vec::new();
-        while rest.tag() == Tag::Block(5) {
+    /// `row` holds the fields that follow `fields`.
+    fn object(&mut self, mut fields: Vec<ObjectField<'a>>, mut row: Value<'h>) -> Result<Type<'a>> {
+        let rest = loop {
             self.spend(1)?;
-            let [name, _presence, ty, next] = rest.fields()?;
-            fields.push((self.text(name)?, self.ty(ty)?));
-            rest = self.resolve(next)?.1;
-        }
-        Ok(Type::Object(self.slice(&fields)))
+            let (_, kind) = self.resolve(row)?;
+            match kind.tag() {
+                Tag::Block(5) => {
+                    let (field, next) = self.object_field(kind)?;
+                    fields.push(field);
+                    row = next;
+                }
+                Tag::Constant(0) => break None,
+                _ => break Some(self.ty(row)?),
+            }
+        };
+        Ok(Type::Object { fields: self.slice(&fields), rest })
+    }
+
+    fn object_field(&mut self, field: Value<'h>) -> Result<(ObjectField<'a>, Value<'h>)> {
+        let [name, _presence, ty, next] = field.fields()?;
+        Ok(((self.text(name)?, self.ty(ty)?), next))
     }
 
     /// A row continues in another when unification added tags to it.
-    fn poly_variant(&mut self, mut rest: Value<'h>) -> Result<Type<'a>> {
+    fn poly_variant(&mut self, mut kind: Value<'h>) -> Result<Type<'a>> {
+        let unused: &[usize] = if self.layout == Layout::V11 { &[2] } else { &[] };
         let mut tags = Vec::new();
-        while rest.tag() == Tag::Block(8) {
+        loop {
             self.spend(1)?;
-            let row = rest.only()?;
-            for tag in self.elements(row.field(0)?)? {
+            let [listed, more, is_closed, _fixed, _name] = fields_without(kind.only()?, unused)?;
+            for tag in self.elements(listed)? {
                 let [name, presence] = tag.fields()?;
                 if let Some(payload) = self.tag_payload(presence)? {
                     tags.push((self.text(name)?, payload));
                 }
             }
-            rest = self.resolve(row.field(1)?)?.1;
+            kind = self.resolve(more)?.1;
+            if kind.tag() != Tag::Block(8) {
+                let rest = if is_closed.bool()? { None } else { Some(self.ty(more)?) };
+                return Ok(Type::PolyVariant { tags: self.slice(&tags), rest });
+            }
         }
-        Ok(Type::PolyVariant(self.slice(&tags)))
     }
 
     fn tag_payload(&mut self, mut presence: Value<'h>) -> Result<Option<&'a [TypeId]>> {

@@ -73,6 +73,16 @@ pub enum ConstructorArguments<'a> {
     Record(&'a [FieldDefinition<'a>]),
 }
 
+impl<'a> ConstructorArguments<'a> {
+    pub fn types(self) -> impl Iterator<Item = TypeId> + use<'a> {
+        let (types, fields): (&[_], &[_]) = match self {
+            ConstructorArguments::Tuple(types) => (types, &[]),
+            ConstructorArguments::Record(fields) => (&[], fields),
+        };
+        types.iter().copied().chain(fields.iter().map(|field| field.ty))
+    }
+}
+
 /// An exception, or a case added to an extensible type, as written.
 #[derive(Debug, Clone, Copy)]
 pub struct Extension<'a> {

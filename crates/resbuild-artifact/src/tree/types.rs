@@ -29,9 +29,18 @@ pub enum Type<'a> {
         arguments: &'a [TypeId],
     },
     /// `{"name": string}`.
-    Object(&'a [(&'a str, TypeId)]),
-    /// `[#a | #b(int)]`: each tag with the types of its payload.
-    PolyVariant(&'a [(&'a str, &'a [TypeId])]),
+    Object {
+        fields: &'a [(&'a str, TypeId)],
+        /// The variable that stands for any further fields, as in `{..}`.
+        rest: Option<TypeId>,
+    },
+    /// `[#a | #b(int)]`.
+    PolyVariant {
+        /// Each with the types of its payload.
+        tags: &'a [(&'a str, &'a [TypeId])],
+        /// The variable that stands for any further tags, as in `[> #a]`.
+        rest: Option<TypeId>,
+    },
     /// `module(S with type t = int)`.
     Package {
         module_type: &'a Path<'a>,
@@ -50,9 +59,12 @@ impl Type<'_> {
             Type::Tuple(arguments)
             | Type::Named { arguments, .. }
             | Type::Package { arguments, .. } => arguments.iter().copied().for_each(visit),
-            Type::Object(fields) => fields.iter().for_each(|(_, ty)| visit(*ty)),
-            Type::PolyVariant(tags) => {
-                tags.iter().flat_map(|(_, types)| types.iter().copied()).for_each(visit);
+            Type::Object { fields, rest } => {
+                fields.iter().map(|(_, ty)| *ty).chain(rest).for_each(visit);
+            }
+            Type::PolyVariant { tags, rest } => {
+                let payloads = tags.iter().flat_map(|(_, types)| types.iter().copied());
+                payloads.chain(rest).for_each(visit);
             }
         }
     }
@@ -85,6 +97,12 @@ pub struct External<'a> {
     pub name: &'a str,
     pub arity: u32,
     pub kind: ExternalKind,
+    /// It only reads a variable or a property, as `@get` does. The compiler takes that to have no
+    /// effect, and drops it if the value is not used.
+    pub only_reads: bool,
+    /// The variable that it looks up in the scope of the file that uses it: `window` for
+    /// `@val @scope("window")`. `None` for an import, a method or a property.
+    pub global: Option<&'a str>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -97,6 +97,62 @@ fn both_compilers_give_one_tree() {
 }
 
 #[test]
+fn externals_say_whether_they_only_read_and_which_global_they_use() {
+    let cases = [
+        (r#"@val external a: int = "a.b""#, true, Some("a")),
+        (r#"@val @scope(("window", "x")) external b: int => int = "b""#, false, Some("window")),
+        (r#"@new external c: int => t = "C""#, false, Some("C")),
+        (r#"@module("m") external d: int = "d""#, true, None),
+        (r#"@module("m") external e: int => int = "e""#, false, None),
+        (r#"@module external f: int = "m""#, true, None),
+        (r#"@send external g: t => int = "g""#, false, None),
+        (r#"@get external h: t => int = "h""#, true, None),
+        (r#"@set external i: (t, int) => unit = "i""#, false, None),
+        (r#"@get_index external j: (t, int) => int = """#, true, None),
+        (r#"@set_index external k: (t, int, int) => unit = """#, false, None),
+    ];
+    let source = format!("type t\n{}", cases.map(|(source, ..)| source).join("\n"));
+    for folder in Compiler::ALL.map(Folder::new) {
+        let (bytes, arena) = (folder.compile("A.res", &source).read("A.cmt"), Arena::default());
+        let tree = TypedTree::read(&bytes, folder.layout, &arena).unwrap();
+        let Root::Implementation(structure) = tree.root else { panic!("an interface") };
+        let externals = structure.items.iter().filter_map(|item| match item.kind {
+            ItemKind::Value(value) => value.description.external,
+            _ => None,
+        });
+        let found: Vec<_> = externals.map(|it| (it.only_reads, it.global)).collect();
+        assert_eq!(found, cases.map(|(_, only_reads, global)| (only_reads, global)));
+    }
+}
+
+#[test]
+fn only_an_open_row_has_a_variable() {
+    let source = r#"
+        let a = (x: {"a": int}) => x
+        let b = (x: {.."a": int}) => x
+        let c = (x: {..}) => x
+        let d = (x: [#a | #b(int)]) => x
+        let e = (x: [< #a | #b(int)]) => x
+        let f = (x: [> #a]) => x"#;
+    for folder in Compiler::ALL.map(Folder::new) {
+        let (bytes, arena) = (folder.compile("A.res", source).read("A.cmt"), Arena::default());
+        let tree = TypedTree::read(&bytes, folder.layout, &arena).unwrap();
+        let is_open = |binding: &&Binding| {
+            let Type::Arrow { parameter, .. } = tree[binding.value.ty] else {
+                panic!("no function")
+            };
+            let (Type::Object { rest, .. } | Type::PolyVariant { rest, .. }) = tree[parameter]
+            else {
+                panic!("no row")
+            };
+            rest.is_some_and(|rest| matches!(tree[rest], Type::Variable))
+        };
+        let found: Vec<_> = bindings(&tree).iter().map(is_open).collect();
+        assert_eq!(found, [false, true, true, false, false, true]);
+    }
+}
+
+#[test]
 fn spans_cut_text_that_is_not_ascii() {
     let source = "let a = (\"é😀\", 1); /* é */ let b = 2\r\nlet c = `😀\né`; let d = \"é😀\"";
     for folder in Folder::each() {
