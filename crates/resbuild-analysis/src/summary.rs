@@ -41,8 +41,9 @@ impl Summary {
         let exceptions = exceptions::collect(&units);
         let termination = termination::collect(&units);
         let Units { implementation, interface } = units;
+        let interface = interface.map(|it| it.tree);
         let names =
-            implementation.scope.into_names(implementation.tree, interface.map(|it| it.tree));
+            implementation.scope.into_names(implementation.tree, interface, dead_code.symbols());
         Summary { names, dead_code, exceptions, termination }
     }
 }

@@ -1,31 +1,51 @@
 //! Matches the members of the two sides of a coercion, to any depth.
 //!
 //! Reading a field of the target reads the source's; constructing a case of the source constructs
-//! the target's. Neither holds the other way round.
+//! the target's. Where the two sides cannot be matched up, both count as cast.
 
 use std::sync::Arc;
 
+use resbuild_artifact::tree::descend;
 use rustc_hash::FxHashSet;
 
-use super::facts::{Aspect, Direction, NamedTypes, TypeCoercion, TypeOutline};
+use super::facts::{Aspect, Direction, MemberOutline, TypeCoercion, TypeOutline, TypeTerm};
 use super::link::{Linker, Piece};
 use super::marks::{API, CAST, ESCAPES, LIVE};
 use crate::input::ModuleId;
-use crate::names::{Definition, ItemPath, Space};
+use crate::names::{Definition, ItemPath, Space, Symbol};
 use crate::reach::{Edge, Key, Marks};
 use crate::summary::Summary;
 
+/// Only recursive modules can make abbreviations go round.
+const MAX_ABBREVIATIONS: usize = 100;
+
 pub fn link(linker: Linker, coercions: &[TypeCoercion], piece: &mut Piece) {
-    let mut matcher = Matcher { linker, piece, matched: FxHashSet::default(), is_spread: false };
+    let mut matcher = Matcher { linker, piece, matched: FxHashSet::default() };
     for TypeCoercion { source, target, is_spread } in coercions {
-        matcher.is_spread = *is_spread;
-        matcher.match_types((linker.module, source), (linker.module, target));
+        let [source, target] = [source, target].map(|term| Term { module: linker.module, term });
+        match is_spread {
+            true => matcher.match_spread(source, target),
+            false => matcher.match_terms(source, target),
+        }
     }
     piece.consulted.sort_unstable();
     piece.consulted.dedup();
 }
 
-/// A record or a variant.
+/// A type as `module` names it.
+#[derive(Clone, Copy)]
+struct Term<'t> {
+    module: ModuleId,
+    term: &'t TypeTerm,
+}
+
+impl Term<'_> {
+    fn with(self, term: &TypeTerm) -> Term<'_> {
+        Term { module: self.module, term }
+    }
+}
+
+/// A record, a variant or an abbreviation.
 struct Defined {
     module: ModuleId,
     summary: Arc<Summary>,
@@ -45,75 +65,139 @@ impl Defined {
         &self.summary.dead_code.types[self.index].shape
     }
 
-    fn is_record(&self) -> bool {
-        matches!(self.outline(), TypeOutline::Record(_))
-    }
-
-    fn members(&self) -> &[(String, NamedTypes)] {
+    fn members(&self) -> &[MemberOutline] {
         match self.outline() {
-            TypeOutline::Record(members) | TypeOutline::Variant { cases: members, .. } => members,
+            TypeOutline::Record(members) | TypeOutline::Variant(members) => members,
             TypeOutline::Abbreviation(_) => &[],
         }
     }
 }
 
-/// The types on one side that go one way.
-#[derive(Default)]
-struct Side {
-    defined: Vec<Defined>,
-    has_unknown: bool,
+/// A type with the abbreviations at its head expanded.
+struct Expanded {
+    module: ModuleId,
+    term: TypeTerm,
+    /// `None` unless it is a record or a variant of the project.
+    defined: Option<Defined>,
+    /// The arguments of the abbreviations on the way, which `term` holds as variables.
+    arguments: Vec<(ModuleId, TypeTerm)>,
+}
+
+impl Expanded {
+    fn term(&self) -> Term<'_> {
+        Term { module: self.module, term: &self.term }
+    }
 }
 
 struct Matcher<'m, 'p> {
     linker: Linker<'p>,
     piece: &'m mut Piece,
     matched: FxHashSet<[(ModuleId, usize); 2]>,
-    is_spread: bool,
 }
 
 impl Matcher<'_, '_> {
-    fn match_types(&mut self, source: (ModuleId, &NamedTypes), target: (ModuleId, &NamedTypes)) {
-        let ([source_out, source_in], [target_out, target_in]) =
-            (self.expand(source), self.expand(target));
-        self.match_sides(&source_out, &target_out);
-        // A function's parameters are coerced the opposite way.
-        self.match_sides(&target_in, &source_in);
+    fn match_spread(&mut self, source: Term, target: Term) {
+        match (self.expand(source).defined, self.expand(target).defined) {
+            (Some(source), Some(target)) => self.join_members(&source, &target),
+            // The other side is a library's, or is known only at run time.
+            (Some(_), None) => self.lose_sight_of(source),
+            (None, _) => {}
+        }
     }
 
-    fn match_sides(&mut self, sources: &Side, targets: &Side) {
-        for target in &targets.defined {
-            let mut alike =
-                sources.defined.iter().filter(|it| it.is_record() == target.is_record());
-            // From a string, a number or a polymorphic variant, any case may come.
-            if alike.clone().next().is_none() {
-                self.lose_sight_of(target, Direction::FromJs);
+    fn match_terms(&mut self, source: Term, target: Term) {
+        if self.match_arguments(source, target) {
+            return;
+        }
+        let (source, target) = (self.expand(source), self.expand(target));
+        for (module, term) in source.arguments.iter().chain(&target.arguments) {
+            self.lose_sight_of(Term { module: *module, term });
+        }
+        if !descend(|| self.match_expanded(&source, &target)) {
+            self.lose_sight_of(source.term());
+            self.lose_sight_of(target.term());
+        }
+    }
+
+    /// Whether both are the same named type, so that only their arguments can differ.
+    fn match_arguments(&mut self, source: Term, target: Term) -> bool {
+        let (TypeTerm::Named(from, sources), TypeTerm::Named(to, targets)) =
+            (source.term, target.term)
+        else {
+            return false;
+        };
+        let definition = self.resolve(source.module, from);
+        if definition == Definition::Opaque || definition != self.resolve(target.module, to) {
+            return false;
+        }
+        for (ours, theirs) in sources.iter().zip(targets) {
+            descend(|| self.match_terms(source.with(ours), target.with(theirs)));
+            // A type that is not built in may take its argument as a function's parameter.
+            if !matches!(from, Symbol::Predefined(_)) && ours != theirs {
+                descend(|| self.match_terms(target.with(theirs), source.with(ours)));
             }
-            alike.by_ref().for_each(|source| self.match_members(source, target));
         }
-        if targets.has_unknown && targets.defined.is_empty() {
-            sources.defined.iter().for_each(|source| self.lose_sight_of(source, Direction::ToJs));
+        true
+    }
+
+    /// Whether the two have a form that can be matched up.
+    fn match_expanded(&mut self, source: &Expanded, target: &Expanded) -> bool {
+        let (from, to) = (source.term(), target.term());
+        if self.match_arguments(from, to) {
+            return true;
         }
+        match (from.term, to.term) {
+            (TypeTerm::Function(ours), TypeTerm::Function(theirs)) => {
+                self.match_terms(to.with(&theirs[0]), from.with(&ours[0]));
+                self.match_terms(from.with(&ours[1]), to.with(&theirs[1]));
+            }
+            (TypeTerm::Tuple(ours), TypeTerm::Tuple(theirs)) => {
+                let pairs = ours.iter().zip(theirs);
+                pairs.for_each(|(ours, theirs)| self.match_terms(from.with(ours), to.with(theirs)));
+            }
+            // A variant to a string or a number: nothing is read, and no case is produced.
+            (TypeTerm::Named(..), TypeTerm::Named(Symbol::Predefined(_), none))
+                if none.is_empty() => {}
+            (TypeTerm::Named(_, ours), TypeTerm::Named(_, theirs)) => {
+                let Some((source, target)) = source.defined.as_ref().zip(target.defined.as_ref())
+                else {
+                    return false;
+                };
+                ours.iter().for_each(|argument| self.lose_sight_of(from.with(argument)));
+                theirs.iter().for_each(|argument| self.lose_sight_of(to.with(argument)));
+                self.match_members(source, target);
+            }
+            _ => return false,
+        }
+        true
     }
 
     fn match_members(&mut self, source: &Defined, target: &Defined) {
-        if source.id() == target.id() || !self.matched.insert([source.id(), target.id()]) {
+        if !self.matched.insert([source.id(), target.id()]) {
             return;
         }
+        self.join_members(source, target);
+        for (ours, theirs) in shared_members(source, target) {
+            for (ours, theirs) in ours.types.iter().zip(&theirs.types) {
+                let ours = Term { module: source.module, term: ours };
+                self.match_terms(ours, Term { module: target.module, term: theirs });
+            }
+        }
+    }
+
+    fn join_members(&mut self, source: &Defined, target: &Defined) {
         self.join(target, source, &Aspect::Crosses(Direction::ToJs), ESCAPES | API);
         self.join(source, target, &Aspect::Crosses(Direction::FromJs), ESCAPES);
-        for (name, source_types) in source.members() {
-            let Some((_, target_types)) = target.members().iter().find(|it| it.0 == *name) else {
-                // An unboxed variant takes a constant that it lacks as its `Other(string)`.
-                if matches!(target.outline(), TypeOutline::Variant { is_unboxed: true, .. }) {
-                    self.lose_sight_of(target, Direction::FromJs);
-                }
-                continue;
-            };
-            let is_field = source.is_record() || name.contains('.');
-            let (from, to) = if is_field { (target, source) } else { (source, target) };
-            self.join(from, to, &Aspect::Member(name.clone()), LIVE);
-            if !self.is_spread {
-                self.match_types((source.module, source_types), (target.module, target_types));
+        let is_record = matches!(source.outline(), TypeOutline::Record(_));
+        for (member, _) in shared_members(source, target) {
+            let aspect = Aspect::Member(member.name.clone());
+            let is_field = is_record || member.name.contains('.');
+            if is_field {
+                self.join(target, source, &aspect, LIVE);
+            }
+            // What is assigned through the target can be read through the source.
+            if !is_field || member.is_mutable {
+                self.join(source, target, &aspect, LIVE);
             }
         }
     }
@@ -123,41 +207,57 @@ impl Matcher<'_, '_> {
         self.piece.edges.push(Edge { from, to, passes });
     }
 
-    fn lose_sight_of(&mut self, ty: &Defined, direction: Direction) {
-        let to = self.linker.key(ty.module, &Aspect::Crosses(direction), ty.path());
-        self.piece.edges.push(Edge { from: Key::ROOT, to, passes: CAST });
+    fn lose_sight_of(&mut self, Term { module, term }: Term) {
+        let linker = Linker { module, ..self.linker };
+        for symbol in term.symbols() {
+            self.resolve(module, symbol);
+            let nodes = Direction::BOTH.map(|way| linker.targets(&Aspect::Crosses(way), symbol));
+            let edges =
+                nodes.into_iter().flatten().map(|to| Edge { from: Key::ROOT, to, passes: CAST });
+            self.piece.edges.extend(edges);
+        }
     }
 
-    /// Follows abbreviations. The result is indexed by [`Direction`].
-    fn expand(&mut self, (module, types): (ModuleId, &NamedTypes)) -> [Side; 2] {
+    /// Notes that the module is to be linked again when the type's own module changes.
+    fn resolve(&mut self, from: ModuleId, symbol: &Symbol) -> Definition {
         let program = self.linker.program;
-        let mut sides = [Side::default(), Side::default()];
-        let mut pending: Vec<_> =
-            types.iter().map(|(it, way)| (module, it.clone(), *way)).collect();
-        let mut seen = FxHashSet::default();
-        while let Some((from, symbol, direction)) = pending.pop() {
-            let side = &mut sides[direction as usize];
-            let Definition::Item(module, path) =
-                program.resolver.resolve(from, Space::Type, &symbol)
-            else {
-                side.has_unknown = true;
-                continue;
-            };
+        let definition = program.resolver.resolve(from, Space::Type, symbol);
+        if let Definition::Item(module, _) = definition {
             self.piece.consulted.push(program.key(module));
-            let summary = program.shared_summary(module);
-            let index = summary.dead_code.types.iter().position(|it| it.path == path);
-            let Some(index) = index.filter(|&index| seen.insert((module, index, direction))) else {
-                continue;
-            };
-            let TypeOutline::Abbreviation(equals) = &summary.dead_code.types[index].shape else {
-                side.defined.push(Defined { module, summary, index });
-                continue;
-            };
-            let composed = |way: Direction| {
-                if way == Direction::ToJs { direction } else { direction.flipped() }
-            };
-            pending.extend(equals.iter().map(|(it, way)| (module, it.clone(), composed(*way))));
         }
-        sides
+        definition
     }
+
+    fn expand(&mut self, Term { module, term }: Term) -> Expanded {
+        let mut expanded =
+            Expanded { module, term: term.clone(), defined: None, arguments: Vec::new() };
+        for _ in 0..MAX_ABBREVIATIONS {
+            let TypeTerm::Named(symbol, arguments) = &expanded.term else { break };
+            let Some(defined) = self.definition(expanded.module, symbol) else { break };
+            let TypeOutline::Abbreviation(equals) = defined.outline() else {
+                expanded.defined = Some(defined);
+                break;
+            };
+            expanded.arguments.extend(arguments.iter().map(|it| (expanded.module, it.clone())));
+            (expanded.module, expanded.term) = (defined.module, equals.clone());
+        }
+        expanded
+    }
+
+    fn definition(&mut self, from: ModuleId, symbol: &Symbol) -> Option<Defined> {
+        let Definition::Item(module, path) = self.resolve(from, symbol) else { return None };
+        let summary = self.linker.program.shared_summary(module);
+        let index = summary.dead_code.types.iter().position(|it| it.path == path)?;
+        Some(Defined { module, summary, index })
+    }
+}
+
+fn shared_members<'d>(
+    source: &'d Defined,
+    target: &'d Defined,
+) -> impl Iterator<Item = (&'d MemberOutline, &'d MemberOutline)> {
+    let counterpart = |ours: &'d MemberOutline| {
+        Some((ours, target.members().iter().find(|it| it.name == ours.name)?))
+    };
+    source.members().iter().filter_map(counterpart)
 }

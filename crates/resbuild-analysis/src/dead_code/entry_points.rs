@@ -65,7 +65,7 @@ pub fn all(program: &Program, of_modules: &FxHashMap<Key, Vec<Import>>) -> Vec<E
         .module_ids()
         .filter(|&it| input.package_of(it).settings.is_library && !input[it].is_dev)
     {
-        add(Cause::Library(input.package_of(module).name.clone()), module, &[], API);
+        add(Cause::Library(input.package_of(module).name.clone()), module, &[], API | IMPORTED);
     }
     for &module in &input.presumed_entry_points {
         add(Cause::Presumed, module, &[], IMPORTED | API);

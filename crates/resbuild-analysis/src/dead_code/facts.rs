@@ -59,8 +59,10 @@ pub enum Aspect {
     Crosses(Direction),
     /// A polymorphic function takes values of any type across the border.
     Leaks(Direction),
-    /// A type holds values whose types its own parameters do not show.
-    Hides,
+    /// One of a module's values leaks.
+    HasLeak,
+    /// Every type that a module declares, or that a module type mentions, crosses both ways.
+    Types,
     /// One counted edge for each call that passes a function's optional argument.
     Supplied(String),
     Omitted(String),
@@ -72,9 +74,9 @@ impl Aspect {
             Aspect::Value | Aspect::Leaks(_) | Aspect::Supplied(_) | Aspect::Omitted(_) => {
                 Space::Value
             }
-            Aspect::Member(_) | Aspect::Crosses(_) | Aspect::Hides => Space::Type,
+            Aspect::Member(_) | Aspect::Crosses(_) => Space::Type,
             Aspect::Exception => Space::Exception,
-            Aspect::Module => Space::Module,
+            Aspect::Module | Aspect::HasLeak | Aspect::Types => Space::Module,
         }
     }
 }
@@ -149,16 +151,25 @@ pub struct OptionalArgument {
 pub enum Annotation {
     #[default]
     None,
-    /// `@live`, a name that starts with `_`, or warning 32 turned off.
+    /// A name that starts with `_`, or warning 32 turned off: it stays, but nothing is known to use it.
+    Silenced,
+    /// `@live`: code that we cannot see uses it.
     Live,
     GenType,
     Dead,
 }
 
-/// The named types within a type, each with the way it goes when the whole goes to JavaScript.
-pub type NamedTypes = Vec<(Symbol, Direction)>;
+/// As much of a type as it takes to match it with another in a coercion.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum TypeTerm {
+    Named(Symbol, Vec<TypeTerm>),
+    /// A parameter and a result.
+    Function(Box<[TypeTerm; 2]>),
+    Tuple(Vec<TypeTerm>),
+    /// Any other type, or one that is not known, with the declared types that it may hold.
+    Other(Vec<Symbol>),
+}
 
-/// As much of a type's definition as it takes to match it with another in a coercion.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct TypeFacts {
     pub path: ItemPath,
@@ -167,18 +178,56 @@ pub struct TypeFacts {
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum TypeOutline {
-    Abbreviation(NamedTypes),
-    Record(Vec<(String, NamedTypes)>),
-    Variant { cases: Vec<(String, NamedTypes)>, is_unboxed: bool },
+    Abbreviation(TypeTerm),
+    Record(Vec<MemberOutline>),
+    Variant(Vec<MemberOutline>),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct MemberOutline {
+    /// As in [`Aspect::Member`].
+    pub name: String,
+    pub is_mutable: bool,
+    /// A field's type, or a case's arguments.
+    pub types: Vec<TypeTerm>,
 }
 
 /// `(source :> target)`.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct TypeCoercion {
-    pub source: NamedTypes,
-    pub target: NamedTypes,
-    /// The target is a record that spreads the source, so their fields have the same types.
+    pub source: TypeTerm,
+    pub target: TypeTerm,
+    /// One type spreads the other, so the members that they share have the same types.
     pub is_spread: bool,
+}
+
+impl Facts {
+    /// The symbols whose meaning depends on other modules. `%raw` has some that no typed tree shows.
+    pub fn symbols(&self) -> impl Iterator<Item = &Symbol> {
+        self.nodes.iter().filter_map(|node| match node {
+            Node::Named(_, symbol) => Some(symbol),
+            Node::Root | Node::Anonymous | Node::Declared(..) | Node::SpreadCase { .. } => None,
+        })
+    }
+}
+
+impl TypeTerm {
+    /// Every named type in it.
+    pub fn symbols(&self) -> Vec<&Symbol> {
+        let (mut pending, mut symbols) = (vec![self], Vec::new());
+        while let Some(term) = pending.pop() {
+            match term {
+                TypeTerm::Named(symbol, arguments) => {
+                    symbols.push(symbol);
+                    pending.extend(arguments);
+                }
+                TypeTerm::Function(sides) => pending.extend(&**sides),
+                TypeTerm::Tuple(items) => pending.extend(items),
+                TypeTerm::Other(held) => symbols.extend(held),
+            }
+        }
+        symbols
+    }
 }
 
 impl Declaration {
@@ -193,7 +242,11 @@ impl Declaration {
             DeclarationKind::Field(it) | DeclarationKind::Case(it) => {
                 nodes.extend([&mut it.to_js, &mut it.from_js]);
             }
-            _ => {}
+            DeclarationKind::PatternVariable
+            | DeclarationKind::Local { .. }
+            | DeclarationKind::External
+            | DeclarationKind::Exception
+            | DeclarationKind::Module => {}
         }
         nodes
     }

@@ -1,112 +1,168 @@
-//! Which polymorphic externals and library functions can look inside what they are given.
+//! What primitives and library functions do with the values of their type variables.
 //!
-//! `Array.map` is an external too, but it only passes elements along. Taking it for a way out
-//! would leave nearly every field uncertain.
+//! `Array.map` is an external too, but it only passes elements along. Taking it for a way out would
+//! leave nearly every field uncertain. So the tables here list what is known to be harmless, and
+//! whatever they lack may read, change and make up any value.
 
 use resbuild_artifact::tree::{External, ExternalKind};
 
 use super::facts::Direction;
-use super::marks::{CAST, COMPARED, EXTERNAL, RAW, STORED};
+use super::marks::{CAST, EXTERNAL, INSPECTED, RAW, STORED};
 use crate::names::ItemPath;
 use crate::reach::Marks;
 
-/// Modules that hold and hand back values of any type without examining them.
-const CONTAINERS: &[&str] = &[
-    "Array",
-    "Array2",
-    "ArrayLabels",
-    "AsyncIterator",
-    "Belt",
-    "Curry",
-    "Dict",
-    "Internal",
-    "Iterable",
-    "Iterator",
-    "Jsx",
-    "Lazy",
-    "List",
-    "ListLabels",
-    "Map",
-    "Null",
-    "Nullable",
-    "Option",
-    "Pair",
-    "Pervasives",
-    "PervasivesU",
-    "Promise",
-    "Promise2",
-    "Queue",
-    "React",
-    "Result",
-    "Set",
-    "Stack",
-    "Undefined",
-    "WeakMap",
-    "WeakSet",
-];
+/// The primitives that compare or hash by content.
+const COMPARING_PRIMITIVES: &str = "\
+    %equal %notequal %compare %hash %min %max %bs_min %bs_max \
+    %lessthan %lessequal %greaterthan %greaterequal";
 
-/// The functions of those modules that compare structurally.
-const COMPARING: &[&str] =
-    &["mem", "assoc", "assoc_opt", "mem_assoc", "remove_assoc", "min", "max"];
+/// The primitives of `Pervasives` that hand values on without looking inside them.
+const PASSING_PRIMITIVES: &str = "\
+    %eq %noteq %raise %raise_notrace %revapply %apply %field0 %field1 \
+    %makemutable %makeref %refget %bs_ref_field0 %loc_LOC %loc_LINE %loc_POS";
 
-/// How the names start of those that change a container in place.
-const STORING: &[&str] =
-    &["add", "assign", "blit", "fill", "push", "set", "splice", "unsafe_set", "unshift"];
+/// The modules whose functions the next three lists are about. `Js_dict`, `Core__Dict` and
+/// `Belt.Map.String` count by the parts of their names.
+const CONTAINERS: &str = "\
+    Array Array2 ArrayLabels AsyncIterator Belt Curry Dict Internal Iterable Iterator Jsx \
+    JsxPPXReactSupport JsxPPXReactSupportU Lazy List ListLabels Map Null Nullable Option Pair \
+    Promise Promise2 Queue React Result Set Stack Undefined WeakMap WeakSet";
 
-/// What JSX calls in the module that `jsx.module` names.
-const JSX_RUNTIME: &[&str] = &["jsx", "jsxs", "jsxKeyed", "jsxsKeyed"];
+/// Functions that look at values by content, or turn them into text. Names are as [`stem`] gives.
+const INSPECTING: &str = "\
+    assoc join joinWith mem mem_assoc remove_assoc sortInPlace toLocaleString toString";
 
-/// How the types in an external's declaration get out of sight.
+/// Functions that put a value into a container that already exists.
+const STORING: &str = "\
+    add addCheck assign blit fill fillAll fillFromInPlace fillInPlace fillRangeInPlace fillToEnd \
+    mergeMany push pushMany set setCurrent splice spliceInPlace transfer unsafe_set unshift \
+    unshiftMany useImperativeHandle useImperativeHandleOnEveryRender";
+
+/// Functions that only hold values, hand them back, or give them to their callbacks.
+const PASSING: &str = "\
+    _ __ addKeyProp all allSettled andThen any append asNullable assq at binarySearchBy bind \
+    bindings cardinal catch choose clear cmp cmpByLength combine compare compareLength component \
+    concat concatMany cons copy copyAllWithin copyWithin copyWithinFrom copyWithinFromRange \
+    copyWithinToEnd countBy create createContext createElement createElementVariadic \
+    createElementVariadicWithKey createElementWithKey createRef current default delete diff \
+    difference displayName done drop dynamicPopIter empty entries eq equal every everyi exists \
+    fast_sort filter filterMap filteri finally find findFirstBy findIndex findIndexi findLast \
+    findLastIndex findMap find_all findi first firstSome flat flatMap flatMapErrorAsync \
+    flatMapOkAsync flatten fold foldLeft foldRight fold_left fold_right forEach forEachWithKey \
+    forEachi for_all force force_val forwardRef from fromArray fromArrayLike fromArrayLikeWithMap \
+    fromInitializer fromIterator fromList fromMap fromNull fromNullable fromOption \
+    fromSortedArray from_fun from_val get getAssoc getBy getData getId getIndexBy getOr \
+    getWithDefault has hasAssoc hd head ignore includes indexOf indexOfFrom init intersect \
+    intersection isArray isDisjointFrom isEmpty isError isEvaluated isNone isNullable isOk isSome \
+    isSomeValue isSorted isSubsetOf isSupersetOf is_empty is_val iter iteri jsx jsxKeyed \
+    jsxNotKeyed jsxs jsxsKeyed jsxsNotKeyed keep keepMap keepMapInPlace keepSome keys keysToArray \
+    last lastIndexOf lastIndexOfFrom lazy_ length make makeBy makeByAndShuffle makeUninitialized \
+    map mapError mapErrorAsync mapOkAsync mapOr mapRev mapReverse mapValues mapWithDefault \
+    mapWithKey mapi maxKey maximum memo memoCustomCompareProps memq merge minKey minimum next nth \
+    null of_list opaque opaqueFullApply orElse packIdData partition peek pop provider race reduce \
+    reduceReverse reduceRight reduceRighti reducei reject remove removeAssoc removeCheck \
+    removeCountInPlace removeFromInPlace removeInPlace removeMany resolve return rev revAppend \
+    rev_append rev_map reverse reverseConcat reverseInPlace run second setAssoc setDisplayName \
+    shift shuffle shuffleInPlace singleton size slice sliceFrom sliceToEnd some somei sort \
+    sortInPlaceWith split splitAt stableSortBy stableSortInPlaceBy stable_sort sub subset \
+    symmetricDifference tail take test testAny then thenResolve then_ tl toArray \
+    toArrayWithMapper toList toOption toReversed toShuffled toSorted toSpliced toVector to_list \
+    top truncateToLength undefined union unsafeGet unsafe_async unsafe_await unsafe_get unzip \
+    update useActionState useCallback useContext useDeferredValue useEffect \
+    useEffectOnEveryRender useInsertionEffect useLayoutEffect useMemo useOptimistic usePromise \
+    useReducer useReducerWithMapState useRef useState useSyncExternalStore \
+    useSyncExternalStoreWithServerSnapshot value values valuesToArray with withResolvers zip zipBy";
+
+/// Outside the containers: they take any value and ignore its content, or never return.
+const PASSING_ANYWHERE: &str = "\
+    @ exit failwith ignore import invalid_arg panic raise raiseError raiseEvalError \
+    raiseRangeError raiseReferenceError raiseSyntaxError raiseTypeError raiseUriError throw \
+    throwWithMessage typeof";
+
+/// How the types in an external of the project's own get out of sight.
 pub fn of_external(external: &External) -> Marks {
-    match (external.kind, external.name) {
-        (ExternalKind::Constant, _) => 0,
-        (ExternalKind::JavaScript | ExternalKind::ObjectLiteral, _) => EXTERNAL,
-        (_, "%identity") => CAST,
-        (_, "%equal" | "%notequal" | "%compare" | "%hash" | "%min" | "%max") => COMPARED,
-        (_, "%lessthan" | "%lessequal" | "%greaterthan" | "%greaterequal") => COMPARED,
-        (_, "%bs_min" | "%bs_max") => COMPARED,
-        (_, "%refset" | "%bs_ref_setfield0" | "%array_safe_set" | "%array_unsafe_set") => STORED,
-        (_, name) if name.starts_with("#raw_") => RAW,
-        (_, name) if name.starts_with(['%', '#']) => 0,
-        _ => EXTERNAL,
+    match external.kind {
+        ExternalKind::Constant => 0,
+        ExternalKind::JavaScript | ExternalKind::ObjectLiteral => EXTERNAL,
+        ExternalKind::Primitive => match external.name {
+            "%ignore" => 0,
+            name if compares_by_content(name) => INSPECTED,
+            name if name.starts_with("#raw_") => RAW,
+            // The author chose its type, so any primitive may serve as a cast.
+            name if name.starts_with(['%', '#']) => CAST,
+            _ => EXTERNAL,
+        },
     }
+}
+
+/// The same for an external of `Pervasives`, whose type can be trusted.
+pub fn of_pervasive(external: &External) -> Marks {
+    match external.name {
+        "%refset" | "%bs_ref_setfield0" => STORED,
+        name if lists(PASSING_PRIMITIVES, name) => 0,
+        _ => of_external(external),
+    }
+}
+
+pub fn compares_by_content(primitive: &str) -> bool {
+    lists(COMPARING_PRIMITIVES, primitive)
 }
 
 /// How a function of the standard library leaks the values of its type variables.
 pub fn of_library(path: &ItemPath, direction: Direction) -> Marks {
-    of_container(path.segments(), direction).unwrap_or_else(|| match path.segments().next_back() {
-        Some("magic") => CAST,
-        Some("ignore" | "import" | "typeof") => 0,
-        _ => EXTERNAL,
-    })
+    let names: Vec<_> = path.segments().collect();
+    known(&names, direction).unwrap_or(if names.ends_with(&["magic"]) { CAST } else { EXTERNAL })
 }
 
-/// The same for the packages that stand in for the standard library. `None` for any other function.
+/// The same for the packages that stand in for the standard library. `None` for any other function,
+/// whose own summary says how it leaks.
 pub fn of_package(
     package: &str,
     module: &str,
     path: &ItemPath,
     direction: Direction,
 ) -> Option<Marks> {
-    if JSX_RUNTIME.contains(&path.segments().next_back()?) {
-        return Some(0);
-    }
-    let is_standard = package == "@rescript/core" || module == "React";
-    of_container(std::iter::once(module).chain(path.segments()), direction).filter(|_| is_standard)
+    let is_standard =
+        matches!((package, module), ("@rescript/core", _) | ("@rescript/react", "React"));
+    let names = || Vec::from_iter(std::iter::once(module).chain(path.segments()));
+    is_standard.then(|| known(&names(), direction))?
 }
 
-fn of_container<'p>(
-    mut path: impl DoubleEndedIterator<Item = &'p str>,
-    direction: Direction,
-) -> Option<Marks> {
-    let function = path.next_back()?;
-    // `Belt_Array`, `Js_dict`, `Core__Map`.
-    let mut modules = path.flat_map(|module| module.split('_'));
-    modules.find(|module| CONTAINERS.iter().any(|it| it.eq_ignore_ascii_case(module)))?;
-    Some(match direction {
-        _ if function == "cloneElement" => EXTERNAL,
-        Direction::ToJs if COMPARING.contains(&function) => COMPARED,
-        Direction::ToJs if STORING.iter().any(|start| function.starts_with(start)) => STORED,
-        _ => 0,
-    })
+fn known(path: &[&str], direction: Direction) -> Option<Marks> {
+    let (function, modules) = path.split_last()?;
+    let function = stem(function);
+    let is_in = |names: &str| {
+        let mut parts = modules.iter().flat_map(|module| module.split('_'));
+        parts.any(|part| names.split(' ').any(|name| name.eq_ignore_ascii_case(part)))
+    };
+    let prints = is_in("Console") || function == "log" || function == "logMany";
+    let marks = if prints || is_in("Json") && function.starts_with("stringifyAny") {
+        INSPECTED
+    } else if !is_in(CONTAINERS) {
+        lists(PASSING_ANYWHERE, function).then_some(0)?
+    } else if lists(INSPECTING, function) {
+        INSPECTED
+    } else if lists(STORING, function) {
+        STORED
+    } else {
+        lists(PASSING, function).then_some(0)?
+    };
+    Some(if direction == Direction::ToJs { marks } else { 0 })
+}
+
+/// A function's name without the endings that only say how it is called or how it fails.
+fn stem(mut name: &str) -> &str {
+    const ENDINGS: [&str; 8] =
+        ["U", "Exn", "OrThrow", "Unsafe", "Undefined", "WithIndex", "Opt", "_opt"];
+    loop {
+        name = name.trim_end_matches(|it: char| it.is_ascii_digit());
+        match ENDINGS.iter().find_map(|ending| name.strip_suffix(ending)) {
+            Some(shorter) => name = shorter,
+            None => return name,
+        }
+    }
+}
+
+fn lists(names: &str, name: &str) -> bool {
+    names.split(' ').any(|listed| listed == name)
 }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::facts::{Aspect, Facts, Node, NodeId};
 use super::leaks;
-use super::marks::ABSTRACTED;
+use super::marks::{ABSTRACTED, EXTERNAL};
 use crate::input::ModuleId;
 use crate::names::{Definition, ItemPath, Symbol};
 use crate::program::Program;
@@ -94,6 +94,11 @@ impl Linker<'_> {
         Ends { source: Some((key, Marks::MAX)), targets: vec![key] }
     }
 
+    /// Where an edge to an aspect of `symbol` ends.
+    pub fn targets(self, aspect: &Aspect, symbol: &Symbol) -> Vec<Key> {
+        self.named(aspect, symbol).targets
+    }
+
     fn named(self, aspect: &Aspect, symbol: &Symbol) -> Ends {
         let mut ends = Ends::default();
         let at_signature = |module, path: &ItemPath, is_whole| {
@@ -101,7 +106,8 @@ impl Linker<'_> {
                 ends.targets.push(self.key(module, aspect, path));
             }
             // A signature says for itself what using all of it uses.
-            if is_whole { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            let stops = is_whole && *aspect == Aspect::Module;
+            if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         let resolver = &self.program.resolver;
         let Some(definition) =
@@ -109,35 +115,33 @@ impl Linker<'_> {
         else {
             return ends;
         };
-        if let Some(marks) = self.known_leak(aspect, &definition) {
+        if let Some(marks) = self.given_marks(aspect, &definition) {
             return Ends { source: Some((Key::ROOT, marks)), targets: Vec::new() };
         }
-        let key = match definition {
-            Definition::Item(module, path) => self.key(module, aspect, &path),
-            // The one library type that the project's own types can be inside.
-            Definition::Library(path) if path.segments().eq(["exn"]) => Key::of((aspect, path)),
-            Definition::Library(_) | Definition::Opaque => return ends,
-        };
-        ends.source = Some((key, Marks::MAX));
-        ends.targets.push(key);
+        if let Definition::Item(module, path) = definition {
+            let key = self.key(module, aspect, &path);
+            ends.source = Some((key, Marks::MAX));
+            ends.targets.push(key);
+        }
         ends
     }
 
-    /// How a function leaks, where that is not for its own summary to say.
-    fn known_leak(self, aspect: &Aspect, definition: &Definition) -> Option<Marks> {
-        let Aspect::Leaks(direction) = *aspect else { return None };
-        match definition {
-            Definition::Item(module, path) => {
+    /// The marks of a node that no summary describes, or that the library's table knows better.
+    fn given_marks(self, aspect: &Aspect, definition: &Definition) -> Option<Marks> {
+        match (aspect, definition) {
+            (Aspect::Leaks(direction), Definition::Item(module, path)) => {
                 let input = self.program.input;
-                leaks::of_package(
-                    &input.package_of(*module).name,
-                    &input[*module].name,
-                    path,
-                    direction,
-                )
+                let (package, module) = (&input.package_of(*module).name, &input[*module].name);
+                leaks::of_package(package, module, path, *direction)
             }
-            Definition::Library(path) => Some(leaks::of_library(path, direction)),
-            Definition::Opaque => Some(ABSTRACTED),
+            (Aspect::Leaks(direction), Definition::Library(path)) => {
+                Some(leaks::of_library(path, *direction))
+            }
+            (Aspect::HasLeak | Aspect::Crosses(_), Definition::Library(_)) => Some(EXTERNAL),
+            (Aspect::Leaks(_) | Aspect::HasLeak | Aspect::Crosses(_), Definition::Opaque) => {
+                Some(ABSTRACTED)
+            }
+            _ => None,
         }
     }
 }

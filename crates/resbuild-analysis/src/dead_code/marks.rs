@@ -19,32 +19,47 @@ pub const CAST: Marks = 1 << 6;
 pub const RAW: Marks = 1 << 7;
 pub const GENTYPE: Marks = 1 << 8;
 pub const IMPORTED: Marks = 1 << 9;
-pub const COMPARED: Marks = 1 << 10;
+/// Annotated `@live`, which says that code we cannot see uses it.
+pub const ANNOTATED: Marks = 1 << 10;
 /// Given to a functor, a first-class module or an existential type.
 pub const ABSTRACTED: Marks = 1 << 11;
+/// In an exception, which any JavaScript on the stack may catch.
+pub const THROWN: Marks = 1 << 12;
+/// Compared or printed: read whole, but neither changed nor called.
+pub const INSPECTED: Marks = 1 << 13;
 /// Put into something mutable, which matters only if JavaScript holds that too.
-pub const STORED: Marks = 1 << 12;
+pub const STORED: Marks = 1 << 14;
+/// On a case: another value of its type may be the same at run time.
+pub const AMBIGUOUS: Marks = 1 << 15;
+/// On a field: JavaScript or React looks for its name by itself, as with `then`.
+pub const RESERVED: Marks = 1 << 16;
 
 /// The ways in which a value itself is handed to JavaScript.
-pub const EXPOSED: Marks = RAW | GENTYPE | IMPORTED;
-/// The ways that work in both directions, so that they follow a function to its parameters.
-pub const TWO_WAY: Marks = EXTERNAL | CAST | EXPOSED | ABSTRACTED;
-pub const ESCAPES: Marks = TWO_WAY | COMPARED | STORED;
+pub const EXPOSED: Marks = RAW | GENTYPE | IMPORTED | ANNOTATED;
+/// The ways by which a value can be one that JavaScript made.
+pub const FOREIGN: Marks = EXTERNAL | CAST | EXPOSED;
+/// The ways that work in both directions: the other side may call a function, or change a record.
+pub const TWO_WAY: Marks = FOREIGN | ABSTRACTED | THROWN;
+pub const ESCAPES: Marks = TWO_WAY | INSPECTED | STORED;
 
 /// What a value gets from being used as part of its whole module.
 pub const USED_WHOLE: Marks = LIVE | MENTIONED | INDIRECT;
 /// What a module passes on to its values, and to its submodules.
 pub const TO_VALUES: Marks = USED_WHOLE | EXPOSED;
-pub const TO_SUBMODULES: Marks = TO_VALUES | ABSTRACTED | API;
+pub const TO_SUBMODULES: Marks = TO_VALUES | API;
 
-const WAYS: [(Marks, &str); 7] = [
+const WAYS: [(Marks, &str); 11] = [
     (EXTERNAL, "an external"),
     (CAST, "an unchecked cast"),
     (RAW, "%raw"),
     (GENTYPE, "genType"),
     (IMPORTED, "an export that JavaScript imports"),
+    (ANNOTATED, "something marked @live"),
     (ABSTRACTED, "a functor, first-class module or existential type"),
-    (COMPARED, "a structural comparison"),
+    (THROWN, "an exception"),
+    (INSPECTED, "a structural comparison or printing"),
+    (AMBIGUOUS, "another value that is the same at run time"),
+    (RESERVED, "a name that JavaScript or React looks for"),
 ];
 
 /// Completes "through ...". `None` if no mark is a way out of sight.

@@ -2,7 +2,7 @@
 
 use super::facts::{Crossings, Declaration, DeclarationKind, Facts, NodeId};
 use super::link::Linker;
-use super::marks::{self, API, LIVE, MENTIONED, REFERENCED, STORED, TWO_WAY};
+use super::marks::{self, AMBIGUOUS, API, LIVE, MENTIONED, REFERENCED, STORED, TWO_WAY};
 use crate::reach::{Graph, Marks};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -39,16 +39,27 @@ impl Judge<'_> {
             _ if own & (LIVE | API) != 0 => Verdict::Live,
             DeclarationKind::Module if own & REFERENCED != 0 => Verdict::Live,
             DeclarationKind::Field(Crossings { to_js, from_js }) => {
-                let leaving = own | self.marks(to_js);
-                let shared = if leaving & STORED == 0 { 0 } else { self.marks(from_js) & TWO_WAY };
-                member_verdict(leaving | shared, "its record may be read")
+                let leaving = with_shared(own | self.marks(to_js), self.marks(from_js));
+                member_verdict(leaving, "its record may be read")
             }
-            DeclarationKind::Case(Crossings { from_js, .. }) => {
-                member_verdict((own | self.marks(from_js)) & (TWO_WAY | API), "it may be produced")
+            DeclarationKind::Case(Crossings { to_js, from_js }) => {
+                let arriving = with_shared(own | self.marks(from_js), self.marks(to_js));
+                member_verdict(arriving & (TWO_WAY | AMBIGUOUS | API), "it may be produced")
             }
-            _ => Verdict::Dead { is_mentioned: own & MENTIONED != 0 },
+            DeclarationKind::Value { .. }
+            | DeclarationKind::PatternVariable
+            | DeclarationKind::Local { .. }
+            | DeclarationKind::External
+            | DeclarationKind::Exception
+            | DeclarationKind::Module => Verdict::Dead { is_mentioned: own & MENTIONED != 0 },
         }
     }
+}
+
+/// What is stored in a container crosses if the container came the opposite way, as the other side
+/// still holds it. For a case, what is stored is a function that takes it.
+fn with_shared(marks: Marks, opposite: Marks) -> Marks {
+    if marks & STORED == 0 { marks } else { marks | opposite & TWO_WAY }
 }
 
 fn member_verdict(marks: Marks, doubt: &str) -> Verdict {

@@ -244,7 +244,9 @@ impl<'a> Atlas<'a> {
                 let annotation = declaration.filter(|it| it.0 == module).map(|it| it.1.annotation);
                 let description = match (annotation, declaration.map(|it| &it.1.kind)) {
                     (Some(Annotation::GenType), _) => "@genType".into(),
-                    (Some(Annotation::Live), _) => "@live, or a mark to the same effect".into(),
+                    (Some(Annotation::Live | Annotation::Silenced), _) => {
+                        "@live, or a mark to the same effect".into()
+                    }
                     (_, Some(DeclarationKind::Field(_) | DeclarationKind::Case(_))) => {
                         format!("code in {name}")
                     }

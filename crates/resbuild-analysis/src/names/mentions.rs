@@ -3,6 +3,7 @@
 use resbuild_artifact::tree::*;
 use rustc_hash::FxHashSet;
 
+use super::Symbol;
 use crate::reach::Key;
 
 /// Identifies a module's or a namespace's bare name, in any package.
@@ -19,6 +20,15 @@ pub(super) fn mentions<'a>(tree: &TypedTree<'a>) -> impl Iterator<Item = Key> {
         }
     }
     found.0.into_iter().flat_map(|name| name.split('-')).map(name_key)
+}
+
+pub(super) fn of_symbol(symbol: &Symbol) -> impl Iterator<Item = Key> {
+    let path = if let Symbol::Global(path) = symbol { Some(path) } else { None };
+    let modules = path.into_iter().flat_map(|path| path.segments());
+    modules
+        .filter(|name| name.starts_with(char::is_uppercase))
+        .flat_map(|it| it.split('-'))
+        .map(name_key)
 }
 
 #[derive(Default)]

@@ -14,14 +14,14 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-/// A set of up to 14 marks, one a bit. What they mean is up to the analysis.
-pub type Marks = u16;
+/// A set of up to 30 marks, one a bit. What they mean is up to the analysis.
+pub type Marks = u32;
 
-const ALL_MARKS: Marks = (1 << 14) - 1;
+const ALL_MARKS: Marks = (1 << 30) - 1;
 /// On an edge: its target's watchers are told of every change to the edge or to its source.
-pub const COUNTED: Marks = 1 << 14;
+pub const COUNTED: Marks = 1 << 30;
 /// On an edge: it leads to the owner who watches its source.
-const WATCH: Marks = 1 << 15;
+const WATCH: Marks = 1 << 31;
 /// What an edge passes once it is removed, until the lists are next compacted.
 const REMOVED: Marks = 0;
 const END: u32 = u32::MAX;

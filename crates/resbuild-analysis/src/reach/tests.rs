@@ -42,7 +42,7 @@ fn any_edits_give_the_marks_of_a_fresh_graph() {
                 pieces[owner].retain(|_| random.bool());
                 for _ in 0..random.u32(..8) {
                     let (from, to) = (random.u32(..NODES), random.u32(1..NODES));
-                    pieces[owner].push(Edge { passes: random.u16(1..8), ..edge(from, to) });
+                    pieces[owner].push(Edge { passes: random.u32(1..8), ..edge(from, to) });
                 }
                 graph.replace(Key::of(("owner", owner)), &pieces[owner], &[]);
             }

@@ -66,8 +66,8 @@ fn a_re_exported_type_shares_its_liveness() {
           c: int} //~ field
         type library<'a, 'b> = result<'a, 'b> = Ok('a) | Error('b)
         //- src/Main.res
-        @live let cases = [A.X, B.Y]
-        @live let read = (r: A.r, s: B.r) => r.a + s.b
+        let _cases = [A.X, B.Y]
+        let _read = (r: A.r, s: B.r) => r.a + s.b
         "#,
     );
 }
@@ -89,8 +89,8 @@ fn spreads_use_the_members_they_copy() {
           own: int} //~ field
         type more = | ...A.cases | Own
         type most = | ...A.nearby
-        @live let read = (it: extended) => it.viaSpread
-        @live let built = ((ViaSpread: more), Own, (ViaTwoSpreads: most))
+        let _read = (it: extended) => it.viaSpread
+        let _built = ((ViaSpread: more), Own, (ViaTwoSpreads: most))
         "#,
     );
 }
@@ -118,14 +118,14 @@ fn a_coercion_carries_reads_back_and_constructions_forward() {
         @unboxed type text = Known | Other(string)  //~ case? case?
         //- src/Main.res
         open Types
-        @live let read = (w: wide) => (w :> narrow).id + w.onlyWide
-        @live let call = (f: unit => byCall) => (f() :> justId).id
-        @live let field = (r: ref<byField>) => (r.contents :> justId).id
-        @live let literal = ({id: 1, literal: 2} :> justId)
-        @live let nested = (all: list<inArray>) => (all :> list<justId>)
-        @live let short = (it: short) => (it :> justId)
+        let _read = (w: wide) => (w :> narrow).id + w.onlyWide
+        let _call = (f: unit => byCall) => (f() :> justId).id
+        let _field = (r: ref<byField>) => (r.contents :> justId).id
+        let _literal = ({id: 1, literal: 2} :> justId)
+        let _nested = (all: list<inArray>) => (all :> list<justId>)
+        let _short = (it: short) => (it :> justId)
         let a: few = A
-        @live let cases = ((a :> many), (B: many), ("x" :> text))
+        let _cases = ((a :> many), (B: many), ("x" :> text))
         "#,
     );
 }
@@ -137,9 +137,9 @@ fn a_spread_pattern_constructs_the_narrower_cases() {
         type few = Built
           | Unbuilt //~ case
         type many = | ...few | Own
-        @live let narrow = (it: many) => switch it { | ...few as it => Some(it) | Own => None }
-        @live let built: array<many> = [Built, Own]
-        @live let dictionary = it => switch it { | dict{"a": 1} => 1 | _ => 0 }
+        let _narrow = (it: many) => switch it { | ...few as it => Some(it) | Own => None }
+        let _built: array<many> = [Built, Own]
+        let _dictionary = it => switch it { | dict{"a": 1} => 1 | _ => 0 }
         "#;
     check_project(&Project::new(Compiler::V12, fixture), fixture);
 }

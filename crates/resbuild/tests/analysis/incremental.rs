@@ -103,6 +103,22 @@ fn any_edits_give_the_findings_of_a_run_from_scratch() {
 }
 
 #[test]
+fn what_raw_names_stays_live_when_its_module_gains_an_interface() {
+    let fixture = r#"
+        //- src/B.res
+        let f = () => 1
+        //- src/N.res
+        %%raw("B.f()")
+        "#;
+    for compiler in Compiler::BOTH {
+        let project = Project::new(compiler, fixture);
+        assert_eq!(messages(&project, &[]), [""; 0]);
+        project.write("src/B.resi", "let f: unit => int\n");
+        assert_eq!(messages(&project, &[]), [""; 0]);
+    }
+}
+
+#[test]
 fn an_edit_is_followed_only_as_far_as_it_matters() {
     let project = Project::new(
         Compiler::V12,

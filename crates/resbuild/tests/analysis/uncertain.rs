@@ -103,11 +103,95 @@ fn cases_that_javascript_can_produce() {
         @val external get: unit => returned = "get"
         @val external fetch: unit => promise<response> = "fetch"
         @val external listen: (givenToCallback => unit) => unit = "listen"
-        @val external send: array<onlySent> => unit = "send"
+        @val external send: option<onlySent> => unit = "send"
         @val external unsafeParse: string => 'a = "JSON.parse"
         let parse = text => unsafeParse(text)
         @live let values = (response => response.kind, (parse(""): parsed), (%raw("'E'"): raw))
         @genType let take = (_: fromTypeScript) => ()
+        "#,
+    );
+}
+
+#[test]
+fn a_type_that_changes_on_the_way_is_still_followed() {
+    check(
+        r#"
+        //- src/Main.res
+        type inOpenObject = {a: int} //~ field?
+        type inOpenVariant = {a: int} //~ field?
+        type inSameName = {a: int} //~ field?
+        type inWith = {a: int} //~ field?
+        type inInclude = {a: int} //~ field?
+        type inFunctor = {a: int} //~ field?
+        type inLambda = {a: int} //~ field?
+        type thrown = {a: int} //~ field?
+        type byUnknownFunction = {a: int} //~ field?
+        type fromSwitch = A //~ case?
+        type fromOpenObject = B //~ case?
+        type fromPrimitive = C //~ case?
+
+        type inClosedObject = {a: int} //~ field
+        type inQuietModule = {a: int} //~ field
+        type switchedOn = F //~ case
+        type printed = G //~ case
+
+        @val external window: {..} = "window"
+        @val external variant: [> #a] => unit = "variant"
+        @val external parse: string => 'a = "JSON.parse"
+        external first: (string, int) => fromPrimitive = "%array_unsafe_get"
+        exception Thrown(thrown)
+        module Logged = { type t<'a> = array<'a>; let log = (all: t<'a>) => Js.log(all) }
+        module Paired = { type t<'a> = Logged.t<('a, inSameName)> }
+        module type Sender = { type t; let send: t => unit }
+        module With: Sender with type t := inWith = { let send = it => Js.log(it) }
+        module type Fixed = { let send: inInclude => unit }
+        module Included: { include Fixed } = { let send = it => Js.log(it) }
+        module Copy = (X: { let send: inFunctor => unit }) => { include X }
+        module Copied = Copy({ let send = it => Js.log(it) })
+        module type Quiet = { let keep: inQuietModule => unit }
+        module Quiet: Quiet = { let keep = it => ignore(it) }
+        let _lambda: inLambda => unit = (type a, it: a) => Js.log(it)
+        let _main = (paired: Paired.t<int>, closed: {"held": inClosedObject}, own, all: array<printed>) => {
+          let () = window["send"](({a: 1}: inOpenObject))
+          variant(#b(({a: 1}: inOpenVariant)))
+          Logged.log(paired)
+          With.send({a: 1})
+          Included.send({a: 1})
+          Copied.send({a: 1})
+          Quiet.keep({a: 1})
+          let _ = (Thrown({a: 1}), first("", 0), closed["held"])
+          let _ = Js.Array2.joinWith([({a: 1}: byUnknownFunction)], "")
+          switch parse("") { | A => () }
+          switch window["value"] { | B => () }
+          switch own { | F => () }
+          Js.log(all)
+        }
+        "#,
+    );
+}
+
+#[test]
+fn members_that_are_used_with_no_code_naming_them() {
+    check(
+        r#"
+        //- src/Main.res
+        type overwritten = A //~ case?
+        type settings = {theme: overwritten} //~ field?
+        type pushedTo = B //~ case?
+        type givenToStored = C //~ case?
+        type behindLiveField = {a: int} //~ field?
+        type marked = {@live nested: behindLiveField}
+        @unboxed type method = | @as("GET") Get //~ case?
+          | Other(string) //~ case
+        type absent = | @as(undefined) Absent //~ case?
+          | Present //~ case
+        type thenable = {then: unit => unit, //~ field?
+          other: int} //~ field
+
+        @val external assign: settings => unit = "assign"
+        @val external fill: array<pushedTo> => unit = "fill"
+        @val external hooks: array<givenToStored => unit> = "hooks"
+        let _ = hooks->Js.Array2.push(_ => ())
         "#,
     );
 }

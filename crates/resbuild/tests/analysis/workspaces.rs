@@ -106,9 +106,10 @@ fn entry_points_and_libraries() {
         "#,
     );
     project.write("resbuild.toml", "[analysis]\nlibrary = true\n");
-    let hidden =
-        ["hidden.b is a record label never used to read a value", "private_ is never used"];
-    assert_eq!(messages(&project, &[]), hidden);
+    // A user of the library may print or compare a value of an abstract type.
+    assert_eq!(messages(&project, &[]), ["private_ is never used"]);
+    let hidden = "hidden.b is a record label never used to read a value";
+    assert_eq!(messages(&project, &["--uncertain"]), [hidden, "private_ is never used"]);
 
     project.write(
         "resbuild.toml",
@@ -117,7 +118,7 @@ fn entry_points_and_libraries() {
     let found = messages(&project, &[]);
     assert_eq!(
         found.iter().filter(|it| it.ends_with("never used")).collect::<Vec<_>>(),
-        [hidden[1], "put is never used"]
+        ["private_ is never used", "put is never used"]
     );
     project.build().assert_stderr("the entry point `Hanlders` matches no module");
 }

@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod cascade;
+mod crossings;
 mod dependencies;
 mod guards;
 mod importers;

@@ -74,6 +74,7 @@ impl<'a> Collector<'_, 'a> {
         let node = self.builder.named(Aspect::Value, &symbol);
         let Some(external) = value.description.external else { return };
         self.raw.items.push((value.binder.ident.name, node));
+        self.raw.externals.insert(node);
         if self.unit.source.declares(value.binder) {
             // `@inline let` looks like an external, but is a value to its author.
             let kind = match external.kind {
@@ -83,19 +84,33 @@ impl<'a> Collector<'_, 'a> {
                 _ => DeclarationKind::External,
             };
             let declaration = self.declaration(kind, value.binder, super::extent_of(value));
-            self.declare(declaration, node, self.value_annotation(value.binder, value.attributes));
+            self.declare(declaration, node, self.declared_annotation(value));
         }
-        let marks = leaks::of_external(&external);
-        self.cross(NodeId::ROOT, marks, value.description.ty, Direction::FromJs);
-        self.define_leaks(value.binder.ident, [value.description.ty]);
+        self.cross_external(value.description);
+        self.define_leaks(value.binder.ident, value.description.ty);
         // The compiler has consumed `@module` and `@scope`, so they are read from the text.
         let text = self.unit.source.slice(range_of(super::extent_of(value)));
         self.builder.facts.imports.extend(Import::external(text, external.name));
     }
 
-    pub(super) fn value_annotation(&self, binder: Binder, attributes: Attributes) -> Annotation {
+    pub(super) fn cross_external(&mut self, value: &ValueDescription) {
+        let marks = value.external.as_ref().map_or(0, leaks::of_external);
+        self.cross(NodeId::ROOT, marks, value.ty, Direction::FromJs);
+    }
+
+    /// Of an external, or of a value in a signature.
+    pub(super) fn declared_annotation(&self, value: &ValueDeclaration) -> Annotation {
+        let is_inlined =
+            value.description.external.is_some_and(|it| it.kind == ExternalKind::Constant);
+        let before = Span { end: value.binder.span.start, ..super::extent_of(value) };
+        let written =
+            is_inlined.then(|| annotation::written_in(self.unit.source.slice(range_of(before))));
+        written.flatten().unwrap_or_else(|| self.value_annotation(value.binder, value.attributes))
+    }
+
+    fn value_annotation(&self, binder: Binder, attributes: Attributes) -> Annotation {
         match self.annotation(attributes) {
-            Annotation::None if binder.ident.name.starts_with('_') => Annotation::Live,
+            Annotation::None if binder.ident.name.starts_with('_') => Annotation::Silenced,
             annotation => annotation,
         }
     }
@@ -145,8 +160,10 @@ impl<'a> Collector<'_, 'a> {
                 self.declare(declaration, node, annotation);
             }
             // Generated code cannot be removed, so what it uses has to stay.
-            _ if annotation == Annotation::GenType => self.apply_annotation(node, annotation),
-            _ => self.apply_annotation(node, Annotation::Live),
+            _ if matches!(annotation, Annotation::GenType | Annotation::Live) => {
+                self.apply_annotation(node, annotation);
+            }
+            _ => self.apply_annotation(node, Annotation::Silenced),
         }
         self.raw.items.push((binder.ident.name, node));
         self.expose_with(node, binding.pattern.ty);
@@ -174,8 +191,8 @@ impl<'a> Collector<'_, 'a> {
         let has_effects = has_effects(binding.value);
         let applies_default = self.applies_prop_default(binding.value);
         let annotation = annotation::of(binding.attributes).unwrap_or_default();
-        let is_kept = matches!(annotation, Annotation::Live | Annotation::GenType)
-            || self.context.default_annotation == Annotation::Live
+        let is_kept = !matches!(annotation, Annotation::None | Annotation::Dead)
+            || matches!(self.context.default_annotation, Annotation::Live | Annotation::Silenced)
             || binder.ident.name.starts_with('_')
             || !is_written && !applies_default;
         let declaration = (!is_kept && !applies_default).then(|| {
@@ -217,6 +234,8 @@ impl<'a> Collector<'_, 'a> {
                 let declaration =
                     self.declaration(DeclarationKind::PatternVariable, binder, binder.span);
                 self.declare(declaration, node, annotation);
+            } else {
+                self.apply_annotation(node, annotation);
             }
             self.raw.items.push((binder.ident.name, node));
             self.expose_with(node, ty);
@@ -226,23 +245,22 @@ impl<'a> Collector<'_, 'a> {
     }
 
     fn binding_body(&mut self, binding: &'a Binding<'a>, owner: Owner) {
-        let enclosing = self.crossings.enclosing.len();
-        for (binder, ty) in typed_binders(&binding.pattern) {
-            self.define_leaks(binder.ident, [ty, binding.value.ty]);
-            self.crossings.enclosing.push(binder.ident.stamp);
+        // With `let f: 'a. 'a => unit`, the value's variables are not the pattern's.
+        for binder in binding.pattern.binders() {
+            self.define_leaks(binder.ident, binding.value.ty);
         }
+        self.instantiate(binding.value.ty, binding.pattern.ty);
+        self.crossings.enclosing.push(binding.value.ty);
         let default_annotation = match annotation::of(binding.attributes) {
             // Turning warning 32 off on a binding covers the bindings inside it.
-            Some(Annotation::Live) if !annotation::has(binding.attributes, "live") => {
-                Annotation::Live
-            }
+            Some(Annotation::Silenced) => Annotation::Silenced,
             _ => self.context.default_annotation,
         };
         self.within(Context { owner, default_annotation, ..self.context }, |it| {
             it.pattern(&binding.pattern);
             it.expr(binding.value);
         });
-        self.crossings.enclosing.truncate(enclosing);
+        self.crossings.enclosing.pop();
     }
 
     /// JSX leaves a component's binding without a span of its own.

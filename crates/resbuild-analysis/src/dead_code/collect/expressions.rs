@@ -20,13 +20,26 @@ impl<'a> Visitor<'a> for Collector<'_, 'a> {
         match pattern.kind {
             PatternKind::Var(binder) | PatternKind::Alias(_, binder) => {
                 self.raw.variables.push((binder.ident, pattern.ty));
+                self.define_leaks(binder.ident, pattern.ty);
             }
             PatternKind::Record(fields) => fields.iter().for_each(|it| self.field_pattern(it)),
-            _ => {}
+            // These read no field, and their parts have the types that the whole says. What a case
+            // hides was marked where it was built.
+            PatternKind::Any
+            | PatternKind::Constant(_)
+            | PatternKind::Tuple(_)
+            | PatternKind::Construct { .. }
+            | PatternKind::PolyVariant(..)
+            | PatternKind::Array(_)
+            | PatternKind::Or(..)
+            | PatternKind::Lazy(_) => {}
         }
         for extra in pattern.extras {
-            if let PatternExtra::Spread(narrower) = extra {
-                self.spread_pattern(pattern.ty, narrower.path);
+            match extra {
+                PatternExtra::Spread(narrower) => self.spread_pattern(pattern.ty, narrower.path),
+                PatternExtra::Open(module) => self.refer_to(module.path),
+                // The walk visits the first, and the second is followed by an `unpack`.
+                PatternExtra::Annotation(_) | PatternExtra::Unpack => {}
             }
         }
         visit::walk_pattern(self, pattern);
@@ -40,8 +53,22 @@ impl<'a> Visitor<'a> for Collector<'_, 'a> {
         match syntax.kind {
             ModuleTypeSyntaxKind::Ident(reference) => self.refer_to_parent(reference.path),
             ModuleTypeSyntaxKind::Alias(reference) => self.refer_to(reference.path),
-            _ => visit::walk_module_type(self, syntax),
+            ModuleTypeSyntaxKind::Functor { parameter_type, .. } => {
+                parameter_type.iter().for_each(|it| self.abstract_over(it.module_type));
+                visit::walk_module_type(self, syntax);
+            }
+            ModuleTypeSyntaxKind::Interface(_)
+            | ModuleTypeSyntaxKind::With(..)
+            | ModuleTypeSyntaxKind::TypeOf(_) => visit::walk_module_type(self, syntax),
         }
+    }
+
+    /// Only signatures get here. An external in one needs no definition, in a recursive module.
+    fn item(&mut self, item: &'a Item<'a>) {
+        if let ItemKind::Value(value) = item.kind {
+            self.cross_external(value.description);
+        }
+        visit::walk_item(self, item);
     }
 
     fn type_syntax(&mut self, syntax: &'a TypeSyntax<'a>) {
@@ -85,20 +112,46 @@ impl<'a> Collector<'_, 'a> {
                 return self.expr(body);
             }
             ExprKind::Function(function) => {
-                return self.forgetting_variables(|it| visit::walk_function(it, function));
+                self.crossings.enclosing.push(expr.ty);
+                self.forgetting_variables(|it| visit::walk_function(it, function));
+                self.crossings.enclosing.pop();
+                return;
             }
-            ExprKind::Pack(module) => self.hand_over(module, Coercion::Whole),
+            ExprKind::Pack(module) => {
+                self.hand_over(module, Coercion::Whole);
+                self.first_class(module, expr.ty);
+            }
             ExprKind::Construct { constructor, arguments, .. } => {
                 self.construct(constructor, arguments);
             }
             ExprKind::ExtensionConstructor(reference) => self.use_exception(reference.path),
+            ExprKind::LetException { exception, .. } => self.extend_type(exception),
             ExprKind::Field { field, .. } => self.read(field, expr.ty),
             ExprKind::SetField { record, value, .. } => {
                 for stored in [record.ty, value.ty] {
                     self.cross(NodeId::ROOT, STORED, stored, Direction::ToJs);
                 }
             }
-            _ => {}
+            ExprKind::Property(object, name) => self.property(object.ty, name, expr.ty),
+            ExprKind::Switch { scrutinee, cases, .. } => {
+                cases.iter().for_each(|case| self.instantiate(scrutinee.ty, case.pattern.ty));
+            }
+            // These use no declaration, and each operand's type is a part of the result's or is
+            // fixed. What a polymorphic field hides is marked where it is read.
+            ExprKind::Constant(_)
+            | ExprKind::Await(_)
+            | ExprKind::Try { .. }
+            | ExprKind::Tuple(_)
+            | ExprKind::PolyVariant(..)
+            | ExprKind::Record { .. }
+            | ExprKind::Array(_)
+            | ExprKind::If { .. }
+            | ExprKind::Sequence(..)
+            | ExprKind::While { .. }
+            | ExprKind::For { .. }
+            | ExprKind::Assert(_)
+            | ExprKind::Lazy(_)
+            | ExprKind::Unreachable => {}
         }
         visit::walk_expr(self, expr);
     }
@@ -124,18 +177,19 @@ impl<'a> Collector<'_, 'a> {
         &mut self,
         expr: &Expr,
         path: &Path,
-        description: &ValueDescription,
+        description: &ValueDescription<'a>,
         call: Option<&[Argument]>,
     ) {
         if let Some(operator) = description.external.filter(|_| is_pervasive(path)) {
-            let marks = leaks::of_external(&operator);
+            let marks = leaks::of_pervasive(&operator);
             // `it == None` looks at no field.
-            if !(marks == COMPARED && call.is_some_and(|all| all.iter().any(is_constant))) {
+            if !(marks == INSPECTED && call.is_some_and(|all| all.iter().any(is_constant))) {
                 self.cross(NodeId::ROOT, marks, expr.ty, Direction::FromJs);
             }
             return;
         }
         self.instantiate_value(path, description.ty, expr.ty);
+        self.raw.globals.extend(description.external.and_then(|it| it.global));
         let owner = self.context.owner;
         let stamp = if let Path::Ident(ident) = path { ident.stamp } else { 0 };
         let mentions = !self.unfinished.contains(&stamp);
@@ -194,15 +248,17 @@ impl<'a> Collector<'_, 'a> {
     }
 
     fn construct(&mut self, constructor: &ConstructorDescription, arguments: &[Expr]) {
+        // The result type of a GADT's case says nothing of what a `switch` will make of it.
+        let shown = Some(constructor.result).filter(|_| !constructor.is_generalized);
+        for (declared, argument) in constructor.arguments.iter().zip(arguments) {
+            self.instantiate_member(shown, *declared, argument.ty);
+        }
         if let Some(exception) = constructor.extension {
             return self.use_exception(exception);
         }
         let Some(owner) = self.declared_type(constructor.owner) else { return };
         let case = self.builder.named(Aspect::Member(constructor.name.to_owned()), &owner);
         self.builder.mark(case, LIVE);
-        for (declared, argument) in constructor.arguments.iter().zip(arguments) {
-            self.instantiate_member(&owner, *declared, argument.ty);
-        }
     }
 
     fn use_exception(&mut self, path: &Path) {
@@ -215,7 +271,7 @@ impl<'a> Collector<'_, 'a> {
     fn field_pattern(&mut self, matched: &FieldPattern) {
         if let PatternKind::Var(binder) = matched.pattern.kind
             && binder.ident.name.strip_prefix("__") == Some(matched.field.name)
-            && let Some((_, field)) = self.field(matched.field)
+            && let Some(field) = self.field(matched.field)
         {
             self.bound.insert(binder.ident.stamp, Bound::DefaultedProp(field));
         } else {
@@ -224,18 +280,16 @@ impl<'a> Collector<'_, 'a> {
     }
 
     fn read(&mut self, field: &FieldDescription, ty: TypeId) {
-        if let Some((owner, node)) = self.field(field) {
+        self.instantiate_member(Some(field.record), field.ty, ty);
+        if let Some(node) = self.field(field) {
             self.builder.mark(node, LIVE);
-            self.instantiate_member(&owner, field.ty, ty);
         }
     }
 
-    /// The type that a field belongs to, and the field's node.
-    fn field(&mut self, field: &FieldDescription) -> Option<(Symbol, NodeId)> {
+    fn field(&mut self, field: &FieldDescription) -> Option<NodeId> {
         let (owner, name) = member_of(field);
         let owner = self.declared_type(owner)?;
-        let node = self.builder.named(Aspect::Member(name), &owner);
-        Some((owner, node))
+        Some(self.builder.named(Aspect::Member(name), &owner))
     }
 
     /// The symbol of a path, if some source file declares it.
@@ -267,7 +321,7 @@ pub fn member_of<'a>(field: &FieldDescription<'a>) -> (&'a Path<'a>, String) {
     }
 }
 
-pub(super) fn parameter_labels<'t, 'a>(
+pub fn parameter_labels<'t, 'a>(
     tree: &'t TypedTree<'a>,
     mut ty: TypeId,
 ) -> impl Iterator<Item = ArgLabel<'a>> + use<'t, 'a> {

@@ -5,26 +5,29 @@ mod bindings;
 mod builder;
 mod coercion;
 mod crossing;
-mod effects;
+pub(super) mod effects;
 mod expressions;
+mod instances;
+mod module_types;
 mod modules;
 mod paths;
 mod raw;
+mod representation;
 mod signatures;
 mod types;
+mod variance;
 
 use resbuild_artifact::tree::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::*;
-use super::marks::{EXPOSED, GENTYPE, USED_WHOLE};
+use super::marks::{ANNOTATED, EXPOSED, GENTYPE, IMPORTED, USED_WHOLE};
 use crate::input::Side;
-use crate::names::{ItemPath, Symbol};
+use crate::names::{ItemPath, Symbol, unquoted};
 use crate::source::range_of;
 use crate::summary::{Unit, Units};
 use builder::{Builder, LocalId, Owner};
-pub(super) use effects::operands;
-pub(super) use expressions::member_of;
+pub(super) use expressions::{member_of, parameter_labels};
 use resbuild_engine::Range;
 
 pub fn collect(units: &Units) -> Facts {
@@ -46,6 +49,10 @@ pub fn collect(units: &Units) -> Facts {
     let Root::Implementation(structure) = units.implementation.tree.root else {
         return builder.finish();
     };
+    // A framework may load such a file by its place, and then sees the types of all its exports.
+    if structure.signature.iter().any(|member| unquoted(member.ident.name) == "default") {
+        builder.mark(whole, IMPORTED);
+    }
     let mut collector = Collector::new(&mut builder, &units.implementation, whole);
     collector.structure(structure, &own);
     collector.keep_what_raw_names();
@@ -158,7 +165,8 @@ impl<'c, 'a> Collector<'c, 'a> {
 
     fn apply_annotation(&mut self, node: NodeId, annotation: Annotation) {
         match annotation {
-            Annotation::Live => self.builder.mark(node, USED_WHOLE),
+            Annotation::Silenced => self.builder.mark(node, USED_WHOLE),
+            Annotation::Live => self.builder.mark(node, USED_WHOLE | ANNOTATED),
             Annotation::GenType => self.builder.mark(node, USED_WHOLE | GENTYPE),
             Annotation::None | Annotation::Dead => {}
         }

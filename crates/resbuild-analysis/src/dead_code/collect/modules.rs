@@ -13,6 +13,7 @@ impl<'a> Collector<'_, 'a> {
     pub(super) fn structure(&mut self, structure: &'a Structure<'a>, place: &Symbol) {
         let whole = self.builder.named(Aspect::Module, place);
         self.pass_on_to_members(whole, structure.signature, place);
+        self.sum_up_members(place, structure.signature);
         if self.abstract_record(structure) {
             return;
         }
@@ -59,7 +60,9 @@ impl<'a> Collector<'_, 'a> {
             }
             ItemKind::ModuleType(named) => self.named_module_type(named),
             ItemKind::Attribute(attribute) => self.floating_attribute(attribute),
-            _ => visit::walk_item(self, item),
+            ItemKind::Open(open) => self.open(open),
+            // Only signatures have these.
+            ItemKind::ModuleDeclarations(_) | ItemKind::IncludeType(..) => self.item(item),
         }
     }
 
@@ -105,8 +108,11 @@ impl<'a> Collector<'_, 'a> {
             self.declare(declaration, whole, Annotation::None);
             context.module = whole;
         }
-        if annotation::of(attributes) == Some(Annotation::GenType) {
-            self.apply_annotation(whole, Annotation::GenType);
+        // The module may be an alias or a functor's instance, with no items here to annotate.
+        if let Some(annotation @ (Annotation::GenType | Annotation::Live)) =
+            annotation::of(attributes)
+        {
+            self.apply_annotation(whole, annotation);
         }
         self.raw.items.push((binder.ident.name, whole));
         let outer_names = self.module_names.len();
@@ -136,10 +142,26 @@ impl<'a> Collector<'_, 'a> {
             }
             ModuleExprKind::Unpack(expr) => match dynamic_import(expr) {
                 Some(imported) => self.module_expr(imported),
-                None => self.expr(expr),
+                None => {
+                    self.first_class(module, expr.ty);
+                    self.expr(expr);
+                }
             },
-            _ => visit::walk_module_expr(self, module),
+            ModuleExprKind::Functor { parameter_type, .. } => {
+                parameter_type.iter().for_each(|it| self.abstract_over(it.module_type));
+                visit::walk_module_expr(self, module);
+            }
+            // The compiler's own constraint narrows a type only for a functor or a pack.
+            ModuleExprKind::Constraint { module: inner, syntax: None, .. } => {
+                self.module_expr(inner)
+            }
         }
+    }
+
+    /// A module that is packed or unpacked, and the type that it has as a value.
+    pub(super) fn first_class(&mut self, module: &ModuleExpr<'a>, package: TypeId) {
+        self.abstract_over(module.module_type);
+        self.cross_both_ways(NodeId::ROOT, ABSTRACTED, package);
     }
 
     /// Gives a module to a functor, or packs it. All that the signature asks for may be used.
@@ -155,8 +177,8 @@ impl<'a> Collector<'_, 'a> {
             self.builder.uses(owner, node, true);
             self.builder.mark(node, INDIRECT);
         }
-        let whole = self.builder.named(Aspect::Module, &place);
-        self.builder.mark(whole, ABSTRACTED);
+        let types = self.builder.named(Aspect::Types, &place);
+        self.builder.mark(types, ABSTRACTED);
     }
 
     pub(super) fn kept_nodes(&mut self, module: &Symbol, kept: Coercion) -> Vec<NodeId> {
@@ -188,11 +210,11 @@ impl<'a> Collector<'_, 'a> {
                 MemberKind::Value(_) => vec![(Aspect::Value, TO_VALUES)],
                 MemberKind::Extension(_) => vec![(Aspect::Exception, USED_WHOLE)],
                 MemberKind::Module(_) => vec![(Aspect::Module, TO_SUBMODULES)],
-                MemberKind::Type(definition) => {
-                    let api = if matches!(definition.shape, TypeShape::Abstract) { 0 } else { API };
-                    Direction::BOTH.map(|it| (Aspect::Crosses(it), ABSTRACTED | api)).to_vec()
+                MemberKind::Type(TypeDefinition { shape: TypeShape::Abstract, .. })
+                | MemberKind::ModuleType(_) => continue,
+                MemberKind::Type(_) => {
+                    Direction::BOTH.map(|it| (Aspect::Crosses(it), API)).to_vec()
                 }
-                MemberKind::ModuleType(_) => continue,
             };
             for (aspect, passes) in aspects {
                 let node = self.builder.named(aspect, &symbol);

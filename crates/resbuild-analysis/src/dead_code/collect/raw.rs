@@ -4,7 +4,7 @@ use resbuild_artifact::tree::*;
 use rustc_hash::FxHashSet;
 
 use super::{Bound, Collector};
-use crate::dead_code::facts::{Aspect, Direction, NodeId};
+use crate::dead_code::facts::{Aspect, NodeId};
 use crate::dead_code::marks::{RAW, USED_WHOLE};
 use crate::javascript::{self, rescript_name};
 use crate::names::{Symbol, unquoted};
@@ -16,12 +16,19 @@ const JS_GLOBALS: &[&str] = &[
     "WeakMap", "WeakSet",
 ];
 
+/// Through these, `%raw` reaches variables that it does not name. The compiler makes up the last three.
+const ANY_VARIABLE: [&str; 5] = ["arguments", "eval", "param", "match", "tmp"];
+
 #[derive(Default)]
 pub struct State<'a> {
     /// Every value, exception and module of the file. The compiler hoists them all.
     pub items: Vec<(&'a str, NodeId)>,
     /// The variables of the outermost item being walked.
     pub variables: Vec<(Ident<'a>, TypeId)>,
+    /// The variables that the externals used here look up, which a value of the file can be.
+    pub globals: FxHashSet<&'a str>,
+    /// The items that are externals, and so no variables.
+    pub externals: FxHashSet<NodeId>,
     seen: usize,
     in_item: FxHashSet<String>,
     in_file: FxHashSet<String>,
@@ -81,9 +88,10 @@ impl Collector<'_, '_> {
     pub(super) fn keep_variables_that_raw_names(&mut self) {
         let names = std::mem::take(&mut self.raw.in_item);
         let mut variables = std::mem::take(&mut self.raw.variables);
-        variables.retain(|(ident, _)| names.contains(unquoted(ident.name)));
+        let names_any = ANY_VARIABLE.iter().any(|name| names.contains(*name));
+        variables.retain(|(ident, _)| names_any || names.contains(unquoted(ident.name)));
         for (ident, ty) in variables {
-            self.cross(NodeId::ROOT, RAW, ty, Direction::ToJs);
+            self.cross_both_ways(NodeId::ROOT, RAW, ty);
             if let Some(Bound::Local(local)) = self.bound.get(&ident.stamp) {
                 self.builder.keep_local(*local);
             }
@@ -92,10 +100,16 @@ impl Collector<'_, '_> {
     }
 
     pub(super) fn keep_what_raw_names(&mut self) {
-        for (_, node) in
-            self.raw.items.iter().filter(|it| self.raw.in_file.contains(unquoted(it.0)))
-        {
-            self.builder.mark(*node, USED_WHOLE | RAW);
+        let State { items, globals, externals, in_file, .. } = &self.raw;
+        let names_all = in_file.contains("exports") || in_file.contains("eval");
+        for &(name, node) in items {
+            // A module that is named like a global wraps it, and the compiler renames the module.
+            let is_looked_up = globals.contains(name)
+                && !name.starts_with(char::is_uppercase)
+                && !externals.contains(&node);
+            if names_all || is_looked_up || in_file.contains(unquoted(name)) {
+                self.builder.mark(node, USED_WHOLE | RAW);
+            }
         }
     }
 }

@@ -5,8 +5,8 @@
 
 use resbuild_artifact::tree::*;
 
-use super::crossing::{Instantiation, instantiations};
 use super::expressions::parameter_labels;
+use super::instances::{Instantiation, instantiations};
 use super::modules::signature_of;
 use super::{Collector, Context};
 use crate::dead_code::facts::*;
@@ -54,19 +54,18 @@ impl<'a> Collector<'_, 'a> {
         kept: Coercion,
     ) {
         let whole = self.builder.node(Node::Declared(Aspect::Module, at.clone()));
-        match innermost(syntax).kind {
-            ModuleTypeSyntaxKind::Interface(interface) => {
-                return descend(|| self.interface(interface, at, inside));
-            }
-            ModuleTypeSyntaxKind::Ident(named) => self.leak_into_module_type(inside, named.path),
-            _ => {}
+        if !matches!(syntax.kind, ModuleTypeSyntaxKind::Interface(_)) {
+            self.narrow(&inside.module, syntax.module_type);
+        }
+        if let ModuleTypeSyntaxKind::Interface(interface) = innermost(syntax).kind {
+            return descend(|| self.interface(interface, at, inside));
         }
         self.module_type(syntax);
         for node in self.kept_nodes(&inside.module, kept) {
             self.builder.edge(whole, node, TO_VALUES);
         }
         let module = self.builder.named(Aspect::Module, &inside.module);
-        self.builder.edge(whole, module, ABSTRACTED | API);
+        self.builder.edge(whole, module, API);
     }
 
     pub(super) fn interface(
@@ -89,9 +88,21 @@ impl<'a> Collector<'_, 'a> {
                         continue;
                     }
                     ItemKind::Attribute(attribute) => it.floating_attribute(attribute),
-                    _ => {}
+                    ItemKind::IncludeType(included, ..) => {
+                        it.narrow(&inside.module, included.module_type);
+                    }
+                    // The module behind the signature has these just as they are declared.
+                    ItemKind::TypeExtension(_)
+                    | ItemKind::Exception(_)
+                    | ItemKind::ModuleType(_)
+                    | ItemKind::Open(_) => {}
+                    // Only structures have these.
+                    ItemKind::Eval(..)
+                    | ItemKind::Let { .. }
+                    | ItemKind::Modules { .. }
+                    | ItemKind::Include(..) => {}
                 }
-                visit::walk_item(it, item);
+                it.item(item);
             }
         });
     }
@@ -130,7 +141,7 @@ impl<'a> Collector<'_, 'a> {
         self.builder.edge(whole, declared, TO_VALUES);
         self.builder.edge(declared, defined, TO_VALUES);
         self.expose_with(declared, ty);
-        let annotation = self.value_annotation(value.binder, value.attributes);
+        let annotation = self.declared_annotation(value);
         if !self.unit.source.declares(value.binder) {
             return self.apply_annotation(declared, annotation);
         }
@@ -161,36 +172,12 @@ impl<'a> Collector<'_, 'a> {
     ) {
         let narrowed = match defined {
             Some(defined) => instantiations(defined, (self.unit.tree, declared)),
-            None => Instantiation::anywhere_in(declared, Direction::FromJs).into(),
+            None => Instantiation::anywhere_in(declared, declared).into(),
         };
         for it in narrowed {
-            let leak = self.builder.named(Aspect::Leaks(it.leak), value);
-            self.cross(leak, ESCAPES, it.ty, it.crosses);
-        }
-    }
-
-    /// The other half is in [`Collector::named_module_type`], which may be in another file.
-    fn leak_into_module_type(&mut self, inside: &Inside, module_type: &Path) {
-        let module_type = self.unit.scope.module_type_at(module_type);
-        let members = inside.signature.map_or(&[][..], |(_, signature)| signature);
-        for member in members.iter().filter(|it| matches!(it.kind, MemberKind::Value(_))) {
-            for direction in Direction::BOTH {
-                let [defined, declared] = [&inside.module, &module_type].map(|module| {
-                    self.builder.named(Aspect::Leaks(direction), &module.child(member.ident.name))
-                });
-                self.builder.edge(defined, declared, ESCAPES);
-            }
-        }
-    }
-
-    pub(super) fn named_module_type(&mut self, named: &'a ModuleTypeDeclaration<'a>) {
-        let Some(syntax) = named.syntax else { return };
-        self.module_type(syntax);
-        let ModuleTypeSyntaxKind::Interface(interface) = innermost(syntax).kind else { return };
-        let symbol = self.symbol_of(named.binder.ident);
-        for member in interface.signature {
-            if let MemberKind::Value(value) = member.kind {
-                self.leak_as_declared(&symbol.child(member.ident.name), None, value.ty);
+            for direction in it.leaks() {
+                let leak = self.builder.named(Aspect::Leaks(direction), value);
+                self.cross(leak, ESCAPES, it.instance, it.direction);
             }
         }
     }

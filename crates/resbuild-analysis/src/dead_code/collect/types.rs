@@ -2,7 +2,7 @@
 
 use resbuild_artifact::tree::*;
 
-use super::{Collector, annotation};
+use super::{Collector, annotation, representation};
 use crate::dead_code::facts::*;
 use crate::dead_code::marks::*;
 use crate::names::Symbol;
@@ -12,8 +12,10 @@ use resbuild_engine::Range;
 /// A field, a case, or a field of a case's inline record.
 struct TypeMember<'a> {
     ident: Ident<'a>,
+    /// The case whose inline record has this field.
     case: Option<&'a ConstructorDefinition<'a>>,
-    is_case: bool,
+    /// `None` for a field.
+    definition: Option<&'a ConstructorDefinition<'a>>,
     is_mutable: bool,
     types: Vec<TypeId>,
     span: Span,
@@ -26,7 +28,7 @@ impl<'a> TypeMember<'a> {
         TypeMember {
             ident,
             case,
-            is_case: false,
+            definition: None,
             is_mutable,
             types: vec![field.ty],
             span,
@@ -43,7 +45,7 @@ impl<'a> TypeMember<'a> {
         let itself = TypeMember {
             ident,
             case: None,
-            is_case: true,
+            definition: Some(case),
             is_mutable: false,
             types,
             span,
@@ -61,6 +63,10 @@ impl<'a> TypeMember<'a> {
             TypeShape::Variant(cases) => cases.iter().flat_map(TypeMember::case).collect(),
             TypeShape::Abstract | TypeShape::Extensible => Vec::new(),
         }
+    }
+
+    fn is_case(&self) -> bool {
+        self.definition.is_some()
     }
 
     fn name(&self) -> String {
@@ -122,44 +128,43 @@ impl<'a> Collector<'_, 'a> {
 
     pub(super) fn extend_type(&mut self, extension: &'a Extension<'a>) {
         self.extension(extension);
-        let Some(extended) = self.unit.scope.symbol(extension.definition.owner) else { return };
-        let types = match extension.definition.arguments {
-            ConstructorArguments::Tuple(types) => types.to_vec(),
-            ConstructorArguments::Record(fields) => fields.iter().map(|it| it.ty).collect(),
-        };
-        types.into_iter().for_each(|ty| self.holds(&extended, ty, false));
+        let extended = self.unit.scope.symbol(extension.definition.owner);
+        for ty in extension.definition.arguments.types() {
+            match &extended {
+                Some(Symbol::Predefined(_)) | None => {
+                    self.cross_both_ways(NodeId::ROOT, THROWN, ty)
+                }
+                Some(extended) => self.holds(extended, ty),
+            }
+        }
     }
 
     fn define_type_as(&mut self, declaration: &'a TypeDeclaration<'a>, symbol: &Symbol) {
         let definition = declaration.definition;
         self.type_declaration(declaration);
         self.declare_members_of(declaration, symbol);
-        definition.manifest.into_iter().for_each(|ty| self.holds(symbol, ty, false));
+        definition.manifest.into_iter().for_each(|ty| self.equals(symbol, ty));
         let members = TypeMember::all(definition);
-        for member in &members {
-            for &ty in &member.types {
-                self.holds(symbol, ty, member.is_mutable);
-                if self.variables(ty).iter().any(|it| !definition.parameters.contains(it)) {
-                    let hides = self.builder.named(Aspect::Hides, symbol);
-                    self.builder.mark(hides, ABSTRACTED);
-                }
-            }
-        }
+        members.iter().flat_map(|member| &member.types).for_each(|&ty| self.holds(symbol, ty));
         self.link_spreads(declaration, symbol, &members);
         if let (Symbol::Own(path), Some(shape)) = (symbol, self.outline(definition, &members)) {
             self.builder.facts.types.push(TypeFacts { path: path.clone(), shape });
         }
     }
 
-    /// A value of type `outer` takes one of type `inner` with it.
-    fn holds(&mut self, outer: &Symbol, inner: TypeId, is_mutable: bool) {
+    fn equals(&mut self, abbreviation: &Symbol, ty: TypeId) {
         for direction in Direction::BOTH {
-            let node = self.builder.named(Aspect::Crosses(direction), outer);
-            self.cross(node, ESCAPES, inner, direction);
-            if is_mutable && direction == Direction::ToJs {
-                self.cross(node, TWO_WAY, inner, Direction::FromJs);
-            }
+            let node = self.builder.named(Aspect::Crosses(direction), abbreviation);
+            self.cross(node, ESCAPES, ty, direction);
         }
+    }
+
+    /// A value of type `outer` takes one of type `inner` with it. JavaScript can overwrite that,
+    /// whether or not it is `mutable`.
+    fn holds(&mut self, outer: &Symbol, inner: TypeId) {
+        self.equals(outer, inner);
+        let handed_over = self.builder.named(Aspect::Crosses(Direction::ToJs), outer);
+        self.cross(handed_over, TWO_WAY, inner, Direction::FromJs);
     }
 
     fn crossings(&mut self, symbol: &Symbol) -> Crossings {
@@ -184,7 +189,8 @@ impl<'a> Collector<'_, 'a> {
                     Annotation::GenType => Annotation::None,
                     other => other,
                 };
-            let kind = if member.is_case { DeclarationKind::Case } else { DeclarationKind::Field };
+            let kind =
+                if member.is_case() { DeclarationKind::Case } else { DeclarationKind::Field };
             let name =
                 self.qualified(&format!("{}.{}", declaration.binder.ident.name, member.name()));
             let (side, range) =
@@ -198,15 +204,37 @@ impl<'a> Collector<'_, 'a> {
                 node,
                 annotation,
             };
-            if annotation == Annotation::Live {
-                self.builder.mark(node, LIVE);
-            }
+            self.mark_unseen_uses(declaration, &member, node, annotation);
             self.builder.facts.declarations.push(it);
-            if member.is_case || member.case.is_some() {
+            if member.is_case() || member.case.is_some() {
                 let spread = self.spread_case(&member);
                 self.builder.edge(spread, node, LIVE | ESCAPES | API);
             }
         }
+    }
+
+    /// The uses of a member that no code shows.
+    fn mark_unseen_uses(
+        &mut self,
+        declaration: &TypeDeclaration,
+        member: &TypeMember,
+        node: NodeId,
+        annotation: Annotation,
+    ) {
+        if matches!(annotation, Annotation::Live | Annotation::Silenced) {
+            self.builder.mark(node, LIVE);
+        }
+        if annotation == Annotation::Live {
+            member.types.iter().for_each(|&ty| self.cross_both_ways(NodeId::ROOT, ANNOTATED, ty));
+        }
+        let marks = match member.definition {
+            Some(case) => {
+                representation::is_ambiguous(case, declaration.definition).then_some(AMBIGUOUS)
+            }
+            None => representation::is_reserved(member.ident, member.attributes, declaration)
+                .then_some(RESERVED),
+        };
+        self.builder.mark(node, marks.unwrap_or(0));
     }
 
     /// `None` for a member that a spread or a ppx brought in.
@@ -250,7 +278,7 @@ impl<'a> Collector<'_, 'a> {
         for member in copies {
             let copy = self.builder.named(Aspect::Member(member.name()), symbol);
             let original = self.spread_case(member);
-            let crossing = if member.is_case { ours.from_js } else { ours.to_js };
+            let crossing = if member.is_case() { ours.from_js } else { ours.to_js };
             self.builder.edge(copy, original, LIVE | ESCAPES | API);
             self.builder.edge(crossing, original, ESCAPES | API);
         }
@@ -261,24 +289,30 @@ impl<'a> Collector<'_, 'a> {
         for syntax in declaration.syntax.iter().filter(|it| self.unit.source.is_spread(it.span)) {
             // A field's type is wrapped in a quantifier, even an empty one.
             if let Some(spread) = syntax.reference.or_else(|| syntax.children.first()?.reference) {
-                let (source, target) =
-                    (self.type_at(spread.path), vec![(symbol.clone(), Direction::ToJs)]);
+                let source = self.term_at(spread.path);
+                let target = TypeTerm::Named(symbol.clone(), Vec::new());
                 self.add_coercion(TypeCoercion { source, target, is_spread: true });
             }
         }
     }
 
-    fn outline(&self, definition: &TypeDefinition, members: &[TypeMember]) -> Option<TypeOutline> {
-        let named = |member: &TypeMember| {
-            member.types.iter().flat_map(|&ty| self.named_types(ty)).collect()
+    fn outline(
+        &mut self,
+        definition: &TypeDefinition,
+        members: &[TypeMember],
+    ) -> Option<TypeOutline> {
+        let outline = |member: &TypeMember| MemberOutline {
+            name: member.name(),
+            is_mutable: member.is_mutable,
+            types: member.types.iter().map(|&ty| self.term(ty)).collect(),
         };
-        let members = members.iter().map(|member| (member.name(), named(member))).collect();
+        let members = members.iter().map(outline).collect();
         match definition.shape {
             TypeShape::Record(_) => Some(TypeOutline::Record(members)),
-            TypeShape::Variant(_) => {
-                Some(TypeOutline::Variant { cases: members, is_unboxed: definition.is_unboxed })
+            TypeShape::Variant(_) => Some(TypeOutline::Variant(members)),
+            TypeShape::Abstract | TypeShape::Extensible => {
+                Some(TypeOutline::Abbreviation(self.term(definition.manifest?)))
             }
-            _ => Some(TypeOutline::Abbreviation(self.named_types(definition.manifest?))),
         }
     }
 }

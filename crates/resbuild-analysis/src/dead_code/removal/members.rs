@@ -111,13 +111,9 @@ impl<'p> Planner<'p> {
         let mut matched = FxHashSet::default();
         for module in self.pass.consulted.keys().filter_map(|&key| self.program.module(key)) {
             for coercion in &self.modules[module.index()].facts.coercions {
-                matched.extend(
-                    coercion
-                        .source
-                        .iter()
-                        .chain(&coercion.target)
-                        .map(|it| self.type_of(module, &it.0)),
-                );
+                let sides = [&coercion.source, &coercion.target];
+                let symbols = sides.into_iter().flat_map(|side| side.symbols());
+                matched.extend(symbols.map(|symbol| self.type_of(module, symbol)));
             }
         }
         matched

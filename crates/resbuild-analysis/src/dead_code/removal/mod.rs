@@ -3,6 +3,7 @@
 //! Each [`Repair`] lists the places that name what it removes. So a whole chain of dead code can go
 //! in one round, and whatever has to stay holds on to just what it names.
 
+mod effect;
 mod extent;
 mod leftovers;
 mod library;
@@ -93,7 +94,7 @@ impl DeadCode {
         let modules = &known.refresh(program);
         let outlines: Vec<_> = modules.iter().map(|it| &it.outline).collect();
         let (mentions, purity) =
-            (Mentions::new(program, &outlines), Purity::new(program, outlines));
+            (Mentions::new(program, &outlines), Purity::new(program, &self.graph, outlines));
         let removals = Removals::default();
         let mut planner = Planner { program, pass: self, modules, mentions, purity, removals };
         planner.settle(findings);
@@ -102,6 +103,7 @@ impl DeadCode {
         for module in program.input.module_ids().filter(|it| edited.contains(it)) {
             planner.remove_stranded_values(module);
             planner.spare_what_raw_needs(module);
+            planner.spare_last_uses_of_reads(module);
             planner.tidy(module);
         }
         planner.describe_loading(&edited);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::purity::Effect;
+use super::effect::Effect;
 use crate::input::Side;
 use crate::names::{ItemPath, Space, Symbol};
 

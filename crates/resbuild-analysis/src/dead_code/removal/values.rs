@@ -1,11 +1,17 @@
 //! Removes values, externals and exceptions, from a signature and its structure together.
 
+use camino::Utf8Path;
+
+use super::effect::Impact;
 use super::outline::{Item, ItemKind};
 use super::{Edits, Planner, Removals, Repair, Spot, Subject};
 use crate::dead_code::verdict::Verdict;
 use crate::finding::{Analysis, Finding};
 use crate::input::{ModuleId, Side};
 use crate::names::{Space, Symbol};
+
+const READS_JAVASCRIPT: &str =
+    "it reads from JavaScript, which may have effects, and the compiler drops an unused read";
 
 impl<'p> Planner<'p> {
     pub(super) fn remove_value(&mut self, finding: &Finding, module: ModuleId, side: Side) {
@@ -79,16 +85,49 @@ impl<'p> Planner<'p> {
             {
                 continue;
             }
-            let itself = self.spot(module, item.side, item.name_bytes.start);
             let uses = self.mentions_of(module, item);
-            let endangers = |repair: &mut Repair| {
-                let is_cut = |spot: &Spot| repair.cuts(&spot.file, spot.offset);
-                uses.iter().any(is_cut) && !is_cut(&itself)
-            };
-            let Removals { repairs, left, .. } = &mut self.removals;
-            let spared = repairs.extract_if(.., endangers).filter(|it| !it.findings.is_empty());
-            left.extend(spared.map(|it| (it.subject, "it uses a value that %raw may rely on")));
+            self.spare_uses(module, item, &uses, "it uses a value that %raw may rely on");
         }
+    }
+
+    /// A value that is not exported is computed only while something uses it.
+    pub(super) fn spare_last_uses_of_reads(&mut self, module: ModuleId) {
+        let outline = self.outline(module);
+        let is_here =
+            |repair: &&Repair| repair.splices.iter().any(|it| self.is_of(module, &it.file));
+        let nearby: Vec<_> = self.removals.repairs.iter().filter(is_here).collect();
+        let is_cut = |spot: &Spot| nearby.iter().any(|repair| repair.cuts(&spot.file, spot.offset));
+        let mut endangered = Vec::new();
+        for item in outline.items.iter().filter(|item| !outline.is_surely_exported(item)) {
+            if let ItemKind::Value { effect, .. } = &item.kind
+                && let uses = self.mentions_of(module, item)
+                && !uses.is_empty()
+                && uses.iter().all(is_cut)
+                && self.purity.impact(module, effect) == Impact::Reads
+            {
+                endangered.push((item, uses));
+            }
+        }
+        for (item, uses) in endangered {
+            let reason = "it is the last use of a value that is read from JavaScript";
+            self.spare_uses(module, item, &uses[..1], reason);
+        }
+    }
+
+    fn is_of(&self, module: ModuleId, file: &Utf8Path) -> bool {
+        self.modules[module.index()].files.iter().any(|own| own.as_str() == file.as_str())
+    }
+
+    /// Withdraws the repairs that cut one of `uses` and leave `item` itself.
+    fn spare_uses(&mut self, module: ModuleId, item: &Item, uses: &[Spot], reason: &'static str) {
+        let itself = self.spot(module, item.side, item.name_bytes.start);
+        let endangers = |repair: &mut Repair| {
+            let is_cut = |spot: &Spot| repair.cuts(&spot.file, spot.offset);
+            uses.iter().any(is_cut) && !is_cut(&itself)
+        };
+        let Removals { repairs, left, .. } = &mut self.removals;
+        let spared = repairs.extract_if(.., endangers).filter(|it| !it.findings.is_empty());
+        left.extend(spared.map(|it| (it.subject, reason)));
     }
 
     fn propose_value(
@@ -151,15 +190,16 @@ impl<'p> Planner<'p> {
     }
 
     fn remove_definition(&self, module: ModuleId, item: &Item) -> Edits {
-        let (bytes, text) = match &item.kind {
-            ItemKind::Value { effect, needs_its_name, .. }
-                if !self.purity.is_pure(module, effect) =>
-            {
-                (!needs_its_name).then_some(()).ok_or("making this component may have effects")?;
-                (&item.name_bytes, "_")
-            }
-            ItemKind::Value { ends_block: true, .. } => (&item.extent, "()"),
-            _ => (&item.extent, ""),
+        let ItemKind::Value { effect, needs_its_name, ends_block, .. } = &item.kind else {
+            return Ok(vec![self.cut(module, item.side, &item.extent)]);
+        };
+        // The compiler already treats a variable that nothing names as a `_`.
+        let is_unnamed = item.symbol.is_none() && item.uses.is_empty();
+        let (bytes, text) = match self.purity.impact(module, effect) {
+            Impact::Pure => (&item.extent, if *ends_block { "()" } else { "" }),
+            _ if *needs_its_name => return Err("making this component may have effects"),
+            Impact::Reads if !is_unnamed => return Err(READS_JAVASCRIPT),
+            Impact::Acts | Impact::Reads => (&item.name_bytes, "_"),
         };
         Ok(vec![self.replace(module, item.side, &(bytes.clone(), text.to_owned()))])
     }

@@ -4,9 +4,10 @@ use resbuild_artifact::tree::{self, *};
 
 use super::{Context, Survey};
 use crate::dead_code::collect::annotation;
+use crate::dead_code::collect::effects::cannot_fail;
+use crate::dead_code::removal::effect::{Effect, Impact};
 use crate::dead_code::removal::extent::Extent;
 use crate::dead_code::removal::outline::{Item, ItemKind, NOWHERE};
-use crate::dead_code::removal::purity::{Effect, cannot_fail};
 use crate::javascript::Import;
 use crate::names::{Space, Symbol};
 use crate::source::range_of;
@@ -116,11 +117,10 @@ impl<'a> Survey<'_, 'a> {
                 _ => self.effects.locals.insert(binder.ident.stamp, known),
             };
         }
-        let effect = if cannot_fail(&binding.pattern) {
-            self.effects.evaluating(binding.value)
-        } else {
-            Effect::SOME
-        };
+        let mut effect = self.effects.evaluating(binding.value);
+        if !cannot_fail(&binding.pattern) {
+            effect.add(&Effect::of(Impact::Acts));
+        }
         self.on_load(&effect);
         effect
     }

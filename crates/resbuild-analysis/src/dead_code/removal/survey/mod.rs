@@ -8,9 +8,9 @@ mod types;
 use resbuild_artifact::tree::{self, *};
 use rustc_hash::FxHashMap;
 
+use super::effect::{Effect, Impact, Reader};
 use super::extent::Syntax;
 use super::outline::{ItemKind, NOWHERE, Outline};
-use super::purity::{Effect, Reader};
 use crate::input::{ModuleId, Side};
 use crate::names::Space;
 use crate::program::Program;
@@ -19,7 +19,7 @@ use crate::summary::{Unit, Units};
 use tidyings::Variable;
 
 pub fn outline(program: &Program, module: ModuleId, units: &Units) -> Outline {
-    let mut outline = Outline { on_load: Effect::NONE, is_hollow: true, ..Outline::default() };
+    let mut outline = Outline { is_hollow: true, ..Outline::default() };
     outline.lists_exports = units.interface.is_some();
     for unit in [&units.implementation].into_iter().chain(&units.interface) {
         outline.texts[unit.side as usize] = unit.source.text.into();
@@ -130,7 +130,9 @@ impl<'a> Visitor<'a> for Survey<'_, 'a> {
                     descend(|| it.module_expr(module))
                 });
             }
-            ModuleExprKind::Apply { .. } | ModuleExprKind::Unpack(_) => self.on_load(&Effect::SOME),
+            ModuleExprKind::Apply { .. } | ModuleExprKind::Unpack(_) => {
+                self.on_load(&Effect::of(Impact::Acts))
+            }
             ModuleExprKind::Ident(reference) => self.refer(Space::Module, &reference),
             _ => {}
         }

@@ -5,11 +5,11 @@ use std::ops::Range;
 use resbuild_artifact::tree::*;
 
 use super::{Survey, is_constructor};
+use crate::dead_code::collect::effects::cannot_fail;
 use crate::dead_code::collect::member_of;
 use crate::dead_code::removal::outline::{
     self, Branch, MemberText, RecordForm, RecordSite, SetField, Shape,
 };
-use crate::dead_code::removal::purity::cannot_fail;
 use crate::names::{Space, Symbol, unquoted};
 use crate::source::range_of;
 
