@@ -1,5 +1,6 @@
 //! Project chores. `cargo xtask --help` lists them.
 
+mod behaviour;
 mod bench;
 mod cargo;
 mod corpus;
@@ -34,6 +35,8 @@ enum Task {
     Reanalyze(reanalyze::Args),
     /// Make random edits, and compare each incremental build with a clean official one
     Differential(differential::Args),
+    /// Generate programs whose values cross to JavaScript, and run each before and after `fix`
+    Behaviour(behaviour::Args),
 }
 
 fn main() -> Result<()> {
@@ -46,5 +49,6 @@ fn main() -> Result<()> {
         Task::Pack(args) => pack::run(&args),
         Task::Reanalyze(args) => reanalyze::run(&args),
         Task::Differential(args) => differential::run(&args),
+        Task::Behaviour(args) => behaviour::run(&args),
     }
 }

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use resbuild_testkit::npm;
 
-use crate::{cargo, corpus, differential, pack};
+use crate::{behaviour, cargo, corpus, differential, pack};
 
 pub fn run() -> Result<()> {
     cargo::run(&mut cargo::command(&["test", "--workspace"]))?;
@@ -12,6 +12,7 @@ pub fn run() -> Result<()> {
     let quick: Vec<_> = corpus::entries()?.into_iter().filter(|entry| entry.quick).collect();
     pack::try_out(&pack::pack(&binary, tempfile::tempdir()?.path())?)?;
     corpus::check(&quick, &binary)?;
+    behaviour::check(&behaviour::Args::first(16), &binary)?;
     differential::check(&differential::Args::generated(4, 25), &binary)?;
     differential::check(&differential::Args::generated(2, 20).with_cache(), &binary)
 }
