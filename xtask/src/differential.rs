@@ -7,18 +7,18 @@ mod model;
 mod observation;
 mod session;
 mod text;
-mod weaken;
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use fastrand::Rng;
 use resbuild_testkit::{Compiler, Project, npm, tree};
 
 use crate::cargo::{Binary, Profile};
-use crate::corpus;
-use session::{Outcome, Tally};
+use crate::{corpus, weaken};
+use session::{Outcome, Subject as _, Tally};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,6 +49,9 @@ pub struct Args {
     /// Build with the cache on, go back to earlier states often, and try new checkouts
     #[arg(long)]
     cache: bool,
+    /// Compare findings, and with resbuild from scratch, only after every so many edits
+    #[arg(long, value_name = "N", default_value_t = NonZeroUsize::MIN)]
+    analyze_every: NonZeroUsize,
     /// Print each edit
     #[arg(short, long)]
     verbose: bool,
@@ -71,6 +74,7 @@ impl Args {
             prepare,
             weaken,
             cache,
+            analyze_every: NonZeroUsize::MIN,
             verbose,
             binary,
         }
@@ -82,10 +86,23 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    match &args.weaken {
-        Some(rule) => weaken::run(rule, args),
-        None => check(args, &args.binary.get(Profile::Debug)?),
-    }
+    let Some(rule) = &args.weaken else { return check(args, &args.binary.get(Profile::Debug)?) };
+    let difference = search(args, &weaken::build(rule)?)?;
+    let difference = difference.with_context(|| format!("the tester missed `{rule}`"))?;
+    println!("The tester caught `{rule}` {difference}");
+    Ok(())
+}
+
+/// The project of a seed, before any edit.
+pub fn first_project(seed: u64) -> Result<Project> {
+    let project = Project::bare(compiler_of(seed), "");
+    let model = model::Model::install(&project, &mut Rng::with_seed(seed))?;
+    model.files().iter().for_each(|(path, text)| project.write(path, text));
+    Ok(project)
+}
+
+fn compiler_of(seed: u64) -> Compiler {
+    if seed.is_multiple_of(2) { Compiler::V12 } else { Compiler::V11 }
 }
 
 pub fn check(args: &Args, binary: &Path) -> Result<()> {
@@ -132,8 +149,7 @@ fn try_seed(args: &Args, seed: u64, binary: &Path) -> Result<Outcome> {
         project.reset_to(&entry.dir()?);
         session::run(&project, text::Sources::read(&project), args, rng)?
     } else {
-        let by_parity = if seed.is_multiple_of(2) { Compiler::V12 } else { Compiler::V11 };
-        let project = open(args.compiler.unwrap_or(by_parity));
+        let project = open(args.compiler.unwrap_or(compiler_of(seed)));
         let model = model::Model::install(&project, &mut rng)?;
         session::run(&project, model, args, rng)?
     };

@@ -7,9 +7,11 @@ mod corpus;
 mod demo;
 mod differential;
 mod generate;
+mod opened;
 mod pack;
 mod reanalyze;
 mod suite;
+mod weaken;
 
 use anyhow::Result;
 use clap::Parser;
@@ -37,6 +39,8 @@ enum Task {
     Differential(differential::Args),
     /// Generate programs whose values cross to JavaScript, and run each before and after `fix`
     Behaviour(behaviour::Args),
+    /// Trace which artifacts the compiler opens, and require that resbuild recorded each
+    Opened(opened::Args),
 }
 
 fn main() -> Result<()> {
@@ -48,6 +52,7 @@ fn main() -> Result<()> {
         Task::Bench(args) => bench::run(&args),
         Task::Pack(args) => pack::run(&args),
         Task::Reanalyze(args) => reanalyze::run(&args),
+        Task::Opened(args) => opened::run(&args),
         Task::Differential(args) => differential::run(&args),
         Task::Behaviour(args) => behaviour::run(&args),
     }

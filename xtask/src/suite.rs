@@ -3,7 +3,7 @@
 use anyhow::Result;
 use resbuild_testkit::npm;
 
-use crate::{behaviour, cargo, corpus, differential, pack};
+use crate::{behaviour, cargo, corpus, differential, opened, pack};
 
 pub fn run() -> Result<()> {
     cargo::run(&mut cargo::command(&["test", "--workspace"]))?;
@@ -13,6 +13,12 @@ pub fn run() -> Result<()> {
     pack::try_out(&pack::pack(&binary, tempfile::tempdir()?.path())?)?;
     corpus::check(&quick, &binary)?;
     behaviour::check(&behaviour::Args::first(16), &binary)?;
+    if cfg!(target_os = "linux") {
+        let small: Vec<_> = quick.into_iter().filter(|entry| entry.name == "indexer-11").collect();
+        opened::check(&small, 12, &binary)?;
+    } else {
+        println!("Left out `cargo xtask opened`, which needs Linux");
+    }
     differential::check(&differential::Args::generated(4, 25), &binary)?;
     differential::check(&differential::Args::generated(2, 20).with_cache(), &binary)
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::reference::{Reference, References};
 use crate::tree::visit::{self, Visitor};
 use crate::tree::*;
 use crate::{Layout, Result, cmi, cmt, decode};
@@ -23,6 +24,9 @@ pub struct Uses<'a> {
     /// To open or alias a module is not to use it whole, unless the alias, or a module that holds
     /// it, is in turn used whole. A file's own interface may constrain any alias outside a block.
     pub whole: Vec<String>,
+    /// Every path of the typed tree that has a dot or starts at a file, sorted. Code generation
+    /// loads more interfaces than [`Self::loaded`] lists, and finds them by these.
+    pub references: Vec<Reference>,
 }
 
 impl<'a> Uses<'a> {
@@ -36,7 +40,8 @@ impl<'a> Uses<'a> {
         visit::walk_root(&mut finder, tree.root);
         let mut names = heap.distinct_texts();
         names.retain(|text| !text.contains('\n'));
-        Ok(Uses { names, whole: finder.finish(), loaded: tree.loaded })
+        let references = References::in_heap(&heap);
+        Ok(Uses { names, whole: finder.finish(), loaded: tree.loaded, references })
     }
 }
 

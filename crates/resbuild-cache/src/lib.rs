@@ -56,7 +56,7 @@ impl Cache {
         let found = local.find(key, &mut judge)?;
         let Some(shared) = &self.shared else { return Ok(found) };
         if let Some(candidate) = found {
-            shared.upload(key, &candidate);
+            shared.upload(key, &candidate, Others::Keep);
             return Ok(Some(candidate));
         }
         let offered = shared.fetch(key, || context.keys(), |key| local.holds(key));
@@ -65,10 +65,29 @@ impl Cache {
 
     pub fn keep(&self, key: Digest, candidate: Candidate) {
         if let Some(shared) = &self.shared {
-            shared.upload(key, &candidate);
+            shared.upload(key, &candidate, Others::Keep);
         }
         if let Some(local) = &self.local {
             local.keep(key, candidate);
+        }
+    }
+
+    /// Every candidate that any store has for `key`.
+    pub fn candidates(&self, key: Digest, context: &Context) -> Vec<Candidate> {
+        let mut found = self.local.as_ref().map(|local| local.read(key).0).unwrap_or_default();
+        if let Some(shared) = &self.shared {
+            found.append(&mut shared.fetch(key, || context.keys(), |_| false));
+        }
+        found
+    }
+
+    /// Makes `candidate` the only one for `key`, where another has turned out wrong.
+    pub fn replace(&self, key: Digest, candidate: Candidate) {
+        if let Some(shared) = &self.shared {
+            shared.upload(key, &candidate, Others::Drop);
+        }
+        if let Some(local) = &self.local {
+            local.store(key, candidate, Others::Drop);
         }
     }
 
@@ -80,6 +99,13 @@ impl Cache {
             .chain(self.shared.as_ref().and_then(|it| it.settle(is_cancelled)))
             .collect()
     }
+}
+
+/// What becomes of the candidates that a key already has.
+#[derive(Clone, Copy, PartialEq)]
+enum Others {
+    Keep,
+    Drop,
 }
 
 /// Lets through the first fault of a store, as the rest would say the same.

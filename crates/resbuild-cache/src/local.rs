@@ -10,9 +10,9 @@ use camino::Utf8Path;
 use parking_lot::Mutex;
 use resbuild_engine::{Diagnostic, Digest, Error, Result};
 
-use crate::FirstFault;
 use crate::bundle::{self, Candidate, Fit};
 use crate::folder::{Folder, Usage};
+use crate::{FirstFault, Others};
 
 /// How many results of one source are kept, each for other dependencies.
 const CANDIDATES: usize = 8;
@@ -53,11 +53,16 @@ impl Local {
     }
 
     pub fn keep(&self, key: Digest, candidate: Candidate) {
+        self.store(key, candidate, Others::Keep);
+    }
+
+    pub(crate) fn store(&self, key: Digest, candidate: Candidate, others: Others) {
         if self.state.lock().refuses_writes {
             return;
         }
         let (old, old_bytes) = self.read(key);
-        let Some(file) = bundle::pack(key, candidate, old, CANDIDATES) else { return };
+        let limit = if others == Others::Keep { CANDIDATES } else { 1 };
+        let Some(file) = bundle::pack(key, candidate, old, limit) else { return };
         if let Err(error) = self.folder.write(key, &file) {
             self.state.lock().refuses_writes = true;
             return self.note(&error);
@@ -91,7 +96,7 @@ impl Local {
     }
 
     /// The candidates, and the size of their file.
-    fn read(&self, key: Digest) -> (Vec<Candidate>, usize) {
+    pub(crate) fn read(&self, key: Digest) -> (Vec<Candidate>, usize) {
         let file = self.folder.read(key).inspect_err(|error| self.note(error));
         let Ok(Some(file)) = file else { return Default::default() };
         let candidates = bundle::unpack(key, &file).unwrap_or_else(|| {

@@ -1,5 +1,7 @@
 //! One pass over a project: scan, order, compile.
 
+use std::sync::OnceLock;
+
 use petgraph::visit::EdgeRef as _;
 use rayon::prelude::*;
 use resbuild_engine::{Conclusion, Diagnostic, Digest, Hasher, Plan, Report, Result, Step, StepId};
@@ -52,14 +54,11 @@ pub fn compile(workshop: Workshop) -> Result<Compilation> {
     let program = &engine.phase("index", || Program::new(project));
     let setups = &engine.phase("prepare", || prepare(workshop, program))?;
     let mut sources = engine.phase("scan", || Sources::read(workshop, program, setups))?;
-    let graph = &engine.phase("graph", || Graph::build(program, &mut sources))?;
-    if sources.is_superseded {
+    let Some(Pass { graph, wanted, ends, formatting }) =
+        compile_in_order(workshop, program, &mut sources)?
+    else {
         return Ok(Compilation { is_superseded: true, ..compilation });
-    }
-    let wanted =
-        graph.needed_by(program.unit_ids().filter(|it| is_selected(workshop, program, *it)));
-    let (ends, formatting) =
-        engine.phase("compile", || run_plan(workshop, program, &sources, graph, &wanted))?;
+    };
     let is_blocked = |unit: &UnitId| wanted[unit.0] && matches!(ends[unit.0], Conclusion::Blocked);
     // Syntax errors do not depend on other modules, so they show even where those are broken.
     let unchecked = program.unit_ids().filter(is_blocked);
@@ -75,6 +74,55 @@ pub fn compile(workshop: Workshop) -> Result<Compilation> {
     compilation.add_modules(program, &ends, &wanted);
     engine.phase("finish", || finish(workshop, program, setups, &ends))?;
     Ok(compilation)
+}
+
+/// One run through the graph.
+struct Pass {
+    graph: Graph,
+    /// For each node, whether it is to be built.
+    wanted: Vec<bool>,
+    /// How each unit ended.
+    ends: Vec<Conclusion>,
+    formatting: Formatting,
+}
+
+/// Orders the units and compiles them, again if the compiler shows that the order was wrong.
+/// `None` if a file changed meanwhile.
+fn compile_in_order(
+    workshop: Workshop,
+    program: &Program,
+    sources: &mut Sources,
+) -> Result<Option<Pass>> {
+    let engine = workshop.engine;
+    let mut earlier_ends = Vec::new();
+    loop {
+        let graph = engine.phase("graph", || Graph::build(program, sources))?;
+        if sources.is_superseded {
+            return Ok(None);
+        }
+        let wanted =
+            graph.needed_by(program.unit_ids().filter(|it| is_selected(workshop, program, *it)));
+        let (mut ends, formatting, unordered) =
+            engine.phase("compile", || run_plan(workshop, program, sources, &graph, &wanted))?;
+        keep_earlier_work(&mut ends, earlier_ends);
+        let mut has_learned = sources.check_scans(&graph, &ends)?;
+        for (unit, modules) in program.unit_ids().zip(unordered) {
+            has_learned |= sources.learn(unit, &modules.into_inner().unwrap_or_default());
+        }
+        if !has_learned {
+            return Ok(Some(Pass { graph, wanted, ends, formatting }));
+        }
+        earlier_ends = ends;
+    }
+}
+
+/// What an earlier pass of this build compiled or restored still counts as that.
+fn keep_earlier_work(ends: &mut [Conclusion], earlier_ends: Vec<Conclusion>) {
+    for (end, earlier) in ends.iter_mut().zip(earlier_ends) {
+        if matches!(end, Conclusion::Fresh(_)) && earlier.success().is_some() {
+            *end = earlier;
+        }
+    }
 }
 
 fn prepare<'a>(workshop: Workshop<'a>, program: &Program) -> Result<Vec<Setup<'a>>> {
@@ -94,6 +142,9 @@ fn is_selected(workshop: Workshop, program: &Program, unit: UnitId) -> bool {
     program.package_of(module).local && names.any(|name| filter.is_match(name))
 }
 
+/// What each unit loaded without waiting for it.
+type Unordered = Vec<OnceLock<Vec<ModuleId>>>;
+
 /// Returns how each unit ended. One that was not wanted or cannot compile is blocked.
 fn run_plan(
     workshop: Workshop,
@@ -101,7 +152,7 @@ fn run_plan(
     sources: &Sources,
     graph: &Graph,
     wanted: &[bool],
-) -> Result<(Vec<Conclusion>, Formatting)> {
+) -> Result<(Vec<Conclusion>, Formatting, Unordered)> {
     let unparsed = program.unit_ids().filter(|unit| sources[*unit].failed_to_parse());
     let hopeless = graph.needing(unparsed.chain(graph.in_cycles.iter().copied()));
     let planned: Vec<_> =
@@ -133,7 +184,8 @@ fn run_plan(
     let check_ids: Vec<_> = checks.iter().map(|check| plan.add(check)).collect();
     let report = workshop.engine.run(&plan)?;
     let formatting = Formatting::of(checks.iter().zip(check_ids.iter().map(|id| &report[*id])));
-    Ok((conclusions(&report, &stage.steps[..program.units.len()]), formatting))
+    let ends = conclusions(&report, &stage.steps[..program.units.len()]);
+    Ok((ends, formatting, stage.unordered.clone()))
 }
 
 fn conclusions(report: &Report, steps: &[Option<StepId>]) -> Vec<Conclusion> {
@@ -144,8 +196,7 @@ fn conclusions(report: &Report, steps: &[Option<StepId>]) -> Vec<Conclusion> {
 fn has_compiled(workshop: Workshop, program: &Program, sources: &Sources, unit: UnitId) -> bool {
     let ledger = workshop.ledger(program.package_of(program[unit].module));
     let entry = program[unit].source.and_then(|source| ledger.entry(COMPILE, source));
-    let compiled = entry.as_ref().and_then(|entry| entry.data::<Record>()).map(|it| it.source);
-    compiled.is_some() && compiled == sources[unit].state.map(|state| state.digest)
+    entry.is_some_and(|entry| Record::is_of(&entry, sources[unit].state))
 }
 
 fn finish(

@@ -127,15 +127,21 @@ impl Flags<'_> {
         line.flag("-absname", !traits.from_ast).finish()
     }
 
+    /// Flags to compile a file without writing JavaScript, with the artifacts in `first` hiding
+    /// all others.
+    pub fn probe(&self, traits: Traits, folder: &Utf8Path, first: &Utf8Path) -> Vec<String> {
+        let mut line = Line::default();
+        line.each("-I", [first]).words(self.compile(traits, folder, "")).words(["-bs-cmj"]).finish()
+    }
+
     /// Flags to compile the map of a namespace, whose modules do not exist yet.
     pub fn namespace_map(&self) -> Vec<String> {
         Line::default().words(self.runtime()).words(["-w", "-49", "-no-alias-deps"]).finish()
     }
 
-    /// The components of the path of each module that every file opens.
+    /// The path of each module that every file opens.
     pub fn opened_modules(&self) -> Vec<String> {
-        let paths: Vec<_> = self.own_values("-open").collect();
-        paths.iter().flat_map(|path| path.split('.')).map(str::to_owned).collect()
+        self.own_values("-open").collect()
     }
 
     /// Folders of artifacts that no package of this build wrote.

@@ -38,6 +38,12 @@ pub struct Formatting {
 
 /// Formats, or only checks, the real paths `chosen`, or else every source of the user's own.
 pub fn run(workshop: Workshop, chosen: &[Utf8PathBuf], writes: bool) -> Result<Formatting> {
+    // A run that was killed may have left a temporary file beside a source.
+    for package in workshop.project.packages.iter().filter(|package| writes && package.local) {
+        for leftover in &package.sources.leftovers {
+            files::remove(&package.root.join(leftover))?;
+        }
+    }
     let steps = steps(workshop, chosen, writes)?;
     let report = workshop.engine.run(&Plan::of(&steps))?;
     Ok(Formatting::of(steps.iter().zip(report.iter())))

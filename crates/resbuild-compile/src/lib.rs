@@ -36,6 +36,7 @@ use resbuild_project::{Package, Project};
 
 pub use build::{Compilation, CompiledModule, compile};
 pub use clean::clean;
+pub use compile::{RecordedInputs, recorded_inputs};
 pub use flags::{CompilerArguments, official_arguments};
 pub use generator::generate;
 pub use graph::{OutlinedModule, outline};

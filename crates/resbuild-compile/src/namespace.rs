@@ -1,7 +1,9 @@
 //! The step that compiles a namespace's map: a module with an alias for each of its members.
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_engine::{Context, Diagnostic, Digest, Inputs, Ledger, Outcome, Result, Step, files};
+use resbuild_engine::{
+    Context, Diagnostic, Digest, Entry, Inputs, Ledger, Outcome, Result, Step, files,
+};
 
 use crate::cache::Slot;
 use crate::compile::publish_artifacts;
@@ -88,6 +90,12 @@ impl Step for NamespaceStep<'_> {
             .value("the package's location", self.setup.location))
     }
 
+    /// Its typed tree holds its command line, which may be that of another checkout.
+    fn differences(&self, one: &Entry, other: &Entry) -> Vec<Utf8PathBuf> {
+        let [one, other] = [one, other].map(|it| it.data::<Offer>().map(|offer| offer.exact));
+        (one != other).then(|| self.artifact("cmi")).into_iter().collect()
+    }
+
     fn key(&self) -> Option<Digest> {
         self.slot().map(|slot| slot.key)
     }
@@ -113,7 +121,7 @@ impl Step for NamespaceStep<'_> {
         let diagnostics = bsc::diagnose(&finished, &package.config.path);
         let outcome = self.publish(diagnostics)?;
         if let Some(slot) = self.slot().filter(|_| outcome.diagnostics.is_empty()) {
-            slot.keep(&(), &self.products(), &[]);
+            slot.keep(context, &self.products(), &[]);
         }
         Ok(outcome)
     }

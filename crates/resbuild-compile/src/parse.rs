@@ -144,7 +144,7 @@ impl Step for ParseStep<'_> {
             && slot.vouches_for(self.source, self.state)
             && self.tools_are_untouched()?
         {
-            slot.keep(&(), &outcome.outputs, &outcome.diagnostics);
+            slot.keep(context, &outcome.outputs, &outcome.diagnostics);
         }
         Ok(outcome)
     }

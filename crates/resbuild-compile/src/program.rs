@@ -107,10 +107,25 @@ impl<'a> Program<'a> {
 
     /// The module whose artifacts the compiler finds for `name` while it compiles `from`.
     pub fn find_compiled(&self, from: ModuleId, name: &str) -> Option<ModuleId> {
+        self.candidates(from, name).next()
+    }
+
+    /// The module that `name` means in the source of `from`, and the first that it hides.
+    pub fn find_hidden(&self, from: ModuleId, name: &str) -> Option<[ModuleId; 2]> {
+        let sibling = self.find_member(from, self[from].package, name).filter(|it| *it != from);
+        let own_map = self.namespace_map(self[from].package);
+        let others = self.candidates(from, name).filter(|module| Some(*module) != own_map);
+        let mut found = sibling.into_iter().chain(others);
+        let first = found.next()?;
+        Some([first, found.find(|module| *module != first)?])
+    }
+
+    /// The modules with this compiled name, in the order of the compiler's search.
+    fn candidates(&self, from: ModuleId, name: &str) -> impl Iterator<Item = ModuleId> {
         let (own, dev) = (self[from].package, self[from].source.is_some_and(|it| it.dev));
         let packages = [own].into_iter().chain(self.project[own].visible_dependencies(dev));
-        let mut found = packages.filter_map(|id| self.scopes[id.0].by_compiled_name.get(name));
-        found.find(|module| self.is_visible(from, **module)).copied()
+        let found = packages.filter_map(move |id| self.scopes[id.0].by_compiled_name.get(name));
+        found.copied().filter(move |module| self.is_visible(from, *module))
     }
 
     /// The module that `name` means in the source of `from`, unless a nearer binding hides it.

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use camino::Utf8PathBuf;
 use resbuild_engine::{Digest, Hasher, Result, files};
 use resbuild_project::{Compiler, Package};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cache::Places;
 use crate::flags::{Flags, Traits};
 use crate::{Workshop, layout, ppx};
 
 /// Modules that the parser's own rewriting can name: `a[0]` is `Array.get`, and so on.
-pub(crate) const REWRITE_TARGETS: [&str; 14] = [
+const REWRITE_TARGETS: [&str; 14] = [
     "Array",
     "String",
     "List",
@@ -44,10 +44,11 @@ pub struct Setup<'a> {
     pub ppx_programs: Digest,
     pub ppx_inputs: Digest,
     pub declared_ppx_inputs: Option<Vec<Utf8PathBuf>>,
-    /// The configuration and shims, which genType reads for itself.
+    /// What genType finds for itself: the configuration, shims, and [`namesakes`].
     pub gentype: Digest,
-    /// Modules that every file opens.
+    /// The path of each module that every file opens.
     pub opened: Vec<String>,
+    pub standard_modules: Arc<FxHashSet<String>>,
     /// Modules that a file can use without their names being in its text.
     pub implied: Vec<String>,
     pub always_parses: bool,
@@ -59,7 +60,7 @@ struct Installation<'a> {
     compiler: &'a Compiler,
     digest: Digest,
     /// The capitalised names of the standard library's modules.
-    modules: FxHashSet<String>,
+    modules: Arc<FxHashSet<String>>,
 }
 
 impl<'a> Setup<'a> {
@@ -98,9 +99,8 @@ impl<'a> Setup<'a> {
             let hook = &package.config.js_post_build;
             Digest::of_value(&(line, hook, surroundings))
         });
-        let jsx_module = flags.jsx_settings().module;
-        let jsx_module = jsx_module.iter().filter_map(|path| path.split('.').next());
-        let gentype = package.config.gentype.as_ref().map(|gentype| gentype.config_digest);
+        let gentype = package.config.gentype.as_ref();
+        let gentype = gentype.map(|it| (it.config_digest, namesakes(&flags, installed)));
         Ok(Self {
             package,
             flags,
@@ -116,9 +116,8 @@ impl<'a> Setup<'a> {
             declared_ppx_inputs,
             gentype: Digest::of_value(&(gentype, &package.sources.shims)),
             opened: flags.opened_modules(),
-            implied: (REWRITE_TARGETS.into_iter().chain(jsx_module))
-                .map(resbuild_project::capitalise)
-                .collect(),
+            standard_modules: Arc::clone(&installed.modules),
+            implied: implied_modules(&flags),
             always_parses: flags.needs_separate_parse(),
             sees_beyond_interfaces: flags.sees_beyond_interfaces(),
         })
@@ -133,9 +132,16 @@ impl<'a> Installation<'a> {
         Ok(Self {
             compiler,
             digest: compiler_digest(workshop, compiler)?,
-            modules: modules.collect(),
+            modules: Arc::new(modules.collect()),
         })
     }
+}
+
+/// The modules that a file can use without their names being in its text.
+pub fn implied_modules(flags: &Flags) -> Vec<String> {
+    let jsx_module = flags.jsx_settings().module;
+    let jsx_module = jsx_module.iter().filter_map(|path| path.split('.').next());
+    REWRITE_TARGETS.into_iter().chain(jsx_module).map(resbuild_project::capitalise).collect()
 }
 
 pub fn compiler_digest(workshop: Workshop, compiler: &Compiler) -> Result<Digest> {
@@ -172,4 +178,25 @@ fn shadowed_standard_modules<'a>(
     }
     names.retain(|(name, _)| installed.modules.contains(name));
     names
+}
+
+/// The sources that share their name with a namespace or a module of another package. genType
+/// finds a type's file by its name alone, and so may take one that nothing here uses.
+fn namesakes<'a>(flags: &Flags<'a>, installed: &Installation) -> Vec<(&'a str, &'a str)> {
+    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
+    for package in &flags.project.packages {
+        let namespace = package.config.namespace.iter().map(|namespace| &namespace.name);
+        for name in package.modules().iter().map(|module| &module.name).chain(namespace) {
+            *counts.entry(name).or_default() += 1;
+        }
+    }
+    let dependencies = flags.package.visible_dependencies(true).map(|id| &flags.project[id]);
+    let mut found = Vec::new();
+    for package in [flags.package].into_iter().chain(dependencies) {
+        let modules = package.modules().iter();
+        let shared =
+            modules.filter(|it| counts[&*it.name] > 1 || installed.modules.contains(&it.name));
+        found.extend(shared.map(|module| (package.name.as_str(), module.implementation.as_str())));
+    }
+    found
 }

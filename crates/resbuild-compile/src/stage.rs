@@ -39,6 +39,8 @@ pub struct Stage<'a> {
     pub steps: Vec<Option<StepId>>,
     /// Code inlined from one package can lead any other to modules that it never loaded.
     pub sees_beyond_interfaces: bool,
+    /// For each unit, the modules that it loaded without waiting for them, if there were any.
+    pub unordered: Vec<OnceLock<Vec<ModuleId>>>,
     /// By module, then by [`View::with_code`].
     versions: Vec<[OnceLock<Digest>; 2]>,
     interfaces: Vec<[OnceLock<Arc<Interface>>; 2]>,
@@ -62,6 +64,7 @@ impl<'a> Stage<'a> {
             graph,
             steps: planned.iter().map(|planned| planned.then(|| ids.next()).flatten()).collect(),
             sees_beyond_interfaces: program.unit_ids().any(|it| sources[it].sees_beyond_interfaces),
+            unordered: program.unit_ids().map(|_| OnceLock::new()).collect(),
             versions: program.module_ids().map(|_| Default::default()).collect(),
             interfaces: program.module_ids().map(|_| Default::default()).collect(),
             ancestries: planned.iter().map(|_| OnceLock::new()).collect(),
@@ -82,15 +85,20 @@ impl<'a> Stage<'a> {
         Some(View { module, with_code: self.graph.waits_for_code(self.program, unit, module) })
     }
 
+    /// The unit that writes the last of a view's artifacts.
+    pub fn last_unit(&self, view: View) -> UnitId {
+        let module = &self.program[view.module];
+        if view.with_code { module.implementation } else { module.interface }
+    }
+
     /// Changes with any byte of the artifacts. `None` while they are not complete.
     pub fn version(&self, context: &Context, view: View) -> Option<Digest> {
         let slot = &self.versions[view.module.0][usize::from(view.with_code)];
         if let Some(version) = slot.get() {
             return Some(*version);
         }
-        let module = &self.program[view.module];
-        let code = if view.with_code { module.implementation } else { module.interface };
-        let parts = [self.offer(context, module.interface)?, self.offer(context, code)?];
+        let (interface, last) = (self.program[view.module].interface, self.last_unit(view));
+        let parts = [self.offer(context, interface)?, self.offer(context, last)?];
         Some(*slot.get_or_init(|| Digest::of_value(&parts.map(|offer| offer.exact))))
     }
 
@@ -128,6 +136,11 @@ impl<'a> Stage<'a> {
             {
                 let shape = self.offer(context, unit).map(|offer| offer.shape);
                 hasher.add(source.as_str()).add_digest(shape.unwrap_or_default());
+                if let Some(text) =
+                    self.sources[unit].state.filter(|_| self.sources[unit].configures_gentype)
+                {
+                    hasher.add_digest(text.digest);
+                }
             }
         }
         *self.ancestries[node.index()].get_or_init(|| hasher.finish())

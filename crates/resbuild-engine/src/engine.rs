@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use crate::freshness::{self, Freshness};
 use crate::schedule::Schedule;
 use crate::{
-    Conclusion, Context, Diagnostic, Entry, Error, Inputs, Outcome, Plan, Processes, Report,
-    Result, Step, Trace,
+    Audit, Conclusion, Context, Diagnostic, Discrepancy, Entry, Error, Inputs, Outcome, Plan,
+    Processes, Report, Result, Step, Trace,
 };
 
 /// Told of progress, from the workers' threads.
@@ -32,6 +32,7 @@ pub struct Engine {
     observer: Arc<dyn Observer>,
     pub processes: Processes,
     pub trace: Trace,
+    pub audit: Audit,
 }
 
 impl Engine {
@@ -44,7 +45,7 @@ impl Engine {
                 Error::new(format!("cannot start {jobs} workers: {cause}"))
                     .with_help("pass a smaller number to -j")
             })?;
-        Ok(Self { pool, observer, processes: Processes::default(), trace })
+        Ok(Self { pool, observer, processes: Processes::default(), trace, audit: Audit::default() })
     }
 
     /// Runs `work` as a traced phase, with its parallel iterators on this engine's workers.
@@ -81,17 +82,31 @@ impl Engine {
 
     fn conclude(&self, step: &dyn Step, context: &Context) -> Result<Conclusion> {
         let inputs = step.inputs(context)?;
-        let conclusion = match freshness::check(step, &inputs, context)? {
-            Freshness::Fresh(entry) => Conclusion::Fresh(entry),
-            Freshness::Stale(reason) => {
-                self.processes.ensure_not_cancelled()?;
-                self.processes.work_on(step.ledger().root().join(step.subject()));
-                let run = || self.renew(step, &inputs, &reason, context);
-                self.trace.span(step.kind(), step.subject().as_str(), run)?
-            }
+        let renew = |reason: &str| {
+            self.processes.ensure_not_cancelled()?;
+            self.processes.work_on(step.ledger().root().join(step.subject()));
+            let run = || self.renew(step, &inputs, reason, context);
+            self.trace.span(step.kind(), step.subject().as_str(), run)
         };
+        let conclusion =
+            match (freshness::check(step, &inputs, context)?, self.audit.demands(step)) {
+                (Freshness::Fresh(entry), false) => Conclusion::Fresh(entry),
+                (Freshness::Fresh(trusted), true) => renew("everything is built again")
+                    .inspect(|it| self.compare(step, &trusted, it))?,
+                (Freshness::Stale(reason), _) => renew(&reason)?,
+            };
         self.observer.step_concluded(step, &conclusion);
         Ok(conclusion)
+    }
+
+    fn compare(&self, step: &dyn Step, trusted: &Entry, conclusion: &Conclusion) {
+        let Conclusion::Ran(actual) = conclusion else { return };
+        let mut paths = step.differences(trusted, actual);
+        if paths.is_empty() && trusted.diagnostics != actual.diagnostics {
+            paths.push(step.subject().to_owned());
+        }
+        let paths = paths.iter().map(|path| step.ledger().root().join(path));
+        self.audit.note(paths.map(|path| Discrepancy { path, is_in_cache: false }));
     }
 
     fn renew(
@@ -101,7 +116,9 @@ impl Engine {
         reason: &str,
         context: &Context,
     ) -> Result<Conclusion> {
-        if let Some(outcome) = step.restore(context).transpose() {
+        if !self.audit.is_active()
+            && let Some(outcome) = step.restore(context).transpose()
+        {
             self.observer.step_restored(step, reason);
             return record(step, inputs, outcome, Conclusion::Restored);
         }

@@ -4,6 +4,7 @@
 //! [`Engine`] runs those whose inputs or outputs differ from what their [`Ledger`] recorded. A
 //! [`Pass`] then looks at the finished program.
 
+mod audit;
 mod diagnostic;
 mod digest;
 mod engine;
@@ -21,6 +22,7 @@ mod schedule;
 mod step;
 mod trace;
 
+pub use audit::{Audit, Discrepancy};
 pub use diagnostic::{Diagnostic, Location, Note, Position, Range, Severity};
 pub use digest::{Digest, Hasher};
 pub use engine::{Engine, Observer};

@@ -37,6 +37,11 @@ pub trait Step: Sync {
         false
     }
 
+    /// The outputs in which two runs with the same inputs should not have differed, and do.
+    fn differences(&self, one: &Entry, other: &Entry) -> Vec<Utf8PathBuf> {
+        one.differing_outputs(other)
+    }
+
     /// Under what a cache keeps its results, if that is known before any step has run.
     fn key(&self) -> Option<Digest> {
         None

@@ -5,6 +5,7 @@ use jsonc_parser::ast::Value;
 use jsonc_parser::common::Ranged as _;
 use jsonc_parser::{CollectOptions, ParseOptions};
 use resbuild_engine::{Digest, Error, Location, Position, Result};
+use rustc_hash::FxHashSet;
 
 use crate::text::{self, MAX_DEPTH};
 
@@ -114,9 +115,8 @@ impl Node {
             Json::Number(digits) => digits.trim_start_matches('+').parse().unwrap_or_default(),
             Json::String(text) => text.as_str().into(),
             Json::List(items) => items.iter().map(Self::plain).collect(),
-            // Of two equal keys the first counts, as in `Field::get`.
             Json::Object(members) => {
-                members.iter().rev().map(|(name, node)| (name.clone(), node.plain())).collect()
+                members.iter().map(|(name, node)| (name.clone(), node.plain())).collect()
             }
         }
     }
@@ -149,9 +149,25 @@ pub(crate) struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    /// A member of an object. `null` counts as absent.
+    /// A member of an object. Of two with one key the last counts, and `null` counts as absent.
     pub fn get(self, key: &str) -> Option<Self> {
-        self.members().find(|it| it.name == key && !matches!(it.node.value, Json::Null))
+        let last = self.members().filter(|it| it.name == key).last();
+        last.filter(|it| !matches!(it.node.value, Json::Null))
+    }
+
+    /// The members, at any depth, whose key an earlier member of their object has too.
+    pub fn repeated_keys(self) -> Vec<Self> {
+        if self.is_list() {
+            return self.one_or_many().flat_map(Self::repeated_keys).collect();
+        }
+        let mut seen = FxHashSet::default();
+        let mut repeated: Vec<_> = self.members().filter(|it| !seen.insert(it.name)).collect();
+        repeated.extend(self.members().flat_map(Self::repeated_keys));
+        repeated
+    }
+
+    pub fn is(self, other: Self) -> bool {
+        std::ptr::eq(self.node, other.node)
     }
 
     pub fn require(self, key: &str) -> Result<Self> {

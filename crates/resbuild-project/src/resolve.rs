@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_engine::{Diagnostic, Error, Location, Result};
+use resbuild_engine::{Diagnostic, Error, Location, Result, Severity};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::config::{Config, Dependency};
@@ -150,6 +150,7 @@ impl Resolver {
                 self.insert(walk.root, folder, config)?
             }
         };
+        self.problems.extend(check_installed_name(&self.packages[id.0], name)?);
         walk.by_name.insert(name.clone(), id);
         Ok(id)
     }
@@ -214,6 +215,26 @@ fn check_allowed(asker: &Package, package: &Package, wanted: &Dependency) -> Res
                 .with_help(format!("add it to \"allowed-dependents\" in {}", package.config.path)))
         }
         _ => Ok(()),
+    }
+}
+
+/// Imports of a package use the name in its `rescript.json`, and Node looks for a folder of that
+/// name. The builder of 11 refuses a dependency that is found under another.
+fn check_installed_name(package: &Package, wanted: &str) -> Result<Option<Diagnostic>> {
+    if package.name == wanted {
+        return Ok(None);
+    }
+    let name = &package.name;
+    let message = format!(
+        "the dependency `{wanted}` calls itself `{name}`, so Node will not find its modules"
+    );
+    let problem = Diagnostic::warning(message).at(Location::file(&package.config.path));
+    let problem = problem.with_help(format!(
+        "set \"name\" to \"{wanted}\" here, or install and list it as `{name}`"
+    ));
+    match package.generation() {
+        Generation::V11 => Err(Diagnostic { severity: Severity::Error, ..problem }.into()),
+        Generation::V12 => Ok(Some(problem)),
     }
 }
 

@@ -31,6 +31,7 @@ mod outputs;
 mod project;
 mod run;
 pub mod servers;
+pub mod system;
 pub mod tree;
 
 pub use background::{Background, wait_until};

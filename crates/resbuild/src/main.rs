@@ -1,6 +1,7 @@
 //! The `resbuild` command: arguments, terminal output, and the order in which plugins run.
 
 mod analysis;
+mod audit;
 mod cache;
 mod cli;
 mod commands;
@@ -53,6 +54,7 @@ fn run(command: Command, terminal: &Arc<Terminal>) -> Result<Exit> {
         Command::Clean(arguments) => commands::clean::run(&arguments, terminal),
         Command::Format(arguments) => commands::format::run(&arguments, terminal),
         Command::CompilerArgs { file } => commands::compiler_args::run(&file, terminal),
+        Command::RecordedInputs { dir } => commands::recorded_inputs::run(&dir, terminal),
         Command::Completions { shell } => Ok(commands::completions::run(shell, terminal)),
     }
 }

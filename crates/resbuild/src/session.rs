@@ -9,10 +9,11 @@ use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_cache::Cache;
 use resbuild_compile::{Compilation, Options, Workshop, editor};
 use resbuild_engine::{Diagnostic, Digest, Engine, Error, Ledgers, Result, Trace, files};
-use resbuild_project::settings::FormatMode;
+use resbuild_project::settings::{FormatMode, Rebuild};
 use resbuild_project::{Project, STATE_FOLDER, Selection, Settings};
 
-use crate::cli::{BuildArguments, Work};
+use crate::audit::Snapshot;
+use crate::cli::{BuildArguments, RebuildChoice, Work};
 use crate::exit::Exit;
 use crate::terminal::{self, BAD, GOOD, Terminal, count};
 
@@ -37,6 +38,10 @@ pub struct Session {
     bypasses_cache: bool,
     trace_file: Option<Utf8PathBuf>,
     last_result: Option<Digest>,
+    /// The outputs as they were before `--rebuild all`, until it has been reported.
+    snapshot: Option<Snapshot>,
+    /// A watcher builds everything only once.
+    has_audited: bool,
 }
 
 impl Session {
@@ -59,6 +64,8 @@ impl Session {
             bypasses_cache,
             trace_file,
             last_result: None,
+            snapshot: None,
+            has_audited: false,
         })
     }
 
@@ -114,15 +121,29 @@ impl Session {
                 && compilation.compiled_count + compilation.restored_count == 0;
             let novelty = if is_repeat { Novelty::Repeat } else { Novelty::News };
             self.report(&project, &compilation, novelty, start, clock.elapsed())?;
+            let audited = self.finish_audit()?;
             let options = options(Some(arguments), &project.settings);
             let later = afterwards(self.workshop(&project, &options), &compilation, novelty)?;
-            Ok(Exit::of(&compilation.diagnostics).max(later))
+            Ok(Exit::of(&compilation.diagnostics).max(audited).max(later))
         });
         if let Err(error) = &exit {
             self.log_failure(error, start);
         }
         let closed = self.close();
         exit.and_then(|exit| closed.map(|()| exit))
+    }
+
+    fn start_audit(&mut self, project: &Project) -> Result<()> {
+        if !std::mem::replace(&mut self.has_audited, true) {
+            self.snapshot = Some(Snapshot::of(project)?);
+            self.engine.audit.start();
+        }
+        Ok(())
+    }
+
+    fn finish_audit(&mut self) -> Result<Exit> {
+        let Some(snapshot) = self.snapshot.take() else { return Ok(Exit::Success) };
+        snapshot.report(&self.engine.audit.finish(), &self.terminal)
     }
 
     fn report(
@@ -157,6 +178,9 @@ impl Session {
         let (mut compiled_count, mut restored_count, mut formatted_count) = (0, 0, 0);
         for _ in 0..MAX_ATTEMPTS {
             let project = self.open(&selection)?;
+            if arguments.rebuild == Some(RebuildChoice::All) {
+                self.start_audit(&project)?;
+            }
             if !self.bypasses_cache {
                 self.cache.configure(crate::cache::config(&project.settings)?);
             }
@@ -231,7 +255,11 @@ pub fn options(arguments: Option<&BuildArguments>, settings: &Settings) -> Optio
     Options {
         filter: arguments.and_then(|it| it.filter.clone()),
         warn_error: arguments.and_then(|it| it.warn_error.clone()),
-        rebuild: arguments.and_then(|it| it.rebuild).or(build.rebuild).unwrap_or_default(),
+        rebuild: match arguments.and_then(|it| it.rebuild) {
+            Some(RebuildChoice::Declarations) => Rebuild::Declarations,
+            Some(RebuildChoice::Modules) => Rebuild::Modules,
+            Some(RebuildChoice::All) | None => build.rebuild.unwrap_or_default(),
+        },
         format: arguments.and_then(|it| it.format).or(build.format).unwrap_or(FormatMode::Off),
         timeout: build
             .timeout

@@ -18,7 +18,9 @@ use super::session::{Files, Subject};
 use catalog::{Form, Kind};
 
 const LIBRARY_FILES: usize = 2;
-const APP_FILES: usize = 6;
+const APP_FILES: usize = 5;
+/// A module of the standard library that a flag may open, and the file that shares its last name.
+const STANDARD_PATH: [&str; 2] = ["Belt", "Range"];
 /// The default; few, as a builder may treat files without warnings differently; and nearly all.
 const WARNINGS: [&str; 3] = ["+3", "-26-27-32-33-34-37-38-44-45-60", "+a-50-102"];
 
@@ -38,6 +40,10 @@ struct Settings {
     app_namespace: bool,
     /// The library module that the app's `-open` flag names.
     opened: Option<String>,
+    /// That flag is `-open Library.Module`, where the library has a namespace.
+    opens_by_path: bool,
+    /// A flag opens [`STANDARD_PATH`].
+    opens_standard_path: bool,
     jsx: bool,
     gentype: bool,
     cross_module_opt: bool,
@@ -107,6 +113,8 @@ impl Model {
             library_namespace: rng.bool(),
             app_namespace: rng.u8(..3) == 0,
             opened: None,
+            opens_by_path: rng.bool(),
+            opens_standard_path: rng.u8(..4) == 0,
             jsx: rng.u8(..3) == 0,
             gentype: rng.u8(..5) == 0,
             cross_module_opt: rng.u8(..10) == 0,
@@ -124,6 +132,7 @@ impl Model {
         for _ in 0..APP_FILES {
             model.add_file(model.files.len(), Package::App, rng);
         }
+        model.add_indirect_user(rng);
         model.prune();
         model
     }

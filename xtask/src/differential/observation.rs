@@ -26,9 +26,11 @@ pub struct Observation {
 
 impl Observation {
     /// resbuild on top of whatever it built before.
-    pub fn incremental(project: &Project) -> Observation {
-        let mut seen = Observation::after(&project.resbuild(&["build", "--explain"]), project);
-        if seen.builds() {
+    pub fn incremental(project: &Project, analyzes: bool) -> Observation {
+        let build = ["build", "--explain", "--no-analyze"];
+        let run = project.resbuild(if analyzes { &build[..2] } else { &build });
+        let mut seen = Observation::after(&run, project);
+        if analyzes && seen.builds() {
             seen.findings = findings(&project.resbuild(ANALYZE));
         }
         seen
@@ -79,9 +81,13 @@ impl Observation {
     }
 
     /// Describes the first way in which this incremental build is wrong.
-    pub fn compare(&self, official: &Observation, from_scratch: &Observation) -> Option<String> {
+    pub fn compare(
+        &self,
+        official: &Observation,
+        from_scratch: Option<&Observation>,
+    ) -> Option<String> {
         let code = Some(i32::from(!official.builds()));
-        if let Some(wrong) = [self, from_scratch].iter().find(|seen| seen.code != code) {
+        if let Some(wrong) = [self].into_iter().chain(from_scratch).find(|seen| seen.code != code) {
             return Some(format!(
                 "resbuild: {}\nofficial: {}",
                 wrong.transcript, official.transcript
@@ -90,8 +96,10 @@ impl Observation {
         let against = |name: &'static str| move |text: String| format!("against {name}: {text}");
         let from_official =
             if official.builds() { equal(self, official) } else { covers(self, official) };
-        let from_own = set_difference(&self.diagnostics, &from_scratch.diagnostics)
-            .or_else(|| set_difference(&self.findings, &from_scratch.findings));
+        let from_own = from_scratch.and_then(|own| {
+            set_difference(&self.diagnostics, &own.diagnostics)
+                .or_else(|| set_difference(&self.findings, &own.findings))
+        });
         from_official
             .map(against("a clean official build"))
             .or(from_own.map(against("resbuild from scratch")))

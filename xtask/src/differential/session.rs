@@ -86,18 +86,19 @@ pub fn run(
             continue;
         }
 
+        let analyzes = step.is_multiple_of(args.analyze_every.get());
         let is_due = |every| args.cache && step.is_multiple_of(every);
         let checkout =
-            is_due(CHECKOUT_EVERY).then(|| Observation::incremental(&project.checkout()));
+            is_due(CHECKOUT_EVERY).then(|| Observation::incremental(&project.checkout(), analyzes));
         if is_due(CLEAN_EVERY) {
             project.resbuild(&["clean"]);
         }
-        let actual = Observation::incremental(project);
+        let actual = Observation::incremental(project, analyzes);
         if args.verbose {
             println!("{step}: {name}; compiled {:?}", actual.compiled);
         }
-        let own = from_scratch.entry(on_disk.clone());
-        let own = own.or_insert_with(|| Observation::from_scratch(project));
+        let own = analyzes.then(|| from_scratch.entry(on_disk.clone()));
+        let own = own.map(|own| &*own.or_insert_with(|| Observation::from_scratch(project)));
         let in_checkout = checkout.and_then(|seen| seen.compare(&official, own));
         let in_checkout = in_checkout.map(|difference| format!("in a new checkout, {difference}"));
         if let Some(difference) = actual.compare(&official, own).or(in_checkout) {
@@ -113,7 +114,19 @@ pub fn run(
                 Tally { edits: 1, failing_builds, compiled, restored: actual.restored, sources };
         }
     }
+    if !args.prepare
+        && let Some(difference) = audit(project)
+    {
+        let report = format!("after the last edit, {difference}\n{}", keep(project, &history)?);
+        return Ok(Outcome::Different { edits: args.edits, report });
+    }
     Ok(Outcome::Equal(tally))
+}
+
+/// Has resbuild compare its ledger and its cache with what the compiler gives.
+fn audit(project: &Project) -> Option<String> {
+    let run = project.resbuild(&["build", "--no-analyze", "--rebuild", "all"]);
+    run.stderr.contains("came out different").then(|| run.to_string())
 }
 
 /// Stores the history beside the project, and says where both are.

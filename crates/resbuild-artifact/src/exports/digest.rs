@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::types::TypeState;
 use super::{Declaration, DeclarationKind, Fingerprint};
 use crate::marshal::{Tag, Value, View};
+use crate::reference::{Reference, References};
 use crate::tree::descend;
 use crate::{Error, Layout, Result};
 
@@ -28,6 +29,7 @@ pub(super) struct Digester<'h> {
     names: Vec<&'h [u8]>,
     refers_to: Vec<&'h [u8]>,
     alias_targets: Vec<&'h [u8]>,
+    references: References<'h>,
     files: FxHashSet<&'h [u8]>,
     steps_left: usize,
     depth: usize,
@@ -38,12 +40,23 @@ pub(super) struct Digest {
     names: Vec<String>,
     refers_to: Vec<String>,
     alias_targets: Vec<String>,
+    references: Vec<Reference>,
 }
 
 impl Digest {
     pub fn declaration(self, path: String, kind: DeclarationKind) -> Declaration {
-        let Digest { fingerprint, names, refers_to, alias_targets } = self;
-        Declaration { path, kind, names, refers_to, alias_targets, fingerprint }
+        let Digest { fingerprint, names, refers_to, alias_targets, references } = self;
+        let is_alias = false;
+        Declaration {
+            path,
+            kind,
+            names,
+            refers_to,
+            alias_targets,
+            references,
+            is_alias,
+            fingerprint,
+        }
     }
 }
 
@@ -62,6 +75,7 @@ impl<'h> Digester<'h> {
             names: Vec::new(),
             refers_to: Vec::new(),
             alias_targets: Vec::new(),
+            references: References::default(),
             files: FxHashSet::default(),
             steps_left: words.saturating_mul(STEPS_PER_WORD),
             depth: 0,
@@ -75,6 +89,7 @@ impl<'h> Digester<'h> {
             names: self.names.drain(..).map(owned).collect(),
             refers_to: sorted(std::mem::take(&mut self.refers_to)),
             alias_targets: sorted(std::mem::take(&mut self.alias_targets)),
+            references: self.references.take(),
         };
         self.text.clear();
         self.types = TypeState::default();
@@ -210,12 +225,18 @@ impl<'h> Digester<'h> {
 
     pub fn alias_target(&mut self, path: Value<'h>) -> Result<()> {
         let before = self.refers_to.len();
-        self.path(path)?;
+        self.references.add(path, true);
+        self.path_components(path)?;
         self.alias_targets.extend_from_slice(&self.refers_to[before..]);
         Ok(())
     }
 
     pub fn path(&mut self, path: Value<'h>) -> Result<()> {
+        self.references.add(path, false);
+        self.path_components(path)
+    }
+
+    fn path_components(&mut self, path: Value<'h>) -> Result<()> {
         self.head(path);
         match path.tag() {
             Tag::Block(0) => self.ident_use(path.only()?),
@@ -223,9 +244,11 @@ impl<'h> Digester<'h> {
                 let [parent, name, _position] = path.fields()?;
                 self.refers_to.push(name.bytes()?);
                 self.head(name);
-                self.nested(|it| it.path(parent))
+                self.nested(|it| it.path_components(parent))
             }
-            Tag::Block(2) => self.nested(|it| path.children().try_for_each(|part| it.path(part))),
+            Tag::Block(2) => {
+                self.nested(|it| path.children().try_for_each(|part| it.path_components(part)))
+            }
             _ => Err(Error::Unexpected("a path")),
         }
     }

@@ -8,7 +8,7 @@ mod types;
 use serde::{Deserialize, Serialize};
 
 use crate::marshal::{Frame, Heap, Tag, Value};
-use crate::{Error, Layout, Result, cmi, cmj};
+use crate::{Error, Layout, Reference, Result, cmi, cmj};
 use digest::Digester;
 use runtime::{Runtime, Slot};
 
@@ -41,6 +41,10 @@ pub struct Declaration {
     pub refers_to: Vec<String>,
     /// The components of the paths that module aliases in it point to, sorted.
     pub alias_targets: Vec<String>,
+    /// Every path in it, sorted.
+    pub references: Vec<Reference>,
+    /// It is `module Name = Other`.
+    pub is_alias: bool,
     pub fingerprint: Fingerprint,
 }
 
@@ -105,7 +109,8 @@ fn flatten<'h>(
         } else {
             slot.facts().try_for_each(|fact| digester.optional_plain(fact))?;
             let kind = digester.member(member)?;
-            found.push(digester.finish().declaration(path, kind));
+            let is_alias = module_type(member)?.is_some_and(|it| it.tag() == Tag::Block(3));
+            found.push(Declaration { is_alias, ..digester.finish().declaration(path, kind) });
         }
     }
     Ok(())
@@ -122,9 +127,10 @@ fn member_name(member: Value<'_>) -> Result<Option<&[u8]>> {
 
 /// The members of a module whose type is spelled out.
 fn literal_signature(member: Value<'_>) -> Result<Option<Value<'_>>> {
-    if member.tag() != Tag::Block(3) {
-        return Ok(None);
-    }
-    let module_type = member.field(1)?.field(0)?;
-    (module_type.tag() == Tag::Block(1)).then(|| module_type.only()).transpose()
+    module_type(member)?.filter(|it| it.tag() == Tag::Block(1)).map(Value::only).transpose()
+}
+
+/// `None` for a member that is no module.
+fn module_type(member: Value<'_>) -> Result<Option<Value<'_>>> {
+    (member.tag() == Tag::Block(3)).then(|| member.field(1)?.field(0)).transpose()
 }

@@ -66,6 +66,12 @@ impl<'a> Heap<'a> {
         texts
     }
 
+    /// Every block that has fields, once.
+    pub fn blocks(&self) -> impl Iterator<Item = Value<'_>> {
+        let words = self.objects.iter().filter(|word| **word & KIND_MASK == BLOCK && **word != 0);
+        words.map(|&word| Value { heap: self, word })
+    }
+
     /// Every [`Value::block_id`] is below this.
     pub fn size(&self) -> usize {
         self.words.len()

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use parking_lot::MutexGuard;
 use resbuild_engine::{Diagnostic, Digest};
 
-use crate::{Candidate, SharedConfig};
+use crate::{Candidate, Others, SharedConfig};
 use transfers::{Fetch, Job, State, Transfers};
 
 /// After this many requests that nobody foresaw, all that the plan may need is fetched.
@@ -55,11 +55,11 @@ impl Shared {
         }
     }
 
-    pub fn upload(&self, key: Digest, candidate: &Candidate) {
+    pub fn upload(&self, key: Digest, candidate: &Candidate, others: Others) {
         let mut state = self.0.state.lock();
         if self.0.config.may_write && !state.refuses_writes && state.given_up.is_none() {
             state.uploads += 1;
-            state.queue.push_back(Job::Upload(key, candidate.clone()));
+            state.queue.push_back(Job::Upload(key, candidate.clone(), others));
             self.0.add_worker(&mut state);
         }
     }

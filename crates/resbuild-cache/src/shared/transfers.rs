@@ -9,7 +9,7 @@ use resbuild_engine::{Digest, Error, Result};
 use rustc_hash::FxHashMap;
 
 use super::store::{self, Store};
-use crate::{Candidate, FirstFault, SharedConfig, bundle};
+use crate::{Candidate, FirstFault, Others, SharedConfig, bundle};
 
 /// How many requests are under way at once.
 pub const CONNECTIONS: usize = 32;
@@ -46,7 +46,7 @@ pub struct State {
 
 pub enum Job {
     Fetch(Digest),
-    Upload(Digest, Candidate),
+    Upload(Digest, Candidate, Others),
 }
 
 pub enum Fetch {
@@ -85,7 +85,9 @@ impl Transfers {
         while let Some(job) = state.queue.pop_front() {
             match job {
                 Job::Fetch(key) => self.fetch(&mut state, key),
-                Job::Upload(key, candidate) => self.upload(&mut state, key, candidate),
+                Job::Upload(key, candidate, others) => {
+                    self.upload(&mut state, key, candidate, others)
+                }
             }
             self.changed.notify_all();
         }
@@ -104,9 +106,15 @@ impl Transfers {
         }
     }
 
-    fn upload(&self, state: &mut MutexGuard<State>, key: Digest, candidate: Candidate) {
+    fn upload(
+        &self,
+        state: &mut MutexGuard<State>,
+        key: Digest,
+        candidate: Candidate,
+        others: Others,
+    ) {
         if !state.refuses_writes {
-            match MutexGuard::unlocked(state, || self.merge(key, candidate)) {
+            match MutexGuard::unlocked(state, || self.merge(key, candidate, others)) {
                 Ok(()) => state.patience += WORTH_OF_AN_ENTRY,
                 Err(error) => {
                     state.refuses_writes = true;
@@ -132,8 +140,8 @@ impl Transfers {
     }
 
     /// Of two writers at once the later wins, which costs the other's readers a compile.
-    fn merge(&self, key: Digest, candidate: Candidate) -> Result<()> {
-        let old = self.download(key)?;
+    fn merge(&self, key: Digest, candidate: Candidate, others: Others) -> Result<()> {
+        let old = if others == Others::Keep { self.download(key)? } else { Vec::new() };
         if old.iter().any(|other| other.has_condition_of(&candidate)) {
             return Ok(());
         }

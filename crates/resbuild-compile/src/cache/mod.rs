@@ -5,7 +5,8 @@ mod places;
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::{ast, cmi, cmj, cmt};
 use resbuild_cache::{Candidate, Fit};
-use resbuild_engine::{Context, Diagnostic, Digest, FileState, Result, encode, files};
+use resbuild_engine::files::TEMPORARY_ENDING;
+use resbuild_engine::{Context, Diagnostic, Digest, Discrepancy, FileState, Result, encode, files};
 use serde::Serialize;
 
 pub use places::Places;
@@ -80,19 +81,43 @@ impl<'a> Slot<'a> {
         is_whole.then_some(Unpacked { files, diagnostics })
     }
 
+    /// Stores the `outputs` of a step whose key says all.
+    pub fn keep(&self, context: &Context, outputs: &[Utf8PathBuf], diagnostics: &[Diagnostic]) {
+        self.keep_if(context, &(), |_| Fit::Exact, outputs, diagnostics);
+    }
+
     /// Stores `outputs` as they are now, unless there is any doubt that they suit another build.
-    pub fn keep(
+    /// An audit also compares them with each candidate that `judge` would have accepted.
+    pub fn keep_if(
         &self,
+        context: &Context,
         condition: &impl Serialize,
+        judge: impl Fn(&Candidate) -> Fit,
         outputs: &[Utf8PathBuf],
         diagnostics: &[Diagnostic],
     ) {
+        let Workshop { cache, engine, .. } = self.workshop;
         let compiler = compiler_digest(self.workshop, &self.setup.package.profile.compiler);
-        if compiler.is_ok_and(|now| now == self.setup.compiler)
-            && let Some(blobs) = self.pack(outputs, diagnostics)
-        {
-            self.workshop.cache.keep(self.key, Candidate::new(condition, &blobs));
+        let is_same_compiler = compiler.is_ok_and(|now| now == self.setup.compiler);
+        let Some(blobs) = self.pack(outputs, diagnostics).filter(|_| is_same_compiler) else {
+            return;
+        };
+        let held = engine.audit.is_active().then(|| cache.candidates(self.key, context));
+        let wrong =
+            held.iter().flatten().flat_map(|it| wrong_outputs(it, judge(it), outputs, &blobs));
+        let wrong: Vec<_> = wrong.map(|output| self.discrepancy(output)).collect();
+        let candidate = Candidate::new(condition, &blobs);
+        if wrong.is_empty() {
+            cache.keep(self.key, candidate);
+        } else {
+            cache.replace(self.key, candidate);
+            engine.audit.note(wrong);
         }
+    }
+
+    fn discrepancy(&self, output: &Utf8Path) -> Discrepancy {
+        let path = self.setup.package.root.join(output.as_str().trim_end_matches(TEMPORARY_ENDING));
+        Discrepancy { path, is_in_cache: true }
     }
 
     /// Whether a source is still the one in the key, and has nothing that rules out keeping.
@@ -133,6 +158,31 @@ impl Unpacked {
         }
         Ok(self.diagnostics)
     }
+}
+
+/// Those of `outputs` for which `candidate` would have given something other than `blobs`. The
+/// first stands for the messages too.
+fn wrong_outputs<'o>(
+    candidate: &Candidate,
+    fit: Fit,
+    outputs: &'o [Utf8PathBuf],
+    blobs: &[Vec<u8>],
+) -> Vec<&'o Utf8PathBuf> {
+    let Some(held) = candidate.blobs().filter(|_| fit != Fit::Wrong) else { return Vec::new() };
+    // A typed tree holds its command line, and artifacts may hold positions in other files.
+    let must_agree = |output: &Utf8Path| match output.extension() {
+        Some("cmt" | "cmti") => false,
+        Some("cmi" | "cmj") => fit == Fit::Exact,
+        _ => true,
+    };
+    let differs = |(at, output): &(usize, &Utf8PathBuf)| {
+        must_agree(output) && held.get(*at) != blobs.get(*at)
+    };
+    let mut wrong: Vec<_> = outputs.iter().enumerate().filter(differs).map(|it| it.1).collect();
+    if wrong.is_empty() && (held.len(), held.last()) != (blobs.len(), blobs.last()) {
+        wrong.extend(outputs.first());
+    }
+    wrong
 }
 
 /// `None` for a file that is not an artifact.

@@ -72,7 +72,10 @@ impl CompileStep<'_> {
             let has_gentype_output = self.gentype_output().is_some();
             let condition =
                 Condition { late_inputs: self.late_inputs(context), has_gentype_output, facts };
-            slot.keep(&condition, &self.products(has_gentype_output), diagnostics);
+            let judge =
+                |candidate: &Candidate| self.judge(candidate, context).unwrap_or(Fit::Wrong);
+            let products = self.products(has_gentype_output);
+            slot.keep_if(context, &condition, judge, &products, diagnostics);
         }
     }
 
@@ -87,7 +90,8 @@ impl CompileStep<'_> {
         else {
             return Ok(Fit::Wrong);
         };
-        let current = self.versions(context, &facts.observation.loaded());
+        let (loaded, missing) = (facts.observation.loaded(), facts.observation.missing());
+        let current = self.versions(context, &loaded, &missing);
         if current.is_some() && current == facts.compiled_against {
             return Ok(Fit::Exact);
         }

@@ -1,25 +1,31 @@
 //! The step that compiles one source file.
 
 mod cached;
+mod hidden;
 mod hook;
 mod invoke;
+mod probe;
 mod publish;
+mod record;
+mod recorded;
 mod stand_in;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::{Uses, ast};
 use resbuild_engine::{
-    Context, Diagnostic, Digest, Entry, Error, Hasher, Inputs, Ledger, Outcome, Result, Step,
-    Verdict, files,
+    Context, Diagnostic, Digest, Entry, Error, Hasher, Inputs, Ledger, Location, Outcome, Result,
+    Step, Verdict, files,
 };
 use resbuild_project::settings::Rebuild;
 use resbuild_project::{Module, Package, STATE_FOLDER};
 use serde::{Deserialize, Serialize};
 
 pub use publish::publish_artifacts;
+pub use record::{Record, provenance};
+pub use recorded::{RecordedInputs, recorded_inputs};
 
 use crate::flags::Traits;
-use crate::observe::{Evidence, Observation};
+use crate::observe::{Evidence, Observation, display_name};
 use crate::program::UnitId;
 use crate::setup::Setup;
 use crate::stage::{Offer, Stage, View};
@@ -29,27 +35,6 @@ use crate::{COMPILE, layout, parse, scan};
 const START_COST: u64 = 4_000;
 
 const OBSERVATION_ENDING: &str = "bin";
-
-/// The step's ledger data. It starts with the [`Offer`], which others read alone.
-#[derive(Serialize, Deserialize)]
-pub struct Record<'a> {
-    offer: Offer,
-    /// See [`provenance`].
-    provenance: Option<Digest>,
-    pub source: Digest,
-    /// The versions of the loaded modules when the compiler ran.
-    compiled_against: Option<Digest>,
-    /// Their versions when the observation last held.
-    checked_against: Option<Digest>,
-    #[serde(borrow)]
-    pub loaded: Vec<&'a str>,
-}
-
-/// Equal for two compilations whose typed trees differ only in where their checkouts are. `None`
-/// without a cache.
-pub fn provenance(compiled: &Entry) -> Option<Digest> {
-    compiled.data::<(Offer, Option<Digest>)>()?.1
-}
 
 /// What is learnt by reading a compilation's artifacts. The cache keeps it with them.
 #[derive(Serialize, Deserialize)]
@@ -113,8 +98,12 @@ impl<'a> CompileStep<'a> {
         self.package.root.join(input)
     }
 
-    /// One digest for the versions of the `loaded` modules, if they are all there.
-    fn versions(&self, context: &Context, loaded: &[&str]) -> Option<Digest> {
+    /// One digest for the versions of the `loaded` modules, if they are all there and none of the
+    /// `missing` ones is.
+    fn versions(&self, context: &Context, loaded: &[&str], missing: &[&str]) -> Option<Digest> {
+        if missing.iter().any(|name| self.stage.view(self.unit, name).is_some()) {
+            return None;
+        }
         let mut hasher = Hasher::default();
         for name in loaded {
             hasher.add_digest(self.stage.version(context, self.stage.view(self.unit, name)?)?);
@@ -135,10 +124,12 @@ impl<'a> CompileStep<'a> {
             scan::words(&text).collect()
         };
         let own = &*self.stage.interface(self.view())?;
-        let evidence =
-            Evidence { uses: uses.map_err(unreadable(&tree_path))?, words, own, diagnostics };
+        let (uses, probe) =
+            (uses.map_err(unreadable(&tree_path))?, |name: &str| self.loads(context, name));
+        let evidence = Evidence { uses, words, own, diagnostics, probe: &probe };
         let observation = Observation::capture(self.stage, context, self.unit, &evidence)?;
-        let compiled_against = self.versions(context, &observation.loaded());
+        let compiled_against =
+            self.versions(context, &observation.loaded(), &observation.missing());
         Ok(Facts { observation, shape: own.shape(), compiled_against })
     }
 
@@ -155,14 +146,15 @@ impl<'a> CompileStep<'a> {
         // A half-saved file must not reach the page. The engine runs the step again.
         let is_outdated =
             self.ledger().observe(self.source)? != self.stage.sources[self.unit].state;
+        outcome.diagnostics.extend(self.hidden_modules(&outcome.diagnostics));
         if is_outdated || outcome.diagnostics.iter().any(Diagnostic::is_error) {
             return self.discard_javascript().map(|()| outcome);
         }
         let exact = publish_artifacts(self.stage, self.unit, &mut outcome.outputs)?;
         let is_new = restored.is_none();
         let facts = restored.map_or_else(|| self.observe(context, &outcome.diagnostics), Ok)?;
-        if let Some(clash) = facts.observation.find_clash(self.stage, context, self.unit)? {
-            outcome.diagnostics.push(clash);
+        if let Some(fault) = self.find_wrong_module(context, &facts.observation)? {
+            outcome.diagnostics.push(fault);
             return self.discard_javascript().map(|()| outcome);
         }
         if is_new {
@@ -174,15 +166,47 @@ impl<'a> CompileStep<'a> {
             (facts, self.observation_path());
         files::write(&self.package.root.join(&path), &resbuild_engine::encode(&observation))?;
         outcome.outputs.push(path);
-        let loaded = observation.loaded();
+        let (loaded, missing) = (observation.loaded(), observation.missing());
         Ok(outcome.with_data(&Record {
             offer: Offer { exact, shape },
             provenance: self.provenance(context, compiled_against),
-            source: self.stage.sources[self.unit].state.map(|it| it.digest).unwrap_or_default(),
+            source: Record::source_digest(self.stage.sources[self.unit].state),
+            unscanned: self.unscanned(&loaded),
             compiled_against,
-            checked_against: self.versions(context, &loaded),
+            checked_against: self.versions(context, &loaded, &missing),
             loaded,
+            missing,
         }))
+    }
+
+    /// The error for a compilation that read another package's module in place of the one meant,
+    /// or one that it had not waited for. The build mends the second by ordering it again.
+    fn find_wrong_module(
+        &self,
+        context: &Context,
+        observation: &Observation,
+    ) -> Result<Option<Diagnostic>> {
+        let (stage, probe) = (self.stage, |name: &str| self.loads(context, name));
+        if let Some(clash) = observation.find_clash(stage, context, self.unit, &probe)? {
+            return Ok(Some(clash));
+        }
+        let views = observation.unordered().filter_map(|name| stage.view(self.unit, name));
+        let modules: Vec<_> = views.map(|view| view.module).collect();
+        let Some(first) = modules.first() else { return Ok(None) };
+        let name = display_name(&stage.program[*first].name);
+        let error = Diagnostic::error(format!(
+            "this file needs {name}, which cannot be compiled before it"
+        ));
+        stage.unordered[self.unit.0].get_or_init(|| modules);
+        Ok(Some(error.at(Location::file(stage.program.path(self.unit)))))
+    }
+
+    /// Those of the `loaded` modules that the next build would not know to wait for.
+    fn unscanned<'n>(&self, loaded: &[&'n str]) -> Vec<&'n str> {
+        let source = &self.stage.sources[self.unit];
+        let names = source.learned.iter().chain(&source.remembered);
+        let names: Vec<_> = names.map(|module| self.stage.program[*module].name.as_str()).collect();
+        loaded.iter().copied().filter(|name| names.contains(name)).collect()
     }
 
     /// The text and the artifact of an implementation's interface file.
@@ -195,10 +219,13 @@ impl<'a> CompileStep<'a> {
         })
     }
 
-    /// Only for a file that can see more than the interfaces it loads.
+    /// Whether the file can see more than the interfaces that it loads.
+    fn sees_ancestors(&self) -> bool {
+        self.traits.gentype || self.stage.sees_beyond_interfaces
+    }
+
     fn ancestry(&self, context: &Context) -> Option<Digest> {
-        let sees_more = self.traits.gentype || self.stage.sees_beyond_interfaces;
-        sees_more.then(|| self.stage.ancestry(context, self.unit))
+        self.sees_ancestors().then(|| self.stage.ancestry(context, self.unit))
     }
 }
 
@@ -250,7 +277,7 @@ impl Step for CompileStep<'_> {
     fn recheck(&self, previous: &Entry, context: &Context) -> Result<Verdict> {
         let damaged = || Ok(Verdict::Stale("its record is damaged".to_owned()));
         let Some(record) = previous.data::<Record>() else { return damaged() };
-        let current = self.versions(context, &record.loaded);
+        let current = self.versions(context, &record.loaded, &record.missing);
         let by_module = self.stage.workshop.options.rebuild == Rebuild::Modules;
         let known = if by_module { record.compiled_against } else { record.checked_against };
         if current.is_some() && current == known {
@@ -266,6 +293,18 @@ impl Step for CompileStep<'_> {
 
     fn checks_itself(&self, output: &Utf8Path) -> bool {
         output.as_str().ends_with(OBSERVATION_ENDING) && output.as_str().starts_with(STATE_FOLDER)
+    }
+
+    /// The artifacts of a file that was skipped hold old positions, so only their shape counts.
+    fn differences(&self, one: &Entry, other: &Entry) -> Vec<Utf8PathBuf> {
+        let mut paths = one.differing_outputs(other);
+        let folders = [layout::BUILD, layout::PUBLIC, STATE_FOLDER];
+        paths.retain(|path| !folders.iter().any(|folder| path.starts_with(folder)));
+        let [one, other] = [one, other].map(|it| it.data::<Offer>().map(|offer| offer.shape));
+        if paths.is_empty() && one != other {
+            paths.push(self.source.to_owned());
+        }
+        paths
     }
 
     fn key(&self) -> Option<Digest> {

@@ -3,6 +3,7 @@
 mod cycle;
 mod outline;
 mod sources;
+mod uses;
 
 use petgraph::algo::{has_path_connecting, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -15,6 +16,7 @@ pub use outline::{OutlinedModule, outline};
 pub use sources::{Source, Sources};
 
 use crate::program::{ModuleId, Program, UnitId};
+use uses::{UnitUses, open_namespaces};
 
 /// An edge leads from a node to one that it needs. The first nodes are the units; then comes one
 /// for each package, which stands for all of it. The edges from there to each member save
@@ -30,25 +32,30 @@ pub struct Graph {
     pub cycle_errors: Vec<Diagnostic>,
 }
 
-/// The modules that each unit mentions.
-type Uses = Vec<Vec<ModuleId>>;
+/// The modules that each unit waits for.
+type Uses = [UnitUses];
 
 impl Graph {
     pub fn build(program: &Program, sources: &mut Sources) -> Result<Self> {
         loop {
-            let uses: Uses = (0..program.units.len())
+            let mut uses: Vec<_> = (0..program.units.len())
                 .into_par_iter()
-                .map(|unit| resolve(program, sources, UnitId(unit)))
+                .map(|unit| UnitUses::of(program, sources, UnitId(unit)))
                 .collect();
-            let tangles = find_tangles(program, &uses);
+            let mut tangles = find_tangles(program, &uses);
             // A scan can see a cycle where the parser sees none.
             let units = tangles.iter().flatten().map(|module| &program[*module]);
             let mut units: Vec<_> =
                 units.flat_map(|it| [it.interface, it.implementation]).collect();
             units.dedup();
-            if !sources.parse(&units)? {
-                return Ok(Self::connect(program, sources, &uses, &tangles));
+            if sources.parse(&units)? {
+                continue;
             }
+            if !tangles.is_empty() {
+                drop_guesses_within(program, &tangles, &mut uses);
+                tangles = find_tangles(program, &uses);
+            }
+            return Ok(Self::connect(program, sources, &uses, &tangles));
         }
     }
 
@@ -74,7 +81,7 @@ impl Graph {
             let maps = open_namespaces(program, sources, unit).into_iter();
             let own = maps.map(|map| program[map].implementation).chain([module.interface]);
             let mut needed: Vec<_> = own.filter(|it| *it != unit).map(node).collect();
-            for &used in &uses[unit.0] {
+            for used in uses[unit.0].all() {
                 graph.add_needs(program, tangles, unit, used, &mut needed);
             }
             for needed in needed {
@@ -165,36 +172,17 @@ fn with_nodes(count: usize) -> DiGraph<(), ()> {
     graph
 }
 
-fn resolve(program: &Program, sources: &Sources, unit: UnitId) -> Vec<ModuleId> {
-    let from = program[unit].module;
-    let maps = open_namespaces(program, sources, unit);
-    let opened = sources.setup(unit).opened.iter().filter(|_| program[unit].source.is_some());
-    let opened =
-        opened.map(String::as_str).filter(|name| maps.iter().all(|it| program[*it].name != *name));
-    let own_map = program.namespace_map(program[from].package);
-    let mut used = Vec::new();
-    for name in sources.mentioned(unit).into_iter().chain(opened) {
-        used.extend(program.find_mentioned(from, name).filter(|module| Some(*module) != own_map));
-        used.extend(
-            maps.iter().filter_map(|map| program.find_member(from, program[*map].package, name)),
-        );
+fn drop_guesses_within(program: &Program, tangles: &[Vec<ModuleId>], uses: &mut Uses) {
+    for tangle in tangles {
+        for module in tangle.iter().map(|module| &program[*module]) {
+            for unit in [module.interface, module.implementation] {
+                // A namespace's map stands for its whole package, which no tangle lists.
+                let is_outside =
+                    |it: &ModuleId| program[*it].source.is_some() && !tangle.contains(it);
+                uses[unit.0].guessed.retain(is_outside);
+            }
+        }
     }
-    used.retain(|module| *module != from);
-    used.sort_unstable();
-    used.dedup();
-    used
-}
-
-/// The maps of the namespaces that a unit's flags open, its own among them. It needs only those
-/// members that it names, where a namespace named in the source could lead to any.
-fn open_namespaces(program: &Program, sources: &Sources, unit: UnitId) -> Vec<ModuleId> {
-    let from = program[unit].module;
-    if program[unit].source.is_none() {
-        return Vec::new();
-    }
-    let opened = sources.setup(unit).opened.iter().filter_map(|it| program.find_compiled(from, it));
-    let maps = opened.filter(|module| program[*module].source.is_none());
-    maps.chain(program.namespace_map(program[from].package)).collect()
 }
 
 /// Whether another package can reach a module through its namespace.
@@ -210,7 +198,7 @@ fn find_tangles(program: &Program, uses: &Uses) -> Vec<Vec<ModuleId>> {
     let mut graph = with_nodes(count + program.project.packages.len());
     let package_node = |module: ModuleId| NodeIndex::new(count + program[module].package.0);
     for (unit, used) in program.units.iter().zip(uses) {
-        for &used in used {
+        for used in used.all() {
             let is_map = program[used].source.is_none();
             let target = if is_map { package_node(used) } else { NodeIndex::new(used.0) };
             graph.add_edge(NodeIndex::new(unit.module.0), target, ());

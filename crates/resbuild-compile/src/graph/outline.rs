@@ -5,7 +5,7 @@ use resbuild_engine::{Result, files};
 use resbuild_project::{Module, PackageId};
 use rustc_hash::FxHashSet;
 
-use super::{Sources, resolve};
+use super::{Sources, UnitUses};
 use crate::Workshop;
 use crate::program::{ModuleId, Program, UnitId};
 use crate::setup::Setup;
@@ -27,7 +27,7 @@ pub fn outline(workshop: Workshop<'_>) -> Result<Vec<OutlinedModule<'_>>> {
     for (id, module) in ids.iter().filter_map(|&id| Some((id, program[id].source?))) {
         let mut uses = Vec::new();
         for unit in FxHashSet::from_iter([program[id].interface, program[id].implementation]) {
-            for used in resolve(program, &sources, unit) {
+            for used in UnitUses::of(program, &sources, unit).all() {
                 match ids.binary_search(&used) {
                     Ok(index) => uses.push(index),
                     Err(_) => uses.extend(

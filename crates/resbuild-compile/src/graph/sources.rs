@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use resbuild_engine::{Conclusion, Entry, FileState, Plan, Result};
 
+use super::{Graph, UnitUses};
+use crate::compile::Record;
 use crate::parse::ParseStep;
-use crate::program::{Program, UnitId};
+use crate::program::{ModuleId, Program, UnitId};
 use crate::scan::{ScanStep, Scanned};
 use crate::setup::Setup;
-use crate::{Workshop, ppx};
+use crate::{COMPILE, TOOL_FAILURE, Workshop, ppx};
 
 #[derive(Default)]
 pub struct Source {
@@ -19,12 +21,22 @@ pub struct Source {
     pub from_ast: bool,
     pub has_ppx: bool,
     pub mentions_gentype: bool,
+    pub configures_gentype: bool,
     pub sees_beyond_interfaces: bool,
+    /// Modules that the scan missed, and that the compiler has asked for in this build.
+    pub learned: Vec<ModuleId>,
+    /// Those of earlier builds of the same text.
+    pub remembered: Vec<ModuleId>,
 }
 
 impl Source {
     fn scanned(&self) -> Scanned<'_> {
         self.scan.as_ref().and_then(|entry| entry.data()).unwrap_or_default()
+    }
+
+    /// The modules that the compiler's parser found, if it was asked.
+    fn parsed_names(&self) -> Option<Vec<&str>> {
+        Some(self.parse.as_ref()?.success().and_then(|entry| entry.data()).unwrap_or_default())
     }
 
     pub fn failed_to_parse(&self) -> bool {
@@ -72,18 +84,59 @@ impl<'a> Sources<'a> {
         let from_ast =
             has_ppx || setup.always_parses || scanned.is_opaque || scanned.configures_compiler;
         self.all[unit.0] = Source {
+            learned: Vec::new(),
+            remembered: self.remembered(unit, state),
             state,
             scan: scan.success().cloned(),
             parse: None,
             from_ast,
             has_ppx,
             mentions_gentype: scanned.mentions_gentype,
+            configures_gentype: scanned.configures_gentype,
             sees_beyond_interfaces: scanned.sees_beyond_interfaces || setup.sees_beyond_interfaces,
         };
         // A needless edge would let that module's errors block this one.
         let is_other =
             |name: &&str| self.program.find_mentioned(module, name).is_some_and(|it| it != module);
         from_ast || scanned.ambiguous.iter().any(is_other)
+    }
+
+    fn remembered(&self, unit: UnitId, state: Option<FileState>) -> Vec<ModuleId> {
+        let (program, ledger) = (self.program, self.workshop.ledger(self.setup(unit).package));
+        let compiled = program[unit].source.and_then(|source| ledger.entry(COMPILE, source));
+        let names = compiled.into_iter().flat_map(|entry| Record::unscanned(&entry, state));
+        names.filter_map(|name| program.find_compiled(program[unit].module, &name)).collect()
+    }
+
+    /// Notes that `unit` needs `modules`. Returns whether any of that is news.
+    pub fn learn(&mut self, unit: UnitId, modules: &[ModuleId]) -> bool {
+        let learned = &mut self.all[unit.0].learned;
+        let new: Vec<_> = modules.iter().filter(|module| !learned.contains(module)).collect();
+        learned.extend(new.iter().copied());
+        !new.is_empty()
+    }
+
+    /// Asks the compiler's parser what the units that failed mention, in case the scan missed a
+    /// module and so is to blame. Returns whether one of them has to wait for more than it did.
+    pub fn check_scans(&mut self, graph: &Graph, ends: &[Conclusion]) -> Result<bool> {
+        let (program, mut has_learned) = (self.program, false);
+        let is_suspect = |unit: &UnitId| self[*unit].parse.is_none() && blames_code(&ends[unit.0]);
+        let suspects: Vec<_> = program.unit_ids().filter(is_suspect).collect();
+        self.parse(&suspects)?;
+        for unit in suspects {
+            let ancestors = graph.needed_by([unit].into_iter());
+            let was_complete = |module: ModuleId| {
+                let last = program[module].implementation;
+                ancestors[last.0] || matches!(ends[last.0], Conclusion::Fresh(_))
+            };
+            let mut missed = UnitUses::of(program, self, unit).known;
+            missed.retain(|module| match program[*module].source {
+                Some(_) => !was_complete(*module),
+                None => !program.modules_of(program[*module].package).all(was_complete),
+            });
+            has_learned |= self.learn(unit, &missed);
+        }
+        Ok(has_learned)
     }
 
     /// Parses those of `units` that have a source and were not parsed yet. Returns whether any.
@@ -111,29 +164,34 @@ impl<'a> Sources<'a> {
         Ok(true)
     }
 
-    /// The names of the modules that a unit may use, besides those that its flags open.
+    /// The modules that a unit may use, besides those that its package's flags open.
     pub fn mentioned(&self, unit: UnitId) -> Vec<&str> {
-        let (source, setup) = (&self[unit], self.setup(unit));
         if self.program[unit].source.is_none() {
             return Vec::new();
         }
-        let mut names = source.scanned().mentioned;
-        let parsed = source.parse.as_ref().map(|parse| parse.success()?.data::<Vec<&str>>());
-        let namespace = setup.package.config.namespace.as_ref().map(|it| it.name.as_str());
-        match parsed {
-            // The parser reports `Namespace.X` as `Namespace`, which would leave `X` unordered.
-            Some(Some(exact)) if exact.iter().any(|it| Some(*it) == namespace) => {
-                names.extend(exact)
-            }
-            Some(exact) => names = exact.unwrap_or_default(),
-            None => names.extend(setup.implied.iter().map(String::as_str)),
+        self[unit].parsed_names().unwrap_or_else(|| {
+            let mut names = self[unit].scanned().mentioned;
+            names.extend(self.setup(unit).implied.iter().map(String::as_str));
+            names
+        })
+    }
+
+    /// The parser reports `Namespace.X` as `Namespace`, which would leave `X` unordered.
+    pub fn named_through_own_namespace(&self, unit: UnitId) -> Vec<&str> {
+        let namespace = self.setup(unit).package.config.namespace.as_ref();
+        match namespace.zip(self[unit].parsed_names()) {
+            Some((own, names)) if names.contains(&&*own.name) => self[unit].scanned().mentioned,
+            _ => Vec::new(),
         }
-        names
     }
 
     pub fn setup(&self, unit: UnitId) -> &'a Setup<'a> {
         &self.setups[self.program[self.program[unit].module].package.0]
     }
+}
+
+fn blames_code(end: &Conclusion) -> bool {
+    end.diagnostics().iter().any(|it| it.is_error() && it.code.as_deref() != Some(TOOL_FAILURE))
 }
 
 impl std::ops::Index<UnitId> for Sources<'_> {

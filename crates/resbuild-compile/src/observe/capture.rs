@@ -1,12 +1,14 @@
 //! Takes the observation of a file that has just compiled.
 
+use std::collections::BTreeMap;
+
 use resbuild_artifact::Uses;
-use resbuild_engine::{Context, Diagnostic, Location, Result};
+use resbuild_engine::{Context, Diagnostic, Result};
 
 use super::interface::{Interface, Name};
+use super::paths::{self, Reached};
 use super::reach::{Loaded, Reach};
-use super::{Observation, Parts, SeenModule, display_name};
-use crate::compile::Record;
+use super::{Observation, Parts, SeenModule};
 use crate::program::UnitId;
 use crate::stage::{Stage, View};
 
@@ -18,6 +20,28 @@ pub struct Evidence<'a> {
     /// Its own exports. An implementation is checked against those of its interface file.
     pub own: &'a Interface,
     pub diagnostics: &'a [Diagnostic],
+    /// Asks the compiler whether it loads the interface with this compiled name.
+    pub probe: &'a dyn Fn(&str) -> Result<bool>,
+}
+
+/// What the compiler finds under a compiled name.
+enum Lookup {
+    /// The module that is being compiled, or one of the standard library.
+    Fixed,
+    /// No module of this build.
+    Missing,
+    /// One that the file did not wait for, whose artifacts may have been old or absent.
+    Unordered,
+    Complete(View),
+}
+
+struct Capture<'a> {
+    stage: &'a Stage<'a>,
+    context: &'a Context<'a>,
+    unit: UnitId,
+    evidence: &'a Evidence<'a>,
+    /// For each node of the graph, whether the file waited for it.
+    ancestors: Vec<bool>,
 }
 
 impl Observation {
@@ -27,85 +51,122 @@ impl Observation {
         unit: UnitId,
         evidence: &Evidence,
     ) -> Result<Self> {
-        let views = loaded_views(stage, unit, &evidence.uses);
-        let (complete, incomplete): (Vec<_>, Vec<_>) =
-            views.into_iter().partition(|view| stage.version(context, *view).is_some());
+        let ancestors = stage.graph.needed_by([unit].into_iter());
+        let capture = Capture { stage, context, unit, evidence, ancestors };
+        let listed = capture.listed();
+        let mut reached = capture.follow_paths()?;
+        let mut observation = capture.type_checking(&listed, &mut reached)?;
+        for name in listed {
+            reached.remove(name);
+            capture.add_unread(&mut observation, name, || Ok(true))?;
+        }
+        for (name, module) in reached {
+            capture.add_unread(&mut observation, &name, || (evidence.probe)(&name))?;
+            observation.modules.extend(capture.code_generation(name, module));
+        }
+        Ok(observation)
+    }
+}
+
+impl Capture<'_> {
+    /// The interfaces that the type checker loaded.
+    fn listed(&self) -> Vec<&str> {
+        let (program, listed) = (self.stage.program, &self.evidence.uses.loaded);
+        // The compiler opens the file's own namespace, but leaves it out of its list.
+        let map = program.namespace_map(program[program[self.unit].module].package);
+        let map = map.map(|map| &program[map].name).filter(|name| !listed.contains(name));
+        listed.iter().chain(map).map(String::as_str).collect()
+    }
+
+    fn look_up(&self, name: &str) -> Lookup {
+        let Self { stage, unit, .. } = *self;
+        match stage.view(unit, name) {
+            Some(view) if view.module == stage.program[unit].module => Lookup::Fixed,
+            Some(view) if self.ancestors[stage.last_unit(view).0] => Lookup::Complete(view),
+            Some(_) => Lookup::Unordered,
+            None if stage.sources.setup(unit).standard_modules.contains(name) => Lookup::Fixed,
+            None => Lookup::Missing,
+        }
+    }
+
+    fn complete(&self, name: &str) -> Option<View> {
+        if let Lookup::Complete(view) = self.look_up(name) { Some(view) } else { None }
+    }
+
+    fn follow_paths(&self) -> Result<BTreeMap<String, Reached>> {
+        let Evidence { uses, own, .. } = self.evidence;
+        let exported = own.exports.declarations.iter().flat_map(|it| &it.references);
+        let load = |name: &str| self.complete(name).map(|it| self.stage.interface(it)).transpose();
+        paths::follow(uses.references.iter().chain(exported), load)
+    }
+
+    /// The modules that the type checker loaded, in which any of the file's names can reach a
+    /// declaration.
+    fn type_checking(
+        &self,
+        listed: &[&str],
+        reached: &mut BTreeMap<String, Reached>,
+    ) -> Result<Observation> {
+        let Self { stage, context, evidence, .. } = *self;
+        let views: Vec<_> = listed.iter().filter_map(|name| self.complete(name)).collect();
         let load = |view: &View| {
             let (module, interface) = (&stage.program[view.module], stage.interface(*view)?);
             let is_whole = evidence.repeats_positions_of(&interface);
             let is_namespace_map = module.source.is_none();
             Ok(Loaded { name: module.name.clone(), interface, is_namespace_map, is_whole })
         };
-        let mut loaded = complete.iter().map(load).collect::<Result<Vec<_>>>()?;
+        let mut loaded = views.iter().map(load).collect::<Result<Vec<_>>>()?;
         let mut reach = evidence.reach();
         reach.close(&mut loaded);
-        let seen = |(view, module): (&View, Loaded)| SeenModule {
-            version: stage.version(context, *view),
-            parts: (!module.is_whole).then(|| Parts::of(&module.interface, &reach.names)),
-            name: module.name,
-        };
-        let mut modules: Vec<_> = complete.iter().zip(loaded).map(seen).collect();
-        let name = |view: &View| stage.program[view.module].name.clone();
-        modules.extend(incomplete.iter().map(|it| SeenModule {
-            name: name(it),
-            version: None,
-            parts: None,
-        }));
-        Ok(Self { names: reach.names, modules })
-    }
-
-    /// The compiler's own check for this went with the digests in the `.cmi` files: an interface
-    /// that speaks of one package's `Utils` must not be read with another's.
-    pub fn find_clash(
-        &self,
-        stage: &Stage,
-        context: &Context,
-        unit: UnitId,
-    ) -> Result<Option<Diagnostic>> {
-        let program = stage.program;
-        let own = &program[program[unit].module];
-        let is_known =
-            |name: &str| name == own.name || self.modules.iter().any(|it| it.name == name);
-        let views = self.modules.iter().filter_map(|seen| stage.view(unit, &seen.name));
-        for view in views.filter(|view| program[view.module].package != own.package) {
-            let entry = stage.entry(context, program[view.module].interface);
-            let Some(record) = entry.and_then(|entry| entry.data::<Record>()) else { continue };
-            for name in record.loaded.into_iter().filter(|name| is_known(name)) {
-                let theirs = program.find_compiled(view.module, name);
-                let ours = program.find_compiled(program[unit].module, name);
-                let Some((theirs, ours)) = theirs.zip(ours).filter(|(a, b)| a != b) else {
-                    continue;
-                };
-                let interface = stage.interface(view)?;
-                if interface
-                    .reached_by(&self.names)
-                    .any(|it| it.refers_to.iter().any(|it| it == name))
-                {
-                    let [theirs, ours] =
-                        [theirs, ours].map(|it| program.path(program[it].implementation));
-                    let (name, user) =
-                        (display_name(name), display_name(&program[view.module].name));
-                    let message = format!(
-                        "duplicate module {name}: {user} means {theirs}, but here it is {ours}"
-                    );
-                    let error = Diagnostic::error(message).at(Location::file(program.path(unit)));
-                    return Ok(Some(
-                        error.with_help("rename one, or give its package a namespace"),
-                    ));
-                }
+        let seen = |(view, module): (&View, Loaded)| {
+            let by_path = reached.remove(&module.name).into_iter().flat_map(|it| it.names);
+            let path_names: Vec<_> =
+                by_path.filter(|name| reach.names.binary_search(name).is_err()).collect();
+            let parts = || Parts::of(&module.interface, &reach.names, &path_names);
+            SeenModule {
+                version: stage.version(context, *view),
+                parts: (!module.is_whole).then(parts),
+                is_listed: true,
+                path_names,
+                name: module.name,
             }
-        }
-        Ok(None)
+        };
+        let modules = views.iter().zip(loaded).map(seen).collect();
+        Ok(Observation { names: reach.names, modules, missing: Vec::new() })
     }
-}
 
-fn loaded_views(stage: &Stage, unit: UnitId, uses: &Uses) -> Vec<View> {
-    let own = stage.program[unit].module;
-    // The compiler opens the file's own namespace, but leaves it out of its list.
-    let map = stage.program.namespace_map(stage.program[own].package);
-    let map = map.map(|map| &stage.program[map].name).filter(|name| !uses.loaded.contains(name));
-    let views = uses.loaded.iter().chain(map).filter_map(|name| stage.view(unit, name));
-    views.filter(|view| view.module != own).collect()
+    /// A module that only paths lead to.
+    fn code_generation(&self, name: String, reached: Reached) -> Option<SeenModule> {
+        let path_names: Vec<_> = reached.names.into_iter().collect();
+        Some(SeenModule {
+            parts: Some(Parts::of(&*reached.interface?, &[], &path_names)),
+            version: self.stage.version(self.context, self.complete(&name)?),
+            is_listed: false,
+            path_names,
+            name,
+        })
+    }
+
+    /// Notes `name` if it is missing, or if the file loaded it without waiting for it.
+    fn add_unread(
+        &self,
+        observation: &mut Observation,
+        name: &str,
+        is_loaded: impl FnOnce() -> Result<bool>,
+    ) -> Result<()> {
+        match self.look_up(name) {
+            Lookup::Missing => observation.missing.push(name.to_owned()),
+            Lookup::Unordered if is_loaded()? => observation.modules.push(SeenModule {
+                name: name.to_owned(),
+                version: None,
+                is_listed: true,
+                path_names: Vec::new(),
+                parts: None,
+            }),
+            Lookup::Fixed | Lookup::Unordered | Lookup::Complete(_) => {}
+        }
+        Ok(())
+    }
 }
 
 impl Evidence<'_> {

@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher as _;
 
-use resbuild_artifact::{Declaration, Exports};
+use resbuild_artifact::{Declaration, DeclarationKind, Exports};
 use resbuild_engine::Digest;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
@@ -43,15 +43,37 @@ impl Interface {
 
     /// The declarations that have one of the sorted `names`, in the interface's order.
     pub fn reached_by(&self, names: &[Name]) -> impl Iterator<Item = &Declaration> + use<'_> {
+        self.observed(names, &[])
+    }
+
+    /// Those, and the ones that paths with the components `path_names` can lead to.
+    pub fn observed(
+        &self,
+        names: &[Name],
+        path_names: &[Name],
+    ) -> impl Iterator<Item = &Declaration> + use<'_> {
         let mut found: Vec<u32> = if names.len() < self.by_name.len() {
             names.iter().flat_map(|name| self.indices_of(*name)).collect()
         } else {
             let known = self.by_name.iter().filter(|(name, _)| names.binary_search(name).is_ok());
             known.map(|(_, index)| *index).collect()
         };
+        found.extend(path_names.iter().flat_map(|name| self.path_indices_of(*name)));
         found.sort_unstable();
         found.dedup();
         found.into_iter().map(|index| &self.exports.declarations[index as usize])
+    }
+
+    /// The declarations that a component of the path of a type or a module can mean.
+    pub fn found_by_path(&self, name: Name) -> impl Iterator<Item = &Declaration> {
+        self.path_indices_of(name).map(|index| &self.exports.declarations[index as usize])
+    }
+
+    fn path_indices_of(&self, name: Name) -> impl Iterator<Item = u32> {
+        self.indices_of(name).filter(move |index| {
+            let Declaration { kind, names, .. } = &self.exports.declarations[*index as usize];
+            *kind != DeclarationKind::Value && names.first().map(Name::of) == Some(name)
+        })
     }
 
     fn indices_of(&self, name: Name) -> impl Iterator<Item = u32> {

@@ -2,7 +2,9 @@
 //! any of that has changed since.
 
 mod capture;
+mod clash;
 mod interface;
+mod paths;
 mod reach;
 
 use resbuild_artifact::{DeclarationKind, Fingerprint};
@@ -21,13 +23,21 @@ pub struct Observation {
     /// Every name by which the file could reach a declaration, sorted.
     names: Vec<Name>,
     modules: Vec<SeenModule>,
+    /// The compiled names that the compiler may have looked for, and that no module of the build
+    /// had. It takes a type whose interface it cannot find for abstract.
+    missing: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
 struct SeenModule {
     name: String,
-    /// `None` if it was not complete, which no later version equals.
+    /// `None` if the file did not wait for it.
     version: Option<Digest>,
+    /// The compiler is known to have loaded it, so all the file's names count. Otherwise only a
+    /// path leads to it.
+    is_listed: bool,
+    /// The components of the paths into it, less the names that count anyway.
+    path_names: Vec<Name>,
     /// `None` if it was used whole.
     parts: Option<Parts>,
 }
@@ -47,9 +57,18 @@ struct SeenDeclaration {
 }
 
 impl Observation {
-    /// The compiled names of the project's modules that the file loaded.
+    /// The compiled names of the project's modules that the file may have loaded.
     pub fn loaded(&self) -> Vec<&str> {
         self.modules.iter().map(|module| module.name.as_str()).collect()
+    }
+
+    pub fn missing(&self) -> Vec<&str> {
+        self.missing.iter().map(String::as_str).collect()
+    }
+
+    /// The modules that the file loaded without waiting for them.
+    pub fn unordered(&self) -> impl Iterator<Item = &str> {
+        self.modules.iter().filter(|seen| seen.version.is_none()).map(|seen| seen.name.as_str())
     }
 
     /// Why `unit` would now compile differently, if it could.
@@ -59,6 +78,9 @@ impl Observation {
         context: &Context,
         unit: UnitId,
     ) -> Result<Option<String>> {
+        if let Some(name) = self.missing.iter().find(|name| stage.view(unit, name).is_some()) {
+            return Ok(Some(format!("the module {} was added", display_name(name))));
+        }
         for seen in &self.modules {
             let label = display_name(&seen.name);
             let Some(view) = stage.view(unit, &seen.name) else {
@@ -71,7 +93,8 @@ impl Observation {
             let (Some(before), Some(_)) = (&seen.parts, version) else {
                 return Ok(Some(format!("{label} changed, and is used whole")));
             };
-            let now = Parts::of(&*stage.interface(view)?, &self.names);
+            let names = if seen.is_listed { &self.names[..] } else { &[] };
+            let now = Parts::of(&*stage.interface(view)?, names, &seen.path_names);
             if now != *before {
                 return Ok(Some(before.describe_change(&now, label)));
             }
@@ -81,8 +104,8 @@ impl Observation {
 }
 
 impl Parts {
-    fn of(interface: &Interface, names: &[Name]) -> Self {
-        let declarations = interface.reached_by(names).map(|it| SeenDeclaration {
+    fn of(interface: &Interface, names: &[Name], path_names: &[Name]) -> Self {
+        let declarations = interface.observed(names, path_names).map(|it| SeenDeclaration {
             kind: it.kind,
             path: it.path.clone(),
             fingerprint: it.fingerprint,

@@ -30,7 +30,8 @@ impl<'a> Mentions<'a> {
     /// Inside `namespace`, `Namespace.X` counts as a mention of `X`.
     pub fn find(text: &'a str, namespace: Option<&str>) -> Self {
         let mut lexer = Tokens::new(text);
-        let tokens: Vec<Token> = lexer.by_ref().collect();
+        let mut tokens: Vec<Token> = lexer.by_ref().collect();
+        hide_type_variables(&mut tokens);
         let mut found = Self { is_doubtful: lexer.is_doubtful, ..Self::default() };
         let (mut mode, mut outer) = (Mode::Constructor, Vec::new());
         for (index, &token) in tokens.iter().enumerate() {
@@ -78,6 +79,15 @@ impl<'a> Mentions<'a> {
         };
         if is_module {
             self.modules.insert(name);
+        }
+    }
+}
+
+/// In `'T. Z.t<'T>` the path starts at `Z`.
+fn hide_type_variables(tokens: &mut [Token]) {
+    for index in 1..tokens.len() {
+        if tokens[index - 1] == Token::Symbol(b'\'') && is_capitalised(tokens[index]) {
+            tokens[index] = Token::Literal;
         }
     }
 }
@@ -141,6 +151,7 @@ mod tests {
             "A B D E F G",
         );
         check("let x = Own.A.x", "A Own");
+        check("type r = {f: 'T. A.t<'T> => int, g: 'a 'U.B.t<'U>}", "A B");
     }
 
     #[test]

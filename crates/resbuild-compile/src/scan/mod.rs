@@ -1,8 +1,10 @@
 //! The step that reads a source for what the graph needs to know of it.
 
-mod mentions;
 #[cfg(test)]
-mod real_code;
+mod against_parser;
+#[cfg(test)]
+mod grammar;
+mod mentions;
 
 use std::sync::OnceLock;
 
@@ -33,6 +35,8 @@ pub struct Scanned<'a> {
     pub ambiguous: Vec<&'a str>,
     pub markers: Markers,
     pub mentions_gentype: bool,
+    /// It instructs genType about the whole file, which its exports do not show.
+    pub configures_gentype: bool,
     /// It sets flags for itself.
     pub configures_compiler: bool,
     /// Those flags reach beyond interfaces.
@@ -97,6 +101,7 @@ impl Step for ScanStep<'_> {
             mentioned: found.modules.into_iter().collect(),
             markers: Markers::of(&bytes),
             mentions_gentype: ["genType", "gentype"].iter().any(holds),
+            configures_gentype: ["@@genType", "@@gentype"].iter().any(holds),
             configures_compiler: PARSER_SETTINGS.iter().any(holds),
             sees_beyond_interfaces: flags::BEYOND_INTERFACES.iter().any(holds),
             is_opaque: found.is_doubtful || is_ocaml,

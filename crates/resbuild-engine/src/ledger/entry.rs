@@ -38,6 +38,13 @@ impl Entry {
         found.map(|output| output.digest)
     }
 
+    /// The outputs that only one of the two has, or that they have with different content.
+    pub fn differing_outputs(&self, other: &Self) -> Vec<Utf8PathBuf> {
+        let changed = self.outputs.iter().filter(|it| other.output(&it.path) != Some(it.digest));
+        let added = other.outputs.iter().filter(|it| self.output(&it.path).is_none());
+        changed.chain(added).map(|output| output.path.clone()).collect()
+    }
+
     pub fn succeeded(&self) -> bool {
         self.succeeded
     }

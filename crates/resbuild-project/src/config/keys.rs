@@ -159,7 +159,7 @@ impl<'a> Keys<'a> {
             .with_help(format!("did you mean `{nearest}`?"))
     }
 
-    fn heeds(&self, key: &str) -> bool {
+    pub fn heeds(&self, key: &str) -> bool {
         self.known().any(|known| known == key)
     }
 

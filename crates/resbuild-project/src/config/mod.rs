@@ -3,6 +3,7 @@
 mod keys;
 mod namespace;
 mod output;
+mod repeats;
 mod sources;
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -138,7 +139,7 @@ impl Config {
             gentype: keys.read("gentypeconfig", |it| GenType::parse(it, document))?,
             js_post_build: keys.read("js-post-build", |it| it.require("cmd")?.string())?,
             reanalyze: keys.read("reanalyze", Reanalyze::parse)?.unwrap_or_default(),
-            notices: keys.notices(),
+            notices: [keys.notices(), repeats::check(&keys)?].concat(),
             misspelt_guards: keys.misspelt_guards(),
         })
     }

@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context as _, Result};
+use anyhow::Result;
 use fs_err as fs;
 use tempfile::TempDir;
 
 pub use relay::Relay;
 
-use crate::npm;
+use crate::{npm, system};
 
 const MOTO: [&str; 3] = ["moto[s3]==5.1.8", "flask", "flask-cors"];
 const START_LIMIT: Duration = Duration::from_secs(120);
@@ -32,7 +32,7 @@ pub struct Server {
 impl Server {
     /// nginx, serving the folder `files`. `nginx.conf` says how each of its paths behaves.
     pub fn webdav(files: &Path) -> Server {
-        let program = nginx().unwrap();
+        let program = system::nginx().unwrap();
         fs::create_dir_all(files).unwrap();
         Server::start(|folder, port| {
             let config = include_str!("nginx.conf").replace("$PORT", &port.to_string());
@@ -110,34 +110,6 @@ impl Drop for Server {
 
 fn listen() -> TcpListener {
     TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap()
-}
-
-/// The one on PATH, or else the system's package, unpacked without root and without a service.
-fn nginx() -> Result<PathBuf> {
-    if Command::new("nginx").arg("-v").output().is_ok() {
-        return Ok("nginx".into());
-    }
-    let unpacked = npm::once("nginx", |dir| {
-        fs::create_dir_all(dir.join("lists/partial"))?;
-        let apt = |arguments: &[&str]| {
-            let lists = format!("Dir::State::Lists={}", dir.join("lists").display());
-            let mut apt = Command::new("apt-get");
-            apt.args([
-                "-o",
-                &lists,
-                "-o",
-                "Dir::Cache::pkgcache=",
-                "-o",
-                "Dir::Cache::srcpkgcache=",
-            ]);
-            npm::run(apt.args(arguments).current_dir(dir))
-        };
-        apt(&["update"])?;
-        apt(&["download", "nginx"])?;
-        npm::run(Command::new("sh").args(["-c", "dpkg -x nginx_*.deb ."]).current_dir(dir))?;
-        Ok(crate::tree::remove(&dir.join("lists"))?)
-    });
-    Ok(unpacked.context("put an nginx with WebDAV on PATH")?.join("usr/sbin/nginx"))
 }
 
 fn moto() -> Result<PathBuf> {

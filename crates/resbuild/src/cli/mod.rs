@@ -9,9 +9,9 @@ use std::num::NonZeroUsize;
 
 use camino::Utf8PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser as _};
-use clap::{ArgAction, Args, CommandFactory as _, Parser, Subcommand};
+use clap::{ArgAction, Args, CommandFactory as _, Parser, Subcommand, ValueEnum};
 use regex::Regex;
-use resbuild_project::settings::{FormatMode, Rebuild};
+use resbuild_project::settings::FormatMode;
 
 pub use analysis::{AnalyzeArguments, Listing, OutputFormat, Scope, WhyArguments};
 pub use graph::{GraphArguments, GraphFormat};
@@ -68,6 +68,12 @@ pub enum Command {
         /// A .res or .resi file
         file: Utf8PathBuf,
     },
+    /// Build, then print as JSON the artifacts that each file is recorded to depend on
+    #[command(hide = true)]
+    RecordedInputs {
+        #[arg(default_value = ".")]
+        dir: Utf8PathBuf,
+    },
     /// Print a script that completes resbuild's arguments in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -88,9 +94,9 @@ pub struct BuildArguments {
     /// Also check or mend the formatting of changed files
     #[arg(long, value_name = "MODE", value_parser = format_mode())]
     pub format: Option<FormatMode>,
-    /// Recompile a dependent when a declaration that it uses changes, or any part of a module
-    #[arg(long, value_name = "UNIT", value_parser = rebuild())]
-    pub rebuild: Option<Rebuild>,
+    /// What makes a file compile again
+    #[arg(long, value_name = "WHEN")]
+    pub rebuild: Option<RebuildChoice>,
     /// Do not look for dead code and exceptions
     #[arg(long)]
     pub no_analyze: bool,
@@ -101,6 +107,16 @@ pub struct BuildArguments {
     pub watching: Watching,
     #[command(flatten)]
     pub work: Work,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum RebuildChoice {
+    /// A change to a declaration that it uses
+    Declarations,
+    /// Any change to a module that it uses
+    Modules,
+    /// Compile everything, restore nothing, and name the outputs that come out different
+    All,
 }
 
 #[derive(Args, Default)]
@@ -197,9 +213,4 @@ fn format_mode() -> impl clap::builder::TypedValueParser<Value = FormatMode> {
         "write" => FormatMode::Write,
         _ => FormatMode::Off,
     })
-}
-
-fn rebuild() -> impl clap::builder::TypedValueParser<Value = Rebuild> {
-    PossibleValuesParser::new(["declarations", "modules"])
-        .map(|unit| if unit == "modules" { Rebuild::Modules } else { Rebuild::Declarations })
 }

@@ -11,4 +11,5 @@ pub mod fix;
 pub mod format;
 pub mod graph;
 pub mod lint;
+pub mod recorded_inputs;
 pub mod why;

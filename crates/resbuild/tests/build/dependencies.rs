@@ -148,3 +148,27 @@ fn a_package_whose_state_cannot_be_written_is_named() {
     project.write("node_modules/base/lib", "");
     project.resbuild(&["build"]).assert_code(2).assert_stderr("node_modules/base/lib");
 }
+
+#[test]
+fn a_dependency_that_calls_itself_by_another_name() {
+    for (compiler, code) in Compiler::BOTH.into_iter().zip([2, 0]) {
+        let project = Project::new(
+            compiler,
+            r#"
+            //- node_modules/@co/kit/package.json
+            {"name": "@co/kit"}
+            //- node_modules/@co/kit/rescript.json
+            {"name": "kit", "sources": "src"}
+            //- node_modules/@co/kit/src/Tool.res
+            let sizes = [1]
+            //- src/Main.res
+            let sizes = Tool.sizes
+            "#,
+        );
+        project.configure(r#"{"bs-dependencies": ["@co/kit"]}"#);
+        assert_eq!(project.clean_copy().official(&["build"]).success(), code == 0);
+        let run = project.resbuild(&["build"]);
+        run.assert_code(code).assert_stderr("`@co/kit` calls itself `kit`");
+        run.assert_stderr("node_modules/@co/kit/rescript.json");
+    }
+}

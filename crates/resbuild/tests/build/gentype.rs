@@ -96,3 +96,38 @@ fn an_unchanged_file_keeps_its_time() {
     assert_eq!(project.rebuild(), ["src/Api.res"]);
     assert_eq!(project.modified("src/Api.gen.tsx"), time);
 }
+
+/// genType goes by the name alone, and takes the app's file for the dependency's.
+#[test]
+fn a_new_file_with_the_name_of_a_dependencys_changes_the_import() {
+    for compiler in Compiler::BOTH {
+        let project = Project::new(
+            compiler,
+            r#"
+            //- node_modules/kit/package.json
+            {"name": "kit"}
+            //- node_modules/kit/rescript.json
+            {"name": "kit", "namespace": true, "sources": "src"}
+            //- node_modules/kit/src/Tool.res
+            type t = {size: int}
+            let hammer = {size: 1}
+            //- node_modules/users/package.json
+            {"name": "users"}
+            //- node_modules/users/rescript.json
+            {"name": "users", "sources": "src", "bs-dependencies": ["kit"]}
+            //- node_modules/users/src/User.res
+            let tool = Kit.Tool.hammer
+            //- src/Main.res
+            @genType let tool = User.tool
+            "#,
+        );
+        project.configure(
+            r#"{"bs-dependencies": ["kit", "users"], "gentypeconfig": {}, "namespace": true}"#,
+        );
+        project.build_like_official();
+        let before = project.read("src/Main.gen.tsx");
+        project.write("src/inner/Kit.res", "let own = 1\n");
+        project.build_like_official();
+        assert_ne!(project.read("src/Main.gen.tsx"), before, "{compiler}");
+    }
+}

@@ -3,6 +3,7 @@
 
 mod as_saved;
 mod clean;
+mod code_generation;
 mod commands;
 mod compiler;
 mod declarations;
@@ -18,6 +19,7 @@ mod gentype;
 mod hooks;
 mod layouts;
 mod namespaces;
+mod order;
 mod other_tools;
 mod outputs;
 #[cfg(unix)]

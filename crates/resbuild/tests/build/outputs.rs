@@ -97,3 +97,29 @@ fn an_output_that_cannot_be_written_is_named() {
     project.remove("src/B.res.mjs");
     project.build_like_official();
 }
+
+#[test]
+fn of_two_equal_keys_11_takes_the_last_and_12_neither() {
+    let repeats = [
+        r#""suffix": ".first.js", "suffix": ".last.js""#,
+        r#""package-specs": [{"module": "esmodule", "module": "commonjs"}]"#,
+    ];
+    for compiler in Compiler::BOTH {
+        let project = Project::new(compiler, crate::PAIR);
+        let configure = |keys: &str| {
+            project
+                .write("rescript.json", &format!(r#"{{"name": "app", "sources": "src", {keys}}}"#));
+        };
+        for keys in repeats {
+            configure(keys);
+            if compiler == Compiler::V11 {
+                project.build_like_official().assert_stderr("twice, and the last counts");
+            } else {
+                assert!(!project.clean_copy().official(&["build"]).success());
+                project.resbuild(&["build"]).assert_code(2).assert_stderr("is given twice");
+            }
+        }
+        configure(r#""//": "One remark", "//": "and another""#);
+        project.build_like_official().assert_silent_on("twice");
+    }
+}

@@ -3,6 +3,7 @@
 
 mod keys;
 mod local;
+mod rebuild_all;
 mod relocation;
 mod shared;
 

@@ -5,13 +5,17 @@ use std::sync::LazyLock;
 use fastrand::Rng;
 use serde::Deserialize;
 
+pub const ALIAS: &str = "alias";
 pub const FAULT: &str = "fault";
 pub const FILE: &str = "file";
+pub const HOLDER: &str = "holder";
 pub const IDENTITY: &str = "identity";
+pub const INDIRECT_USE: &str = "indirect-use";
 pub const JSX_RUNTIME: &str = "jsx-runtime";
 pub const MODULE: &str = "module";
 pub const OPEN: &str = "open";
 pub const TRIVIA: &str = "trivia";
+pub const UNTAGGED: &str = "untagged";
 pub const USE: &str = "use";
 
 #[derive(Deserialize)]
@@ -24,6 +28,9 @@ pub struct Kind {
     /// Whether a structure may hold a name only once.
     #[serde(default)]
     pub unique: bool,
+    /// Whether its items prefer to name declarations of other files.
+    #[serde(default)]
+    pub distant: bool,
     /// How often it is drawn as a new declaration.
     #[serde(default)]
     pub weight: usize,

@@ -1,16 +1,20 @@
 //! The edits to a generated project. One that finds nothing to work on changes nothing.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
 use super::catalog::{self, Role};
 use super::items::{JSX_MODULE, Site};
-use super::{Item, Model, Package};
+use super::{Item, Model, Package, Target};
 
 /// `None` only cuts an edit short.
 type Edit = fn(&mut Model, &mut Rng) -> Option<()>;
 
-const EDITS: [(&str, usize, Edit); 19] = [
+const EDITS: [(&str, usize, Edit); 21] = [
     ("change a declaration's form", 40, change_form),
+    ("change or hide a type behind another", 16, change_indirect_type),
+    ("add an indirect use", 3, |model, rng| add(model, catalog::INDIRECT_USE, rng)),
     ("change a constant", 8, change_constant),
     ("change an attribute", 8, change_attribute),
     ("add a declaration", 9, add_declaration),
@@ -79,9 +83,13 @@ impl Place {
     fn used(model: &Model, rng: &mut Rng) -> Option<Place> {
         let user = rng.usize(..model.files.len());
         let targets: Vec<_> = model.files[user].items.iter().flat_map(|it| &it.targets).collect();
-        let target = rng.choice(targets)?;
-        let named = (0..user).find(|&file| target.modules.contains(&model.files[file].name));
-        let files = named.map_or(0..user, |file| file..file + 1);
+        Place::meant(model, rng.choice(targets)?, 0..user, rng)
+    }
+
+    /// A declaration in one of `files` that `target` may well mean.
+    fn meant(model: &Model, target: &Target, files: Range<usize>, rng: &mut Rng) -> Option<Place> {
+        let named = files.clone().find(|&file| target.modules.contains(&model.files[file].name));
+        let files = named.map_or(files, |file| file..file + 1);
         let mut places: Vec<_> = files.flat_map(|file| Place::all(model, file)).collect();
         places.retain(|(_, item)| item.name == target.name);
         rng.choice(places).map(|(place, _)| place)
@@ -122,7 +130,26 @@ fn is_essential(item: &Item) -> bool {
 }
 
 fn change_form(model: &mut Model, rng: &mut Rng) -> Option<()> {
-    let place = Place::draw(model, rng)?;
+    redraw(model, &Place::draw(model, rng)?, rng)
+}
+
+/// Follows an indirect use two or more declarations deep, and changes the type there.
+fn change_indirect_type(model: &mut Model, rng: &mut Rng) -> Option<()> {
+    let mut places: Vec<_> = (0..model.files.len()).flat_map(|it| Place::all(model, it)).collect();
+    places.retain(|(_, item)| item.kind.name == catalog::INDIRECT_USE);
+    let mut place = rng.choice(places)?.0;
+    for _ in 0..rng.usize(2..4) {
+        let Some(target) = place.item(model).targets.first().cloned() else { break };
+        place = Place::meant(model, &target, 0..place.file + 1, rng)?;
+    }
+    redraw(model, &place, rng)?;
+    let form = place.item(model).form;
+    let is_hidden = form.signature().is_some_and(|signature| signature != form.code);
+    model.files[place.file].has_interface |= is_hidden;
+    Some(())
+}
+
+fn redraw(model: &mut Model, place: &Place, rng: &mut Rng) -> Option<()> {
     let site = Site { replaces: rng.u8(..3) == 0, ..place.site(model) };
     let kind = place.item(model).kind;
     let Item { form, targets, body, .. } = model.draw_item(kind, &site, rng)?;
@@ -254,9 +281,11 @@ fn add_or_remove_file(model: &mut Model, rng: &mut Rng) -> Option<()> {
 
 fn change_config(model: &mut Model, rng: &mut Rng) -> Option<()> {
     let settings = &mut model.settings;
-    match rng.u8(..3) {
+    match rng.u8(..5) {
         0 => settings.suffix = rng.choice([".res.mjs", ".bs.js"])?,
         1 => settings.app_namespace ^= true,
+        2 => settings.opens_by_path ^= true,
+        3 => settings.opens_standard_path ^= true,
         _ => settings.opened = settings.opened.take().xor(Some(model.files[0].name.clone())),
     }
     Some(())

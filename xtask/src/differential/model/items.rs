@@ -5,7 +5,7 @@ use resbuild_testkit::Compiler;
 
 use super::catalog::{self, Condition, Form, Kind, Role};
 use super::scope::Scope;
-use super::{File, Item, Model, Package, Target};
+use super::{File, Item, Model, Package, STANDARD_PATH, Target};
 
 /// The module that JSX compiles to.
 pub const JSX_MODULE: &str = "H";
@@ -30,7 +30,8 @@ impl Model {
         let forms: Vec<_> = kind.forms.iter().filter(|form| self.allows(form, site)).collect();
         let (form, targets) = (0..8).find_map(|_| {
             let form = *rng.choice(&forms)?;
-            let targets = form.needs.iter().map(|kind| draw_target(kind, &site.scope, rng));
+            let targets =
+                form.needs.iter().map(|need| draw_target(need, kind.distant, &site.scope, rng));
             Some((form, targets.collect::<Option<_>>()?))
         })?;
         let is_structure = form.role == Some(Role::Structure);
@@ -100,9 +101,24 @@ impl Model {
         let mut kinds = vec![catalog::kind(catalog::IDENTITY)];
         kinds.extend((0..rng.usize(..3)).map(|_| catalog::kind(catalog::OPEN)));
         kinds.extend((0..declarations).map(|_| catalog::declaration(rng)));
+        let types = [catalog::ALIAS, catalog::UNTAGGED, catalog::HOLDER];
+        kinds.extend(types.into_iter().filter(|_| rng.bool()).map(catalog::kind));
         kinds.extend((0..(index * 4).min(rng.usize(2..18))).map(|_| catalog::kind(catalog::USE)));
         for kind in kinds {
             self.insert(kind, (index, self.files[index].items.len()), rng);
+        }
+    }
+
+    /// A last file that names few modules, and so loads few before its code is generated.
+    pub fn add_indirect_user(&mut self, rng: &mut Rng) {
+        let name = match self.settings.opens_standard_path {
+            true => STANDARD_PATH[1].to_owned(),
+            false => self.new_file_name(Package::App),
+        };
+        let index = self.files.len();
+        self.files.push(File::new(Package::App, name, false));
+        for kind in [catalog::IDENTITY, catalog::INDIRECT_USE, catalog::INDIRECT_USE] {
+            self.insert(catalog::kind(kind), (index, self.files[index].items.len()), rng);
         }
     }
 
@@ -128,12 +144,16 @@ impl File {
     }
 }
 
-/// Prefers a bare name, which an edit elsewhere can capture.
-fn draw_target(kind: &str, scope: &Scope, rng: &mut Rng) -> Option<Target> {
+/// Unless it is to be distant, prefers a bare name, which an edit elsewhere can capture.
+fn draw_target(kind: &str, is_distant: bool, scope: &Scope, rng: &mut Rng) -> Option<Target> {
     let mut targets = scope.targets(kind);
     targets.retain(|target| target.name != JSX_MODULE);
-    if rng.u8(..5) < 2 && targets.iter().any(|target| target.modules.is_empty()) {
-        targets.retain(|target| target.modules.is_empty());
+    let is_preferred = |target: &Target| match target.modules.first() {
+        Some(module) => is_distant && !catalog::kind(catalog::MODULE).names.contains(module),
+        None => !is_distant,
+    };
+    if (is_distant || rng.u8(..5) < 2) && targets.iter().any(is_preferred) {
+        targets.retain(is_preferred);
     }
     rng.choice(targets)
 }

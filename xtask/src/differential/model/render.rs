@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::items::JSX_MODULE;
 use super::scope::LIBRARY_NAMESPACE;
-use super::{Files, Item, Model, Package, Target};
+use super::{Files, Item, Model, Package, STANDARD_PATH, Target};
 
 const LIBRARY_DIR: &str = "packages/library/";
 
@@ -66,12 +66,16 @@ impl Model {
     fn configs(&self) -> Files {
         let settings = &self.settings;
         let mut library = self.config("library", settings.library_namespace, Vec::new());
-        let mut opens = Vec::new();
-        if let Some(module) = &settings.opened {
-            opens.extend(settings.library_namespace.then(|| format!("-open {LIBRARY_NAMESPACE}")));
-            opens.push(format!("-open {module}"));
-        }
-        let mut app = self.config("app", settings.app_namespace, opens);
+        let mut opens = match (&settings.opened, settings.library_namespace, settings.opens_by_path)
+        {
+            (None, ..) => Vec::new(),
+            (Some(module), false, _) => vec![module.clone()],
+            (Some(module), true, false) => vec![LIBRARY_NAMESPACE.to_owned(), module.clone()],
+            (Some(module), true, true) => vec![format!("{LIBRARY_NAMESPACE}.{module}")],
+        };
+        opens.extend(settings.opens_standard_path.then(|| STANDARD_PATH.join(".")));
+        let flags = opens.iter().map(|path| format!("-open {path}")).collect();
+        let mut app = self.config("app", settings.app_namespace, flags);
         app["bs-dependencies"] = json!(["library"]);
         if settings.compiler == Compiler::V11 {
             app["pinned-dependencies"] = json!(["library"]);

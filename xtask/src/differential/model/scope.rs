@@ -190,7 +190,8 @@ impl Model {
         if self.settings.library_namespace {
             scope.modules.insert(LIBRARY_NAMESPACE.to_owned(), library.clone());
         }
-        if !self.settings.library_namespace || self.settings.opened.is_some() {
+        let opens_namespace = self.settings.opened.is_some() && !self.settings.opens_by_path;
+        if !self.settings.library_namespace || opens_namespace {
             scope.extend(library.clone());
         }
         let opened = self.settings.opened.as_ref().and_then(|name| library.modules.get(name));

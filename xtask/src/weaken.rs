@@ -1,4 +1,4 @@
-//! Checks the tester itself: with a rule of resbuild broken on purpose, it must find a difference.
+//! Checks the testers themselves: with a rule of resbuild broken on purpose, they must notice.
 //!
 //! The rule is broken in a scratch copy of the checkout, so the product has no switch for it.
 
@@ -9,7 +9,6 @@ use fs_err as fs;
 use resbuild_testkit::{npm, tree};
 use serde::Deserialize;
 
-use super::Args;
 use crate::cargo::{self, Profile};
 
 /// What a build of the binary needs.
@@ -30,7 +29,7 @@ fn weaknesses() -> Vec<Weakness> {
     struct List {
         weakness: Vec<Weakness>,
     }
-    let text = include_str!("../../../testdata/weaknesses.toml");
+    let text = include_str!("../../testdata/weaknesses.toml");
     toml::from_str::<List>(text).expect("weaknesses.toml").weakness
 }
 
@@ -78,13 +77,10 @@ pub fn names() -> Vec<&'static str> {
     weaknesses().into_iter().map(|weakness| &*weakness.name.leak()).collect()
 }
 
-pub fn run(name: &str, args: &Args) -> Result<()> {
+/// Returns the path of a binary with the weakness `name`.
+pub fn build(name: &str) -> Result<PathBuf> {
     let weakness = weaknesses().into_iter().find(|weakness| weakness.name == name);
-    let binary = weakness.context("no such weakness")?.build()?;
-    let difference = super::search(args, &binary)?;
-    let difference = difference.with_context(|| format!("the tester missed `{name}`"))?;
-    println!("The tester caught `{name}` {difference}");
-    Ok(())
+    weakness.context("no such weakness")?.build()
 }
 
 #[cfg(test)]

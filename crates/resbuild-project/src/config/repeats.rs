@@ -1,0 +1,35 @@
+//! Keys that a configuration has twice. The builder of 11 takes the last, and that of 12 refuses
+//! the file if the key is one that it reads.
+
+use resbuild_engine::{Diagnostic, Result};
+
+use super::keys::Keys;
+use crate::Generation;
+use crate::json::Field;
+
+/// The builder of 12 passes these on without looking at their keys.
+const UNCHECKED: [&str; 4] = ["gentypeconfig", "reanalyze", "editor", "experimental-features"];
+
+const CURE: &str = "remove one of the two";
+
+/// Returns a warning for each repeat that is no error.
+pub(super) fn check(keys: &Keys) -> Result<Vec<Diagnostic>> {
+    let is_refused = |repeat: Field| {
+        keys.root.members().filter(|top| keys.heeds(top.name)).any(|top| {
+            let is_inside = || top.repeated_keys().iter().any(|inner| inner.is(repeat));
+            top.is(repeat) || (!UNCHECKED.contains(&top.name) && is_inside())
+        })
+    };
+    let mut warnings = Vec::new();
+    // A key such as "//" is a comment.
+    let repeats = keys.root.repeated_keys().into_iter();
+    for repeat in repeats.filter(|it| it.name.starts_with(char::is_alphabetic)) {
+        let message = format!("`{}` is given twice", repeat.name);
+        if keys.generation == Generation::V12 && is_refused(repeat) {
+            return Err(repeat.error(message).with_help(CURE));
+        }
+        let warning = Diagnostic::warning(format!("{message}, and the last counts"));
+        warnings.push(warning.at(repeat.location()).with_help(CURE));
+    }
+    Ok(warnings)
+}
