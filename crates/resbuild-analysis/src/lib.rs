@@ -24,12 +24,13 @@ mod summary;
 mod termination;
 
 pub use dead_code::removal::{
-    Consequence, Imported, Loading, Outlines, REMOVAL_RULES, Removals, Repair, Splice, Spot,
-    Subject, Unimported,
+    CaseForm, Claim, Consequence, Imported, Literal, Loading, Outlines, REMOVAL_RULES, Removals,
+    Repair, Splice, Spot, Subject, Unimported,
 };
 pub use dead_code::{Explanation, Place};
 pub use driver::{Analyzer, Detail, Host, Report, Work};
 pub use finding::{Analysis, Finding, Insertion, Kind, Totals};
 pub use fix::{Edit, Fix, Safety};
 pub use javascript::is_script;
+pub use javascript::stack::needed_for as stack_for_script;
 pub use lints::{Level, Rule};

@@ -1,11 +1,12 @@
 //! Guesses which of a failed round's repairs are at fault. A wrong guess only costs a round:
-//! a repair is given up only once it has failed by itself.
+//! a repair is given up only once it has failed by itself, or the JavaScript points to it alone.
 
 use camino::Utf8Path;
-use resbuild_analysis::Repair;
+use resbuild_analysis::{Claim, Repair};
 use resbuild_engine::Diagnostic;
 
 use crate::loads::Disturbance;
+use crate::verify::{Cause, Difference, stem};
 
 /// The repairs that may have caused `error`: those that it names, or else those in its file.
 pub fn for_error<'r>(repairs: &[&'r Repair], error: &Diagnostic) -> Vec<&'r Repair> {
@@ -32,6 +33,51 @@ pub fn for_disturbance<'r>(repairs: &[&'r Repair], disturbance: &Disturbance) ->
     let there: Vec<_> = repairs.iter().copied().filter(|it| edits(it, source)).collect();
     let suspects = [cutting(&there, source, &uses.concat()), there, repairs.to_vec()];
     suspects.into_iter().find(|all| !all.is_empty()).unwrap_or_default()
+}
+
+/// The repairs that may have made a difference to the JavaScript.
+pub fn for_difference<'r>(repairs: &[&'r Repair], difference: &Difference) -> Vec<&'r Repair> {
+    let Difference { source, cause, names, .. } = difference;
+    let among = |all: &[&'r Repair], test: &dyn Fn(&Repair) -> bool| {
+        Some(Vec::from_iter(all.iter().copied().filter(|it| test(it)))).filter(|it| !it.is_empty())
+    };
+    let interface = source.with_extension("resi");
+    let there =
+        among(repairs, &|it| edits(it, source) || edits(it, &interface)).unwrap_or_default();
+    let by_cause = match cause {
+        Cause::Name(name) => among(&there, &|it| removes(it, name))
+            .or_else(|| among(repairs, &|it| removes(it, name))),
+        Cause::Variant(index) => {
+            let mut variants = repairs.iter().filter(|it| matches!(it.claim, Claim::Cases { .. }));
+            variants.nth(*index).map(|&repair| vec![repair])
+        }
+        Cause::DeletedFile => among(&there, &|it| !it.deleted_files.is_empty()).or_else(|| {
+            let dependencies = among(repairs, &|it| it.subject.rule == "unused-dependency")?;
+            let holds_it =
+                |it: &Repair| source.ancestors().any(|root| root.ends_with(&it.subject.name));
+            among(&dependencies, &holds_it).or(Some(dependencies))
+        }),
+        Cause::Unknown => None,
+    };
+    let is_inside = |repair: &Repair| {
+        repair.subject.name.split('.').any(|part| names.iter().any(|name| stem(name) == stem(part)))
+    };
+    let is_of_members = |it: &Repair| matches!(it.claim, Claim::Cases { .. } | Claim::Fields(_));
+    by_cause
+        .or_else(|| names.iter().rev().find_map(|name| among(&there, &|it| removes(it, name))))
+        .or_else(|| among(&there, &|it| matches!(it.claim, Claim::Rewrite) && is_inside(it)))
+        .or_else(|| among(&there, &|it| !matches!(it.claim, Claim::Nothing)))
+        .or_else(|| among(&there, &|_| true))
+        .or_else(|| among(repairs, &is_of_members))
+        .unwrap_or_else(|| repairs.to_vec())
+}
+
+fn removes(repair: &Repair, name: &str) -> bool {
+    match &repair.claim {
+        Claim::Binding(own) => stem(own) == stem(name),
+        Claim::Fields(keys) => keys.iter().any(|key| key == name),
+        Claim::Nothing | Claim::Cases { .. } | Claim::Rewrite => false,
+    }
 }
 
 /// The repairs that cut any of `offsets` out of `file`.

@@ -3,20 +3,24 @@
 use std::collections::BTreeMap;
 
 use camino::Utf8Path;
-use resbuild_analysis::{Repair, Subject};
+use resbuild_analysis::{Claim, Repair, Subject};
 use resbuild_engine::{Diagnostic, Error, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::change::Changes;
 use crate::cuts::Cuts;
+use crate::journal;
 use crate::round::Round;
+use crate::state::{Fault, FaultKind, State};
 use crate::survey::{self, Mark, Survey};
 use crate::suspects::{Id, Suspects, id};
-use crate::{blame, journal};
+use crate::verify::Verifier;
 
 /// In how many rounds one repair may come up again before it is taken to go round in circles.
 const MAX_REPEATS: usize = 20;
 const LOSES_EFFECTS: &str = "it is the last use of a module that has effects when loaded";
+const NOT_SHOWN_EQUAL: &str =
+    "the rewrite is not shown to give equivalent JavaScript (without --all, you are asked)";
 
 pub enum Built {
     Passed(Survey),
@@ -35,6 +39,13 @@ pub trait Workbench {
     fn build(&mut self) -> Result<Built>;
     /// `changes` works out what the repair would do, for showing it.
     fn ask(&mut self, repair: &Repair, changes: &dyn Fn() -> Result<Changes>) -> Result<Answer>;
+    /// Whether to apply a rewrite although it makes this difference to the JavaScript.
+    fn insists(
+        &mut self,
+        repair: &Repair,
+        difference: &Diagnostic,
+        changes: &dyn Fn() -> Result<Changes>,
+    ) -> Result<bool>;
     /// Told of the repairs of each round that is kept.
     fn applied(&mut self, repairs: &[&Repair]);
     /// Told why a round is taken back.
@@ -50,6 +61,8 @@ pub struct Outcome {
     pub rounds: usize,
     /// The repairs that did not compile, each with the compiler's complaint.
     pub rolled_back: Vec<(Subject, Diagnostic)>,
+    /// The repairs that changed the JavaScript by more than they claimed, each with what differed.
+    pub changed_javascript: Vec<(Subject, Diagnostic)>,
     pub left: BTreeMap<&'static str, Vec<Subject>>,
 }
 
@@ -63,6 +76,11 @@ pub struct Cascade<'c> {
     settled: FxHashSet<Id>,
     suspects: Suspects,
     repeats: FxHashMap<Id, usize>,
+    verifier: Verifier,
+    /// The rewrites that change the JavaScript, each with how.
+    unproven: FxHashMap<Id, Diagnostic>,
+    /// Those of them that the user wants all the same.
+    insisted: FxHashSet<Id>,
     is_stopped: bool,
 }
 
@@ -71,14 +89,15 @@ impl<'c> Cascade<'c> {
     pub fn run(
         bench: &'c mut dyn Workbench,
         root: &'c Utf8Path,
-        mut survey: Survey,
+        survey: Survey,
     ) -> Result<Outcome> {
         let _lock = journal::lock(root)?.ok_or_else(|| {
             Error::new(format!("another `resbuild fix` is at work in {root}"))
                 .with_help("wait for it to end")
         })?;
-        let (outcome, approved, settled, suspects, repeats) = Default::default();
-        let mut cascade = Cascade {
+        let (outcome, approved, settled, suspects, repeats, verifier, unproven, insisted) =
+            Default::default();
+        let cascade = Cascade {
             bench,
             root,
             outcome,
@@ -86,23 +105,34 @@ impl<'c> Cascade<'c> {
             settled,
             suspects,
             repeats,
+            verifier,
+            unproven,
+            insisted,
             is_stopped: false,
         };
+        cascade.go_on(State::first(survey)?)
+    }
+
+    fn go_on(mut self, mut state: State) -> Result<Outcome> {
         loop {
-            let marked = cascade.marked(&survey.repairs)?;
-            let is_failing = |it: &&Repair| cascade.suspects.holds(&id(it));
+            let State { survey, loads, .. } = &state;
+            let marked = self.marked(&survey.repairs)?;
+            let is_failing = |it: &&Repair| self.suspects.holds(&id(it));
             let failing: Vec<_> = survey.repairs.iter().filter(is_failing).collect();
-            let round = Round::plan(&survey, cascade.offered(&survey.repairs, &marked), &failing);
-            if !cascade.approve(&round)? {
+            let mut round =
+                Round::plan(survey, loads, self.offered(&survey.repairs, &marked), &failing);
+            if !self.approve(&round)? || round.repairs.is_empty() && self.suspects.release_some() {
                 continue;
             }
-            if !round.repairs.is_empty() {
-                survey = cascade.attempt(&round, &survey)?.unwrap_or(survey);
-            } else if !cascade.suspects.release_some() {
-                cascade.note_left(&survey, &round);
-                cascade.reformat()?;
-                return Ok(cascade.outcome);
+            if round.repairs.is_empty() {
+                let Some(rewrite) = self.insisted_on(&survey.repairs)? else {
+                    self.note_left(survey, &round);
+                    self.reformat()?;
+                    return Ok(self.outcome);
+                };
+                round.repairs.push(rewrite);
             }
+            state = self.attempt(&round, &state)?.unwrap_or(state);
         }
     }
 
@@ -157,46 +187,71 @@ impl<'c> Cascade<'c> {
         Ok(true)
     }
 
-    /// The new survey, unless the round had to be taken back.
-    fn attempt(&mut self, round: &Round, before: &Survey) -> Result<Option<Survey>> {
+    /// The new state, unless the round had to be taken back.
+    fn attempt(&mut self, round: &Round, before: &State) -> Result<Option<State>> {
         let (repairs, changes) = (&round.repairs[..], round.changes()?);
         let built = journal::apply(self.root, &changes).and_then(|()| self.bench.build());
-        let disturbed = match &built {
-            Ok(Built::Passed(after)) => before.loads.disturbed(&after.loads),
-            _ => Vec::new(),
+        let is_insisted = matches!(repairs, [only] if self.insisted.contains(&id(only)));
+        let verifier = Some(&self.verifier).filter(|_| !is_insisted);
+        let faults = match built.and_then(|built| before.judge(built, repairs, verifier)) {
+            Ok(Ok(after)) => return self.keep(repairs, changes).map(|()| Some(after)),
+            Ok(Err(faults)) => journal::undo(self.root, &changes).map(|()| faults)?,
+            Err(error) => return journal::undo(self.root, &changes).and(Err(error)),
         };
-        let built = match built {
-            Ok(Built::Passed(after)) if disturbed.is_empty() => {
-                return self.keep(repairs, changes).map(|()| Some(after));
-            }
-            other => journal::undo(self.root, &changes).and(other)?,
-        };
-        let (errors, groups): (_, Vec<_>) = match built {
-            Built::Passed(_) => {
-                let note = |file| Diagnostic::warning(format!("{file} would load other modules"));
-                let notes: Vec<_> = disturbed.iter().map(|it| note(it.source)).collect();
-                self.bench.taken_back(&notes);
-                (
-                    Vec::new(),
-                    disturbed.iter().map(|it| blame::for_disturbance(repairs, it)).collect(),
-                )
-            }
-            Built::Failed(errors) => {
-                self.bench.taken_back(&errors);
-                let groups = errors.iter().map(|it| blame::for_error(repairs, it)).collect();
-                (errors, groups)
-            }
-        };
+        self.bench.taken_back(&Vec::from_iter(faults.iter().map(|it| it.diagnostic.clone())));
+        self.accuse(repairs, &faults);
+        Ok(None)
+    }
+
+    fn accuse(&mut self, repairs: &[&Repair], faults: &[Fault]) {
+        let (plain, unclear): (Vec<_>, Vec<_>) =
+            faults.iter().partition(|it| it.culprit().is_some());
+        for fault in plain {
+            fault.culprit().into_iter().for_each(|culprit| self.give_up(culprit, fault));
+        }
+        // A fault that a repair just given up may have caused is not held against the others.
+        let is_open =
+            |fault: &&Fault| fault.suspects.iter().all(|it| !self.settled.contains(&id(it)));
+        let unclear: Vec<_> = unclear.into_iter().filter(is_open).collect();
+        let groups: Vec<_> = unclear.iter().map(|fault| fault.suspects.clone()).collect();
         for (group, guilty) in self.suspects.accuse(repairs, &groups) {
-            self.settled.insert(id(guilty));
-            match errors.get(group) {
-                Some(error) => {
-                    self.outcome.rolled_back.push((guilty.subject.clone(), error.clone()))
-                }
-                None => {
-                    self.outcome.left.entry(LOSES_EFFECTS).or_default().push(guilty.subject.clone())
-                }
+            self.give_up(guilty, unclear[group]);
+        }
+    }
+
+    fn give_up(&mut self, repair: &Repair, fault: &Fault) {
+        self.suspects.convict(id(repair));
+        if !self.settled.insert(id(repair)) {
+            return;
+        }
+        let (subject, diagnostic) = (repair.subject.clone(), fault.diagnostic.clone());
+        match (fault.kind, &repair.claim) {
+            (FaultKind::Compilation, _) => self.outcome.rolled_back.push((subject, diagnostic)),
+            (FaultKind::Loading, _) => self.leave(subject, LOSES_EFFECTS),
+            (FaultKind::JavaScript, Claim::Rewrite) => {
+                _ = self.unproven.insert(id(repair), diagnostic)
             }
+            (FaultKind::JavaScript, _) => {
+                self.outcome.changed_javascript.push((subject, diagnostic))
+            }
+        }
+    }
+
+    fn leave(&mut self, subject: Subject, reason: &'static str) {
+        self.outcome.left.entry(reason).or_default().push(subject);
+    }
+
+    /// The next rewrite that was not shown to mean the same, and that the user wants all the same.
+    fn insisted_on<'r>(&mut self, repairs: &'r [Repair]) -> Result<Option<&'r Repair>> {
+        for repair in repairs {
+            let Some(difference) = self.unproven.remove(&id(repair)) else { continue };
+            let changes = || Changes::of([repair], []);
+            if !self.is_stopped && self.bench.insists(repair, &difference, &changes)? {
+                self.settled.remove(&id(repair));
+                self.insisted.insert(id(repair));
+                return Ok(Some(repair));
+            }
+            self.leave(repair.subject.clone(), NOT_SHOWN_EQUAL);
         }
         Ok(None)
     }

@@ -1,7 +1,8 @@
 //! Applies repairs round by round, and takes back those that do not hold.
 //!
 //! The analyses say what could go. This crate chooses, edits, has the result built, and keeps a
-//! round only if it compiles and loads the same effectful modules in the same order.
+//! round only if it compiles, loads the same effectful modules in the same order, and changes the
+//! JavaScript by no more than its repairs claim.
 
 mod blame;
 mod cascade;
@@ -12,9 +13,11 @@ mod journal;
 mod loads;
 mod rehearsal;
 mod round;
+mod state;
 mod survey;
 mod suspects;
 pub mod vcs;
+mod verify;
 
 pub use cascade::{Answer, Built, Cascade, Outcome, Workbench};
 pub use change::{Change, Changes};

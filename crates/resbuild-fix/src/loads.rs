@@ -4,13 +4,13 @@
 //! module's top level from running.
 
 use camino::{Utf8Path, Utf8PathBuf};
+use rayon::prelude::*;
 use resbuild_analysis::{Imported, Loading, Repair};
-use resbuild_engine::{Result, files};
-use resbuild_project::{Package, Project};
 use rustc_hash::FxHashMap;
 
 use crate::blame;
 use crate::cuts::{self, Cuts};
+use crate::verify::{Output, OutputFile, OutputKind, Outputs};
 
 /// Loading these does nothing that a program can see.
 const INERT_PACKAGES: [&str; 12] = [
@@ -60,48 +60,50 @@ pub struct Disturbance<'l> {
 }
 
 impl Loads {
-    pub fn read(project: &Project, mut loading: FxHashMap<Utf8PathBuf, Loading>) -> Result<Loads> {
-        let outputs = project.packages.iter().flat_map(|package| {
-            let output = |module| Some(package.javascript(module, package.profile.specs.first()?));
-            package.modules().iter().filter_map(move |module| {
-                Some((
-                    package.root.join(&module.implementation),
-                    package.root.join(output(module)?),
-                ))
-            })
-        });
-        let outputs: Vec<_> = outputs.collect();
+    pub fn new(outputs: &Outputs, loading: &FxHashMap<Utf8PathBuf, Loading>) -> Loads {
+        let files = outputs.layout.files.iter().filter(|file| file.kind == OutputKind::Main);
+        let unknown = Loading::default();
+        let describe = |file: &OutputFile| {
+            Some((outputs.get(&file.path)?, loading.get(&file.source).unwrap_or(&unknown)))
+        };
+        let ours: Vec<_> = files.filter_map(describe).collect();
+        // The typed trees and the JavaScript must agree.
+        let is_inert = |&(output, loading): &(&Output, &Loading)| {
+            output.compiler_saw_no_effects() || loading.is_inert && outputs.is_inert(output)
+        };
+        let inert: Vec<_> = ours.par_iter().map(is_inert).collect();
         let mut loads = Loads::default();
-        let by_source: FxHashMap<_, _> =
-            outputs.iter().map(|(source, file)| (source.as_str(), loads.id(file))).collect();
-        for (source, file) in &outputs {
-            let Loading { is_inert, is_idle, uses, raw_words } =
-                loading.remove(source).unwrap_or_default();
-            let bytes = files::read_if_present(file)?.unwrap_or_default();
-            let text = String::from_utf8_lossy(&bytes);
-            let is_inert = is_inert || text.trim_end().ends_with("/* No side effect */");
-            let (name, source) = (file.to_string(), Some(source.clone()));
-            let mut module = Module { name, source, is_inert, is_idle, ..Module::default() };
-            for (line, specifier) in text.lines().filter_map(|it| Some((it, specifier(it)?))) {
-                let id = loads.id(&locate(project, file, specifier));
-                let binding = line.split('"').next().unwrap_or(line).split([' ', '$']).skip(1);
-                let mut binding = binding.filter(|it| it.starts_with(char::is_uppercase));
-                module.needed_by_raw.extend(
-                    binding.any(|it| raw_words.iter().any(|word| word == it)).then_some(id),
-                );
-                module.imports.push(id);
-            }
-            for (imported, offsets) in uses {
+        let sources = ours.iter().map(|(it, _)| (it.file.source.as_str(), loads.id(&it.file.path)));
+        let by_source: FxHashMap<_, _> = sources.collect();
+        for (&(output, loading), is_inert) in ours.iter().zip(inert) {
+            let mut module = Module { is_inert, ..loads.module(output, loading) };
+            for (imported, offsets) in &loading.uses {
                 let id = match imported {
                     Imported::Source(source) => by_source.get(source.as_str()).copied(),
-                    Imported::Specifier(it) => Some(loads.id(&locate(project, file, &it))),
+                    Imported::Specifier(specifier) => {
+                        Some(loads.id(&outputs.layout.locate(&output.file.path, specifier)))
+                    }
                 };
-                id.into_iter().for_each(|id| module.uses.entry(id).or_default().extend(&offsets));
+                id.into_iter().for_each(|id| module.uses.entry(id).or_default().extend(offsets));
             }
-            let id = loads.id(file);
+            let id = loads.id(&output.file.path);
             loads.modules[id] = module;
         }
-        Ok(loads)
+        loads
+    }
+
+    fn module(&mut self, output: &Output, loading: &Loading) -> Module {
+        let (name, source) = (output.file.path.to_string(), Some(output.file.source.clone()));
+        let mut module = Module { name, source, is_idle: loading.is_idle, ..Module::default() };
+        for (imported, bindings) in output.usage.iter().flat_map(|usage| &usage.imports) {
+            let id = self.id(imported);
+            let words = bindings.iter().flat_map(|binding| binding.split('$'));
+            let mut words = words.filter(|word| word.starts_with(char::is_uppercase));
+            let is_needed = words.any(|word| loading.raw_words.iter().any(|raw| raw == word));
+            module.needed_by_raw.extend(is_needed.then_some(id));
+            module.imports.push(id);
+        }
+        module
     }
 
     fn id(&mut self, name: &Utf8Path) -> Id {
@@ -205,21 +207,4 @@ impl Loads {
         }
         order
     }
-}
-
-/// The compiler writes each import on a line of its own, at the margin.
-fn specifier(line: &str) -> Option<&str> {
-    let is_require =
-        (line.starts_with("let ") || line.starts_with("var ")) && line.contains(" = require(\"");
-    (line.starts_with("import ") || is_require).then(|| line.split('"').nth(1))?
-}
-
-/// The file that a specifier leads to, or the specifier itself if that is not a module of the build.
-fn locate(project: &Project, importer: &Utf8Path, specifier: &str) -> Utf8PathBuf {
-    let path = Utf8Path::new(specifier.rsplit("node_modules/").next().unwrap_or(specifier));
-    if !path.as_str().starts_with('.') {
-        let inside = |it: &Package| Some(it.root.join(path.strip_prefix(&it.name).ok()?));
-        return project.packages.iter().find_map(inside).unwrap_or_else(|| path.to_owned());
-    }
-    files::beside(importer, path.as_str())
 }

@@ -8,6 +8,7 @@ use resbuild_engine::Result;
 use crate::blame;
 use crate::change::Changes;
 use crate::cuts::{self, Cuts, Fit};
+use crate::loads::Loads;
 use crate::survey::Survey;
 
 pub struct Round<'r> {
@@ -22,13 +23,18 @@ pub struct Round<'r> {
 
 impl<'r> Round<'r> {
     /// `failing` are the repairs that the user wants, but that have broken a build or may have.
-    pub fn plan(survey: &'r Survey, mut offered: Vec<&'r Repair>, failing: &[&'r Repair]) -> Self {
+    pub fn plan(
+        survey: &'r Survey,
+        loads: &Loads,
+        mut offered: Vec<&'r Repair>,
+        failing: &[&'r Repair],
+    ) -> Self {
         let (mut loaders, mut last_users) = (Vec::new(), Vec::new());
         loop {
             let (repairs, mut cuts) = compatible(&offered);
             let staying = failing.iter().chain(&loaders).chain(&last_users);
             let users: Vec<_> = staying.flat_map(|it| last_user(it, &repairs, &cuts)).collect();
-            let needed = survey.loads.loaders_among(&repairs, &cuts);
+            let needed = loads.loaders_among(&repairs, &cuts);
             if needed.is_empty() && users.is_empty() {
                 let consequences = called_for(&survey.consequences, &mut cuts);
                 return Round { repairs, consequences, loaders, last_users };

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_analysis::{Consequence, Finding, Kind, Removals, Repair, Safety, Splice, Subject};
+use resbuild_analysis::{
+    Consequence, Finding, Kind, Loading, Removals, Repair, Safety, Splice, Subject,
+};
 use resbuild_engine::{Position, Result, files};
 use resbuild_project::Project;
 use rustc_hash::FxHashMap;
 
-use crate::loads::Loads;
+use crate::verify::Layout;
 use crate::{cuts, dependency};
 
 /// What to put on dead code in place of removing it.
@@ -30,7 +32,8 @@ pub struct Survey {
     pub(crate) repairs: Vec<Repair>,
     pub(crate) consequences: Vec<Consequence>,
     pub(crate) left: Vec<(Subject, &'static str)>,
-    pub(crate) loads: Loads,
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) loading: FxHashMap<Utf8PathBuf, Loading>,
 }
 
 /// The files read so far.
@@ -98,7 +101,8 @@ impl Survey {
                 None => allowed.push(repair),
             }
         }
-        Ok(Survey { repairs: allowed, consequences, left, loads: Loads::read(project, loading)? })
+        let layout = Arc::new(Layout::of(project));
+        Ok(Survey { repairs: allowed, consequences, left, layout, loading })
     }
 }
 

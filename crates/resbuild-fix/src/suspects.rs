@@ -39,6 +39,11 @@ impl Suspects {
         !self.released.is_empty()
     }
 
+    /// Holds a repair for good.
+    pub fn convict(&mut self, id: Id) {
+        self.held.insert(id);
+    }
+
     pub fn acquit(&mut self) {
         self.released.clear();
     }
@@ -67,7 +72,7 @@ impl Suspects {
             match &group[..] {
                 [] => continue,
                 [only] if was_on_trial || self.arrests.get(only) >= Some(&MAX_ARRESTS) => {
-                    self.held.insert(*only);
+                    self.convict(*only);
                     guilty.push((fault, in_round[only]));
                     continue;
                 }

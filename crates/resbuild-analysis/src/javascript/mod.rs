@@ -8,7 +8,7 @@ mod markup;
 mod read;
 mod resolve;
 mod scan;
-mod stack;
+pub mod stack;
 #[cfg(test)]
 mod tests;
 mod words;

@@ -3,6 +3,7 @@
 //! The compiler's span of `(a + b) * c` starts inside the parenthesis, so rules cut operands out
 //! between keywords, and check what they get.
 
+use resbuild_artifact::tokens::{Token, Tokens};
 use resbuild_engine::Range;
 
 use crate::fix::Edit;
@@ -17,42 +18,107 @@ pub fn strip_tokens<'t>(text: &'t str, tokens: &[&str]) -> Option<&'t str> {
         .map(str::trim_end)
 }
 
-/// Whether it can be moved elsewhere in one piece. Brackets in strings count, which errs towards no.
+/// The words after which an expression is the operand of something.
+const PREFIX_KEYWORDS: [&str; 11] =
+    ["assert", "await", "downto", "if", "in", "lazy", "switch", "to", "try", "when", "while"];
+
+/// The tokens of `text`, each with how many brackets are open after it.
+fn nesting(text: &str) -> impl Iterator<Item = (Token<'_>, isize)> {
+    Tokens::new(text).scan(0, |depth, token| {
+        match token {
+            Token::Symbol(b'(' | b'[' | b'{') => *depth += 1,
+            Token::Symbol(b')' | b']' | b'}') => *depth -= 1,
+            _ => {}
+        }
+        Some((token, *depth))
+    })
+}
+
+/// Whether it can be moved elsewhere in one piece.
 pub fn is_self_contained(text: &str) -> bool {
-    let depth = text.chars().try_fold(0_usize, |depth, character| match character {
-        '(' | '[' | '{' => Some(depth + 1),
-        ')' | ']' | '}' => depth.checked_sub(1),
-        _ => Some(depth),
-    });
-    depth == Some(0)
-        && !text.is_empty()
-        && !text.lines().last().is_some_and(|line| line.contains("//"))
+    let mut tokens = Tokens::new(text);
+    let mut end = 0;
+    while tokens.next().is_some() {
+        end = tokens.bytes().end;
+    }
+    !tokens.is_doubtful
+        && !text[end..].contains("//")
+        && nesting(text).all(|(_, depth)| depth >= 0)
+        && nesting(text).last().is_some_and(|(_, depth)| depth == 0)
 }
 
 /// With parentheses, unless it is a name, a field or a call.
 pub fn as_operand(text: &str) -> String {
-    let is_name = |text: &str| {
-        !text.is_empty() && text.chars().all(|it| it.is_alphanumeric() || "_.'".contains(it))
-    };
-    let is_call = text.split_once('(').is_some_and(|(callee, rest)| {
-        is_name(callee)
-            && rest.strip_suffix(')').is_some_and(|it| it.is_empty() || is_self_contained(it))
-    });
-    if is_name(text) || is_call { text.to_owned() } else { format!("({text})") }
+    let outside = nesting(text).filter(|&(_, depth)| depth == 0).map(|(token, _)| token);
+    let outside: Vec<_> = outside.collect();
+    let path = outside.strip_suffix(&[Token::Symbol(b')')]).unwrap_or(&outside);
+    let is_name =
+        |name: &[Token]| matches!(name, [Token::Word(word)] if !PREFIX_KEYWORDS.contains(word));
+    let is_path = path.split(|&token| token == Token::Symbol(b'.')).all(is_name);
+    if is_path { text.to_owned() } else { format!("({text})") }
+}
+
+/// What comes before an expression, comments and line breaks aside.
+#[derive(PartialEq)]
+pub enum Before {
+    /// A bracket, a comma, `=` or `=>`, which any expression may follow.
+    Delimiter,
+    /// The statement before, which an operator at the start of the line would continue.
+    Statement,
+    /// The `?` or the `:` of a ternary, or the `:` of a field.
+    Alternative,
+    Else,
+    /// An operator, or anything else that may take only part of what follows.
+    Operator,
+}
+
+pub fn before(source: &Source, range: Range) -> Before {
+    let text = &source.text[..source.offset(range.start)];
+    let (mut tokens, mut last) = (Tokens::new(text), None);
+    while let Some(token) = tokens.next() {
+        last = Some((token, tokens.bytes().end));
+    }
+    let Some((token, end)) = last else { return Before::Delimiter };
+    let ends_with = |signs: &[&str]| signs.iter().any(|sign| text[..end].ends_with(sign));
+    match token {
+        Token::Symbol(b'(' | b'[' | b'{' | b',' | b';') => Before::Delimiter,
+        Token::Symbol(b'=') if !ends_with(&["==", "!=", "<=", ">=", ":="]) => Before::Delimiter,
+        Token::Symbol(b'>') if ends_with(&["=>"]) => Before::Delimiter,
+        Token::Symbol(b'?' | b':') => Before::Alternative,
+        Token::Word("else") => Before::Else,
+        Token::Word(word) if PREFIX_KEYWORDS.contains(&word) => Before::Operator,
+        Token::Word(_) | Token::Exotic(_) | Token::Literal | Token::Symbol(b')' | b']' | b'}')
+            if text[end..].contains('\n') =>
+        {
+            Before::Statement
+        }
+        _ => Before::Operator,
+    }
+}
+
+/// Whether no operator follows an expression, on its line or on a later one.
+fn ends_alone(source: &Source, range: Range) -> bool {
+    let text = &source.text[source.offset(range.end)..];
+    let mut tokens = Tokens::new(text);
+    match tokens.next() {
+        None | Some(Token::Word(_) | Token::Symbol(b')' | b']' | b'}' | b',' | b';' | b'@')) => {
+            true
+        }
+        Some(Token::Symbol(b'|')) => !text[tokens.bytes().end..].starts_with(['|', '>']),
+        Some(_) => false,
+    }
 }
 
 /// Puts the expression `text` in the place of the `if` at `range`.
 pub fn replace_if(source: &Source, range: Range, text: &str) -> Edit {
-    let before = source.text[..source.offset(range.start)].trim_end_matches([' ', '\t']);
-    let after = source.text[source.offset(range.end)..].trim_start();
-    let starts_alone = ["\n", " =", "=>", "{", "(", ","].iter().any(|it| before.ends_with(it));
-    let ends_alone =
-        !after.starts_with(|it| "-+*/.?<>=!&:[%^".contains(it)) && !after.starts_with("||");
-    let text = match source.slice(range).starts_with("else") {
-        true => format!("else {{ {text} }}"),
-        false if before.trim_end().ends_with("else") => format!("{{ {text} }}"),
-        false if starts_alone && ends_alone => text.to_owned(),
-        false => as_operand(text),
+    let can_start_line =
+        text.starts_with(|first: char| first.is_alphanumeric() || "_!(".contains(first));
+    let text = match before(source, range) {
+        _ if source.slice(range).starts_with("else") => format!("else {{ {text} }}"),
+        Before::Else => format!("{{ {text} }}"),
+        Before::Delimiter if ends_alone(source, range) => text.to_owned(),
+        Before::Statement if ends_alone(source, range) && can_start_line => text.to_owned(),
+        _ => as_operand(text),
     };
     Edit { range, text }
 }

@@ -41,7 +41,7 @@ pub struct Stamp {
 }
 
 impl Stamp {
-    pub(crate) fn of(path: &Utf8Path) -> Option<Stamp> {
+    pub fn of(path: &Utf8Path) -> Option<Stamp> {
         path.metadata().ok().map(|metadata| Stamp::from(&metadata))
     }
 
@@ -54,7 +54,7 @@ impl Stamp {
     }
 
     /// Whether its file system seems to count whole seconds.
-    pub(crate) fn is_coarse(&self) -> bool {
+    pub fn is_coarse(&self) -> bool {
         self.changed % 1_000_000_000 == 0
     }
 

@@ -7,9 +7,11 @@ mod dependencies;
 mod guards;
 mod importers;
 mod loading;
+mod rewrites;
 mod tidiness;
 mod unimported;
 mod workflow;
+mod wrong_repairs;
 
 use resbuild_testkit::{Project, Run};
 

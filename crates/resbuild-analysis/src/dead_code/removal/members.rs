@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::outline::{Item, ItemKind, MemberText, RecordForm, RecordSite, SetField};
 use super::switches::Shrinking;
-use super::{Edits, Planner, Splice, Subject};
+use super::{Claim, Edits, Planner, Splice, Subject};
 use crate::finding::{Finding, Kind};
 use crate::input::{ModuleId, Side};
 use crate::names::{Definition, Space, Symbol};
@@ -52,7 +52,7 @@ impl<'p> Planner<'p> {
             let is_matched = matched.contains(&doomed.ty);
             self.spare(&mut doomed, &users, is_matched);
             let Some(first) = doomed.findings.first() else { continue };
-            let kept = self.kept_cases(&doomed);
+            let (kept, claim) = (self.kept_cases(&doomed), self.claim(&doomed));
             let edits = users
                 .iter()
                 .map(|&module| self.edits_in(module, &doomed, kept.as_ref()))
@@ -64,6 +64,7 @@ impl<'p> Planner<'p> {
                 format!("remove {names} from {owner}"),
                 edits.map(|it| it.concat()),
             ) {
+                repair.claim = claim;
                 repair.findings = doomed.findings.into_iter().cloned().collect();
             }
         }
@@ -95,6 +96,15 @@ impl<'p> Planner<'p> {
         let Definition::Item(module, path) = ty else { return BTreeSet::new() };
         let users = self.mentions.users(Space::Type, *module, path).iter();
         users.map(|it| it.0).chain([*module]).collect()
+    }
+
+    fn claim(&self, doomed: &Doomed) -> Claim {
+        let Definition::Item(module, _) = doomed.ty else { return Claim::Nothing };
+        let mut all = self.declarations(module, &doomed.ty).into_iter();
+        match all.find(|(item, _)| !item.is_in_signature).map(|(item, _)| &item.kind) {
+            Some(ItemKind::Type { representation, .. }) => representation.without(&doomed.names),
+            _ => Claim::Nothing,
+        }
     }
 
     fn kept_cases(&self, doomed: &Doomed) -> Option<BTreeSet<&'p str>> {

@@ -3,6 +3,7 @@
 //! Each [`Repair`] lists the places that name what it removes. So a whole chain of dead code can go
 //! in one round, and whatever has to stay holds on to just what it names.
 
+mod claim;
 mod effect;
 mod extent;
 mod leftovers;
@@ -26,6 +27,7 @@ use rayon::prelude::*;
 use resbuild_engine::{Digest, Location};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use claim::{CaseForm, Claim, Literal};
 pub use repair::{Consequence, Imported, Loading, Removals, Repair, Splice, Spot, Subject};
 pub use unimported::Unimported;
 

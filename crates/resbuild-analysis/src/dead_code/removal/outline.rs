@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::claim::Representation;
 use super::effect::Effect;
 use crate::input::Side;
 use crate::names::{ItemPath, Space, Symbol};
@@ -67,6 +68,7 @@ pub enum ItemKind {
     /// `is_plain` if no attribute or re-export gives it a use that we cannot see.
     Type {
         members: Vec<MemberText>,
+        representation: Representation,
         has_spread: bool,
         is_plain: bool,
     },

@@ -7,6 +7,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::Location;
 use rustc_hash::FxHashMap;
 
+use super::Claim;
 use crate::finding::Finding;
 
 #[derive(Default)]
@@ -27,6 +28,8 @@ pub struct Repair {
     pub title: String,
     pub splices: Vec<Splice>,
     pub deleted_files: Vec<Utf8PathBuf>,
+    /// The JavaScript may change by this, and by nothing else.
+    pub claim: Claim,
     /// The findings that it settles.
     pub findings: Vec<Finding>,
     /// The places that name what it removes. It applies only along with cuts that hold them all.
@@ -108,6 +111,7 @@ impl Repair {
     pub fn new(subject: Subject, title: String, splices: Vec<Splice>) -> Repair {
         let (deleted_files, findings, once_gone) = Default::default();
         Repair {
+            claim: Claim::of(&subject),
             subject,
             title,
             splices,

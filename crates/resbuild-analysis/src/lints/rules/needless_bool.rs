@@ -5,7 +5,7 @@ use resbuild_artifact::tree::*;
 use super::{Context, Definition, Hit, Level};
 use crate::fix::{Edit, Safety};
 use crate::lints::context::boolean;
-use crate::lints::text::{as_operand, is_self_contained, replace_if, strip_tokens};
+use crate::lints::text::{Before, as_operand, before, is_self_contained, replace_if, strip_tokens};
 use crate::source::range_of;
 
 pub const RULE: Definition = Definition {
@@ -48,11 +48,9 @@ fn edit(context: &Context, expr: &Expr, when_true: bool) -> Option<Edit> {
         false => is_self_contained(condition).then(|| format!("!{}", as_operand(condition))),
     };
     if let Some(condition) = strip_tokens(text, &["?", first, ":", second]) {
-        // The span of `-1 < n` leaves out the sign, which a negation would have to cover.
-        let source = &context.unit.source;
-        let is_signed =
-            source.text[..source.offset(range.start)].trim_end().ends_with(['-', '+', '.']);
-        let is_exact = (when_true || !is_signed) && !condition.contains("//");
+        // The spans of `-1 < n` and `await p` leave out their start, which a negation must cover.
+        let is_whole = before(&context.unit.source, range) != Before::Operator;
+        let is_exact = (when_true || is_whole) && !condition.contains("//");
         return is_exact.then_some(Edit { range, text: result(condition)? });
     }
     let head = strip_tokens(text, &["{", first, "}", "else", "{", second, "}"])?;

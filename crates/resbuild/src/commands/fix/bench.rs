@@ -148,6 +148,21 @@ impl Workbench for Bench<'_> {
         }
     }
 
+    fn insists(
+        &mut self,
+        repair: &Repair,
+        difference: &Diagnostic,
+        changes: &dyn Fn() -> Result<Changes>,
+    ) -> Result<bool> {
+        if !self.asks {
+            return Ok(false);
+        }
+        self.show(repair, &changes()?);
+        self.session.terminal.diagnostic(difference);
+        let question = "It is not shown to give equivalent JavaScript. Apply anyway? [y]es, [n]o";
+        Ok(prompt(question) == Some('y'))
+    }
+
     fn applied(&mut self, repairs: &[&Repair]) {
         repairs
             .iter()

@@ -121,6 +121,16 @@ fn report(outcome: &Outcome, is_dry_run: bool, terminal: &Terminal) {
             terminal.diagnostic(error);
         }
     }
+    for (subject, difference) in &outcome.changed_javascript {
+        let file = difference.location.as_ref().map(|it| terminal.short(&it.file).to_string());
+        terminal.status(&format!(
+            "Rolled back, because it changed the JavaScript: {} {FAINT}({}){FAINT:#}\n  {}: {}",
+            subject.name,
+            subject.rule,
+            file.unwrap_or_default(),
+            difference.message
+        ));
+    }
     let (removed, added) = outcome.changes.line_counts();
     let (verb, fixes) = (
         if is_dry_run { "Would apply" } else { "Applied" },

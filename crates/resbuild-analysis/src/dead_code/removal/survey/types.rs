@@ -3,6 +3,7 @@
 use resbuild_artifact::tree::*;
 
 use super::Survey;
+use crate::dead_code::removal::claim::Representation;
 use crate::dead_code::removal::outline::{ItemKind, MemberText};
 use crate::source::range_of;
 
@@ -22,7 +23,8 @@ impl<'a> Survey<'_, 'a> {
             let members = self.members(declaration);
             self.note_hidden_spreads(declaration);
             let has_spread = self.outline.spread_names.len() > spread_before;
-            let kind = ItemKind::Type { members, has_spread, is_plain };
+            let representation = Representation::of(self.unit.tree, declaration);
+            let kind = ItemKind::Type { members, representation, has_spread, is_plain };
             group.extend(self.add(kind, declaration.binder, declaration.span));
             self.type_declaration(declaration);
         }

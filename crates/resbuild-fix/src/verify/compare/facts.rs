@@ -1,0 +1,247 @@
+//! The outcomes of tests that are assumed on the way to some code, and what follows from them.
+
+use rustc_hash::FxHashMap;
+
+use super::{Comparison, Mismatch, Pair, Problem, Verdict};
+use crate::verify::machine::Side;
+use crate::verify::syntax::descend;
+use crate::verify::term::{Op, Term};
+
+/// Whether `subject` equals a constant, or without one whether it is truthy.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Test {
+    pub side: Side,
+    pub subject: Term,
+    pub equals: Option<Term>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Fact {
+    pub test: Test,
+    pub holds: bool,
+    /// Of the facts up to and with this one.
+    context: Context,
+    last_use: usize,
+}
+
+/// Names a list of facts.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Context {
+    length: usize,
+    number: usize,
+}
+
+#[derive(Default)]
+pub struct Facts {
+    pub assumed: Vec<Fact>,
+    contexts: FxHashMap<(Context, Test, bool), usize>,
+    clock: usize,
+    /// What terms and conditions come to in a context, each with the part of it that was used.
+    settled: FxHashMap<(Side, Term, Context), (Term, Context)>,
+    decided: FxHashMap<(Side, Term, Context), (Result<bool, Test>, Context)>,
+}
+
+impl Facts {
+    pub fn is_empty(&self) -> bool {
+        self.assumed.is_empty()
+    }
+
+    pub fn context(&self) -> Context {
+        self.assumed.last().map(|fact| fact.context).unwrap_or_default()
+    }
+
+    pub fn now(&mut self) -> usize {
+        self.clock += 1;
+        self.clock
+    }
+
+    pub fn note_use(&mut self, index: usize) {
+        self.assumed[index].last_use = self.clock;
+    }
+
+    /// The shortest start of the list that holds each fact which was used since `time`.
+    pub fn used_since(&self, time: usize) -> Context {
+        self.assumed.iter().rfind(|it| it.last_use >= time).map(|it| it.context).unwrap_or_default()
+    }
+
+    /// Whether the facts start with those of `context`, which then count as used.
+    pub fn rely_on(&mut self, context: Context) -> bool {
+        let Some(start) = self.assumed.get_mut(..context.length) else { return false };
+        let holds = start.last().is_none_or(|fact| fact.context == context);
+        start.iter_mut().filter(|_| holds).for_each(|fact| fact.last_use = self.clock);
+        holds
+    }
+
+    fn assume(&mut self, test: Test, holds: bool) {
+        let (outer, next) = (self.context(), self.contexts.len());
+        let number = *self.contexts.entry((outer, test, holds)).or_insert(next);
+        let context = Context { length: outer.length + 1, number };
+        self.assumed.push(Fact { test, holds, context, last_use: 0 });
+    }
+}
+
+impl<'a> Comparison<'_, 'a> {
+    /// Compares a pair for each outcome of the first open test in `condition`.
+    pub(super) fn split(&mut self, side: Side, condition: Term, pair: Pair) -> Verdict<'a> {
+        let Err(test) = self.decide(side, condition) else { return Problem::Differs.found() };
+        [true, false].into_iter().try_for_each(|holds| {
+            self.facts.assume(test, holds);
+            let verdict = descend(|| match self.is_ruled_out(test) {
+                _ if !self.machine.spend_fuel() => Problem::Differs.found(),
+                Ok(true) => Ok(()),
+                Ok(false) => self.compare(pair.0, pair.1),
+                Err(problem) => {
+                    self.compare(pair.0, pair.1).map_err(|it| Mismatch { problem, ..it })
+                }
+            });
+            self.facts.assumed.pop();
+            verdict
+        })
+    }
+
+    /// A term without the choices that the facts decide, and with what then folds.
+    pub(super) fn settle(&mut self, side: Side, term: Term) -> Term {
+        if !matches!(self.op(term), Op::Choice | Op::Member | Op::Operator(_) | Op::Concat) {
+            return term;
+        }
+        self.remembered(|facts| &mut facts.settled, (side, term), Self::settle_anew)
+    }
+
+    /// Whether a condition holds, or else the first test that it depends on.
+    pub(super) fn decide(&mut self, side: Side, condition: Term) -> Result<bool, Test> {
+        self.remembered(|facts| &mut facts.decided, (side, condition), Self::decide_anew)
+    }
+
+    fn remembered<T: Copy>(
+        &mut self,
+        table: fn(&mut Facts) -> &mut FxHashMap<(Side, Term, Context), (T, Context)>,
+        (side, term): (Side, Term),
+        work_out: fn(&mut Self, Side, Term) -> T,
+    ) -> T {
+        let key = (side, term, self.facts.context());
+        if let Some(&(known, used)) = table(&mut self.facts).get(&key) {
+            self.facts.rely_on(used);
+            return known;
+        }
+        let start = self.facts.now();
+        let result = descend(|| work_out(self, side, term));
+        let used = self.facts.used_since(start);
+        table(&mut self.facts).insert(key, (result, used));
+        result
+    }
+
+    fn settle_anew(&mut self, side: Side, term: Term) -> Term {
+        let operands = self.machine.terms.operands(term);
+        match self.op(term) {
+            _ if !self.machine.spend_fuel() => term,
+            Op::Choice => match self.decide(side, operands[0]) {
+                Ok(holds) => self.settle(side, operands[if holds { 1 } else { 2 }]),
+                Err(_) => term,
+            },
+            Op::Member => {
+                let mut parts = operands.to_vec();
+                (parts[0], parts[1]) = (self.settle(side, parts[0]), self.settle(side, parts[1]));
+                match self.machine.fixed_property(parts[0], parts[1]) {
+                    Some(value) => self.settle(side, value),
+                    None => self.machine.terms.make(Op::Member, &parts),
+                }
+            }
+            Op::Operator("either" | "element" | "fragment") => term,
+            op @ (Op::Operator(_) | Op::Concat) => {
+                let parts: Vec<_> = operands.iter().map(|&it| self.settle(side, it)).collect();
+                match op {
+                    _ if parts[..] == operands[..] => term,
+                    Op::Operator(sign) => self.machine.terms.operator(sign, &parts),
+                    _ => self.machine.terms.concat(&parts),
+                }
+            }
+            _ => term,
+        }
+    }
+
+    fn decide_anew(&mut self, side: Side, condition: Term) -> Result<bool, Test> {
+        if self.op(condition) == Op::Choice && self.machine.spend_fuel() {
+            let parts = self.machine.terms.operands(condition);
+            let holds = self.decide(side, parts[0])?;
+            return self.decide(side, parts[if holds { 1 } else { 2 }]);
+        }
+        let settled = self.settle(side, condition);
+        if let Some(holds) = self.machine.terms.truth(settled) {
+            return Ok(holds);
+        } else if settled != condition {
+            return self.decide(side, settled);
+        }
+        let (test, is_negated) = self.test_of(side, condition);
+        let operands = self.machine.terms.operands(test.subject);
+        let inner = match self.op(test.subject) {
+            _ if !self.machine.has_fuel() => None,
+            Op::Choice => Some(operands[0]),
+            Op::Operator("typeof" | "isArray") | Op::Member => self.open_choice_in(test.subject),
+            _ => None,
+        };
+        if let Some(inner) = inner {
+            self.decide(side, inner)?;
+        }
+        self.recall(test).map(|holds| holds != is_negated).ok_or(test)
+    }
+
+    /// With whether the condition is its negation.
+    fn test_of(&mut self, side: Side, condition: Term) -> (Test, bool) {
+        let truthy = |subject| Test { side, subject, equals: None };
+        match (self.op(condition), &self.machine.terms.operands(condition)[..]) {
+            (Op::Operator("==="), &[subject, value]) => match self.op(value) {
+                Op::Bool(value) if self.machine.terms.is_boolean(subject) => {
+                    (truthy(subject), !value)
+                }
+                _ if self.machine.terms.is_constant(value) => {
+                    (Test { side, subject, equals: Some(value) }, false)
+                }
+                _ => (truthy(condition), false),
+            },
+            (Op::Operator("<="), &[left, right]) if self.trusts_types => {
+                (truthy(self.machine.terms.make(Op::Operator("<"), &[right, left])), true)
+            }
+            _ => (truthy(condition), false),
+        }
+    }
+
+    pub(super) fn recall(&mut self, test: Test) -> Option<bool> {
+        for index in (0..self.facts.assumed.len()).rev() {
+            let Fact { test: known, holds, .. } = self.facts.assumed[index];
+            let answer = match (known.equals, test.equals) {
+                (first, second) if first == second => Some(holds),
+                (Some(_), Some(_)) if holds => Some(false),
+                (Some(value), None) if holds => self.machine.terms.truth(value),
+                (None, Some(value)) => {
+                    (self.machine.terms.truth(value) != Some(holds)).then_some(false)
+                }
+                _ => None,
+            };
+            if answer.is_some()
+                && self.is_same((known.side, known.subject), (test.side, test.subject))
+            {
+                self.facts.note_use(index);
+                return answer;
+            }
+        }
+        None
+    }
+
+    /// Whether two subjects of tests, each from either side, are one value.
+    pub(super) fn is_same(&mut self, first: (Side, Term), second: (Side, Term)) -> bool {
+        let pair = match (first, second) {
+            _ if first.1 == second.1 => return true,
+            ((Side::Old, old), (Side::New, new)) | ((Side::New, new), (Side::Old, old)) => {
+                (old, new)
+            }
+            _ => return false,
+        };
+        let kinds = [pair.0, pair.1].map(|term| std::mem::discriminant(&self.op(term)));
+        if kinds[0] != kinds[1] || !self.matching.insert(pair) {
+            return false;
+        }
+        let is_same = self.equal(pair.0, pair.1).is_ok();
+        self.matching.remove(&pair);
+        is_same
+    }
+}
