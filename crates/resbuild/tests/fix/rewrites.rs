@@ -76,10 +76,10 @@ fn rewrites_keep_precedence_order_and_number_of_evaluations() {
 
 #[test]
 fn a_rewrite_that_is_not_shown_equivalent_is_left_to_the_prompt() {
-    let source = r#"@val external isSet: string => bool = "globalThis.isSet"
+    let source = r#"@val external show: ('a, 'b) => unit = "console.log"
 let sure = n => { let limit = ref(n); () => limit.contents > 1 }
-let unsure = name => if isSet(name) { true } else { false }
-Js.log2(sure, unsure)
+let unsure = (a: float, b) => if a > b { false } else { true }
+show(sure, unsure)
 "#;
     for compiler in Compiler::BOTH {
         let project = Project::new(compiler, "");
