@@ -76,21 +76,20 @@ fn rewrites_keep_precedence_order_and_number_of_evaluations() {
 
 #[test]
 fn a_rewrite_that_is_not_shown_equivalent_is_left_to_the_prompt() {
-    let source = r#"@val external show: ('a, 'b) => unit = "console.log"
+    let source = r#"@val external isSet: string => bool = "globalThis.isSet"
 let sure = n => { let limit = ref(n); () => limit.contents > 1 }
-let unsure = (a: float, b) => if a > b { false } else { true }
-show(sure, unsure)
+let unsure = name => if isSet(name) { true } else { false }
+Js.log2(sure, unsure)
 "#;
-    for compiler in Compiler::BOTH {
-        let project = Project::new(compiler, "");
-        project.write("src/Main.res", source);
-        fix(&project, &["--all"]).assert_stderr("not shown to give equivalent JavaScript");
-        let half = source.replace("ref(n)", "n").replace(".contents", "");
-        assert_eq!(project.read("src/Main.res"), half);
-        for (answers, is_applied) in [("y\nn\n", false), ("y\ny\n", true)] {
-            let run = answer(&project, &["--rule", "needless-bool"], answers);
-            run.assert_stderr("Apply anyway?");
-            assert_eq!(project.read("src/Main.res") != half, is_applied, "{run}");
-        }
+    // Compiler 12 makes this rewrite itself, so there the JavaScript does not change.
+    let project = Project::new(Compiler::V11, "");
+    project.write("src/Main.res", source);
+    fix(&project, &["--all"]).assert_stderr("not shown to give equivalent JavaScript");
+    let half = source.replace("ref(n)", "n").replace(".contents", "");
+    assert_eq!(project.read("src/Main.res"), half);
+    for (answers, is_applied) in [("y\nn\n", false), ("y\ny\n", true)] {
+        let run = answer(&project, &["--rule", "needless-bool"], answers);
+        run.assert_stderr("Apply anyway?");
+        assert_eq!(project.read("src/Main.res") != half, is_applied, "{run}");
     }
 }
