@@ -39,4 +39,4 @@ pub use compiler::{Compiler, Library};
 pub use compiler_log::Logged;
 pub use outputs::Outputs;
 pub use project::Project;
-pub use run::Run;
+pub use run::{Run, without_timings};

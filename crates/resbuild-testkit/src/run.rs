@@ -5,6 +5,8 @@ use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use regex::Regex;
+
 /// What a process printed, with the project's root spelled `$ROOT`, and how it ended.
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -112,4 +114,11 @@ impl fmt::Display for Run {
         let Run { code, stdout, stderr, command } = self;
         write!(f, "{command}\nexit code: {code:?}\n--- stdout\n{stdout}--- stderr\n{stderr}")
     }
+}
+
+/// Makes output comparable from run to run: each duration is 9 ms, and progress lines are gone.
+pub fn without_timings(output: &str) -> String {
+    let duration = Regex::new(r" in (\d+ ms|\d+\.\d s)").unwrap();
+    let progress = Regex::new(r"(?m)^\[\d+/\d+\] .*\n").unwrap();
+    duration.replace_all(&progress.replace_all(output, ""), " in 9 ms").into_owned()
 }
