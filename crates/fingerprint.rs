@@ -1,18 +1,33 @@
 //! The build script of crates that store results. It fingerprints the code that makes and reads
 //! them, so that no other version's are used.
 
+use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
 fn main() -> io::Result<()> {
+    let mut crates = BTreeSet::new();
+    add_with_dependencies(env!("CARGO_PKG_NAME"), &mut crates)?;
     let mut hasher = DefaultHasher::new();
-    for folder in ["src", "../resbuild-artifact/src"] {
-        println!("cargo::rerun-if-changed={folder}");
-        hash_tree(Path::new(folder), &mut hasher)?;
+    for name in crates {
+        println!("cargo::rerun-if-changed=../{name}/src");
+        hash_tree(&Path::new("..").join(name).join("src"), &mut hasher)?;
     }
     println!("cargo::rustc-env=SOURCE_FINGERPRINT={:016x}", hasher.finish());
     Ok(())
+}
+
+fn add_with_dependencies(name: &str, crates: &mut BTreeSet<String>) -> io::Result<()> {
+    if !crates.insert(name.to_owned()) {
+        return Ok(());
+    }
+    let manifest = fs::read_to_string(format!("../{name}/Cargo.toml"))?;
+    let lines = manifest.lines().take_while(|line| *line != "[dev-dependencies]");
+    let names = lines.filter_map(|line| line.strip_suffix(".workspace = true"));
+    names
+        .filter(|name| name.starts_with("resbuild-"))
+        .try_for_each(|name| add_with_dependencies(name, crates))
 }
 
 fn hash_tree(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {

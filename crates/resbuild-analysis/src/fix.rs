@@ -1,6 +1,5 @@
 //! A change to one source file, as data.
 
-use resbuild_engine::Range;
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -20,8 +19,4 @@ pub enum Safety {
     Unsafe,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Edit {
-    pub range: Range,
-    pub text: String,
-}
+pub use resbuild_syntax::TextEdit as Edit;

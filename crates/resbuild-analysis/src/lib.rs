@@ -19,7 +19,6 @@ mod lints;
 mod names;
 mod program;
 mod reach;
-mod source;
 mod summary;
 mod termination;
 

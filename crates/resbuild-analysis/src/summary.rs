@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::Side;
 use crate::names::{ModuleNames, Scope};
-use crate::source::Source;
 use crate::{dead_code, exceptions, termination};
+use resbuild_syntax::Source;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Summary {

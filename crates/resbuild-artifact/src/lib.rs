@@ -1,4 +1,4 @@
-//! Reads the ReScript compiler's artifacts as version-neutral facts, and sources as tokens.
+//! Reads the ReScript compiler's artifacts as version-neutral facts.
 //!
 //! This is the only crate that knows a tag number. It takes bytes and does no I/O. Any input,
 //! however damaged, gives a value or an [`Error`].
@@ -13,7 +13,6 @@ mod exports;
 mod layout;
 pub mod marshal;
 mod reference;
-pub mod tokens;
 pub mod tree;
 mod uses;
 

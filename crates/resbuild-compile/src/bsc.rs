@@ -7,7 +7,7 @@ use resbuild_engine::{Context, Diagnostic, Finished, Location, Result};
 use resbuild_project::{Package, text};
 
 use crate::messages::{self, TOOL_FAILURE};
-use crate::{Workshop, layout};
+use crate::{BuildContext, layout};
 
 /// Sources up to this size compile with the collector all but off, which saves a fifth of the
 /// time. Larger ones would take too much memory that way.
@@ -16,7 +16,7 @@ const SMALL_SOURCE_BYTES: u64 = 256 << 10;
 /// A lazy collector, and half the usual young heap to fault in.
 const SMALL_HEAP: &str = "o=100000,s=128k";
 
-impl Workshop<'_> {
+impl BuildContext<'_> {
     /// The compiler, set to run in the package's `lib/bs`.
     pub(crate) fn bsc(&self, package: &Package, arguments: Vec<String>) -> Command {
         let mut command = Command::new(&package.profile.compiler.bsc);

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use petgraph::visit::EdgeRef as _;
 use rayon::prelude::*;
-use resbuild_engine::{Conclusion, Diagnostic, Digest, Hasher, Plan, Report, Result, Step, StepId};
+use resbuild_engine::{Diagnostic, Digest, Hasher, Plan, Report, Result, Step, StepId, StepStatus};
 use resbuild_project::PackageId;
 use resbuild_project::settings::FormatMode;
 
@@ -15,7 +15,7 @@ use crate::namespace::NamespaceStep;
 use crate::program::{ModuleId, Program, UnitId};
 use crate::setup::Setup;
 use crate::stage::Stage;
-use crate::{COMPILE, Workshop, editor, handover};
+use crate::{BuildContext, COMPILE, editor, handover};
 
 #[derive(Default)]
 pub struct Compilation {
@@ -44,26 +44,26 @@ pub struct CompiledModule {
     pub provenance: Option<[Digest; 2]>,
 }
 
-pub fn compile(workshop: Workshop) -> Result<Compilation> {
-    let Workshop { project, engine, options, .. } = workshop;
+pub fn compile(build_context: BuildContext) -> Result<Compilation> {
+    let BuildContext { project, engine, options, .. } = build_context;
     let mut compilation = Compilation::default();
     if options.format == FormatMode::Write {
         // Formatting moves every position, so it comes first. Syntax errors show when compiling.
-        compilation.formatted_count = format::run(workshop, &[], true)?.unformatted.len();
+        compilation.formatted_count = format::run(build_context, &[], true)?.unformatted.len();
     }
     let program = &engine.phase("index", || Program::new(project));
-    let setups = &engine.phase("prepare", || prepare(workshop, program))?;
-    let mut sources = engine.phase("scan", || Sources::read(workshop, program, setups))?;
+    let setups = &engine.phase("prepare", || prepare(build_context, program))?;
+    let mut sources = engine.phase("scan", || Sources::read(build_context, program, setups))?;
     let Some(Pass { graph, wanted, ends, formatting }) =
-        compile_in_order(workshop, program, &mut sources)?
+        compile_in_order(build_context, program, &mut sources)?
     else {
         return Ok(Compilation { is_superseded: true, ..compilation });
     };
-    let is_blocked = |unit: &UnitId| wanted[unit.0] && matches!(ends[unit.0], Conclusion::Blocked);
+    let is_blocked = |unit: &UnitId| wanted[unit.0] && matches!(ends[unit.0], StepStatus::Blocked);
     // Syntax errors do not depend on other modules, so they show even where those are broken.
     let unchecked = program.unit_ids().filter(is_blocked);
     let unchecked: Vec<_> =
-        unchecked.filter(|it| !has_compiled(workshop, program, &sources, *it)).collect();
+        unchecked.filter(|it| !has_compiled(build_context, program, &sources, *it)).collect();
     sources.parse(&unchecked)?;
     compilation.diagnostics.extend(graph.cycle_errors.iter().cloned());
     for unit in program.unit_ids().filter(|unit| wanted[unit.0]) {
@@ -72,7 +72,7 @@ pub fn compile(workshop: Workshop) -> Result<Compilation> {
     compilation.diagnostics.extend(formatting.complaints());
     compilation.is_superseded |= sources.is_superseded;
     compilation.add_modules(program, &ends, &wanted);
-    engine.phase("finish", || finish(workshop, program, setups, &ends))?;
+    engine.phase("finish", || finish(build_context, program, setups, &ends))?;
     Ok(compilation)
 }
 
@@ -82,28 +82,28 @@ struct Pass {
     /// For each node, whether it is to be built.
     wanted: Vec<bool>,
     /// How each unit ended.
-    ends: Vec<Conclusion>,
+    ends: Vec<StepStatus>,
     formatting: Formatting,
 }
 
 /// Orders the units and compiles them, again if the compiler shows that the order was wrong.
 /// `None` if a file changed meanwhile.
 fn compile_in_order(
-    workshop: Workshop,
+    build_context: BuildContext,
     program: &Program,
     sources: &mut Sources,
 ) -> Result<Option<Pass>> {
-    let engine = workshop.engine;
+    let engine = build_context.engine;
     let mut earlier_ends = Vec::new();
     loop {
         let graph = engine.phase("graph", || Graph::build(program, sources))?;
         if sources.is_superseded {
             return Ok(None);
         }
-        let wanted =
-            graph.needed_by(program.unit_ids().filter(|it| is_selected(workshop, program, *it)));
-        let (mut ends, formatting, unordered) =
-            engine.phase("compile", || run_plan(workshop, program, sources, &graph, &wanted))?;
+        let wanted = graph
+            .needed_by(program.unit_ids().filter(|it| is_selected(build_context, program, *it)));
+        let (mut ends, formatting, unordered) = engine
+            .phase("compile", || run_plan(build_context, program, sources, &graph, &wanted))?;
         keep_earlier_work(&mut ends, earlier_ends);
         let mut has_learned = sources.check_scans(&graph, &ends)?;
         for (unit, modules) in program.unit_ids().zip(unordered) {
@@ -117,25 +117,27 @@ fn compile_in_order(
 }
 
 /// What an earlier pass of this build compiled or restored still counts as that.
-fn keep_earlier_work(ends: &mut [Conclusion], earlier_ends: Vec<Conclusion>) {
+fn keep_earlier_work(ends: &mut [StepStatus], earlier_ends: Vec<StepStatus>) {
     for (end, earlier) in ends.iter_mut().zip(earlier_ends) {
-        if matches!(end, Conclusion::Fresh(_)) && earlier.success().is_some() {
+        if matches!(end, StepStatus::Fresh(_)) && earlier.success().is_some() {
             *end = earlier;
         }
     }
 }
 
-fn prepare<'a>(workshop: Workshop<'a>, program: &Program) -> Result<Vec<Setup<'a>>> {
-    let packages: Vec<_> = workshop.project.package_ids().collect();
+fn prepare<'a>(build_context: BuildContext<'a>, program: &Program) -> Result<Vec<Setup<'a>>> {
+    let packages: Vec<_> = build_context.project.package_ids().collect();
     let take_over =
-        || packages.par_iter().try_for_each(|id| handover::take_over(workshop, program, *id));
-    let set_up = || editor::write_source_dirs(workshop.project).and_then(|()| Setup::all(workshop));
+        || packages.par_iter().try_for_each(|id| handover::take_over(build_context, program, *id));
+    let set_up = || {
+        editor::write_source_dirs(build_context.project).and_then(|()| Setup::all(build_context))
+    };
     let (taken, setups) = rayon::join(take_over, set_up);
     taken.and(setups)
 }
 
-fn is_selected(workshop: Workshop, program: &Program, unit: UnitId) -> bool {
-    let Some(filter) = &workshop.options.filter else { return true };
+fn is_selected(build_context: BuildContext, program: &Program, unit: UnitId) -> bool {
+    let Some(filter) = &build_context.options.filter else { return true };
     let module = program[unit].module;
     let sources = program[module].source.into_iter().flat_map(|source| source.sources());
     let mut names = sources.filter_map(|source| source.file_name());
@@ -147,17 +149,17 @@ type Unordered = Vec<OnceLock<Vec<ModuleId>>>;
 
 /// Returns how each unit ended. One that was not wanted or cannot compile is blocked.
 fn run_plan(
-    workshop: Workshop,
+    build_context: BuildContext,
     program: &Program,
     sources: &Sources,
     graph: &Graph,
     wanted: &[bool],
-) -> Result<(Vec<Conclusion>, Formatting, Unordered)> {
+) -> Result<(Vec<StepStatus>, Formatting, Unordered)> {
     let unparsed = program.unit_ids().filter(|unit| sources[*unit].failed_to_parse());
     let hopeless = graph.needing(unparsed.chain(graph.in_cycles.iter().copied()));
     let planned: Vec<_> =
         wanted.iter().zip(hopeless).map(|(it, hopeless)| *it && !hopeless).collect();
-    let stage = &Stage::new(workshop, program, sources, graph, &planned);
+    let stage = &Stage::new(build_context, program, sources, graph, &planned);
     let step = |unit| -> Box<dyn Step> {
         match CompileStep::new(stage, unit) {
             Some(step) => Box::new(step),
@@ -166,8 +168,8 @@ fn run_plan(
     };
     let nodes = graph.nodes.node_indices().filter(|node| planned[node.index()]);
     let steps: Vec<_> = nodes.map(|node| graph.unit_at(node).map(step)).collect();
-    let checks = match workshop.options.format {
-        FormatMode::Check => format::steps(workshop, &[], false)?,
+    let checks = match build_context.options.format {
+        FormatMode::Check => format::steps(build_context, &[], false)?,
         FormatMode::Off | FormatMode::Write => Vec::new(),
     };
     let mut plan = Plan::default();
@@ -182,32 +184,37 @@ fn run_plan(
         ends.into_iter().for_each(|(earlier, later)| plan.order(earlier, later));
     }
     let check_ids: Vec<_> = checks.iter().map(|check| plan.add(check)).collect();
-    let report = workshop.engine.run(&plan)?;
+    let report = build_context.engine.run(&plan)?;
     let formatting = Formatting::of(checks.iter().zip(check_ids.iter().map(|id| &report[*id])));
-    let ends = conclusions(&report, &stage.steps[..program.units.len()]);
+    let ends = statuses(&report, &stage.steps[..program.units.len()]);
     Ok((ends, formatting, stage.unordered.clone()))
 }
 
-fn conclusions(report: &Report, steps: &[Option<StepId>]) -> Vec<Conclusion> {
-    steps.iter().map(|step| step.map_or(Conclusion::Blocked, |id| report[id].clone())).collect()
+fn statuses(report: &Report, steps: &[Option<StepId>]) -> Vec<StepStatus> {
+    steps.iter().map(|step| step.map_or(StepStatus::Blocked, |id| report[id].clone())).collect()
 }
 
 /// Whether this very text has compiled before.
-fn has_compiled(workshop: Workshop, program: &Program, sources: &Sources, unit: UnitId) -> bool {
-    let ledger = workshop.ledger(program.package_of(program[unit].module));
+fn has_compiled(
+    build_context: BuildContext,
+    program: &Program,
+    sources: &Sources,
+    unit: UnitId,
+) -> bool {
+    let ledger = build_context.ledger(program.package_of(program[unit].module));
     let entry = program[unit].source.and_then(|source| ledger.entry(COMPILE, source));
     entry.is_some_and(|entry| Record::is_of(&entry, sources[unit].state))
 }
 
 fn finish(
-    workshop: Workshop,
+    build_context: BuildContext,
     program: &Program,
     setups: &[Setup],
-    ends: &[Conclusion],
+    ends: &[StepStatus],
 ) -> Result<()> {
     let mut typed_trees = Hasher::default();
     for (unit, end) in program.units.iter().zip(ends) {
-        let ledger = || workshop.ledger(program.package_of(unit.module));
+        let ledger = || build_context.ledger(program.package_of(unit.module));
         let has_tree = |source: &&camino::Utf8Path| match end.entry() {
             Some(entry) => !entry.outputs.is_empty(),
             None => ledger().entry(COMPILE, source).is_some(),
@@ -215,7 +222,7 @@ fn finish(
         typed_trees.add(unit.source.filter(has_tree).map_or("", |source| source.as_str()));
     }
     for setup in setups {
-        handover::sweep(workshop.ledger(setup.package))?;
+        handover::sweep(build_context.ledger(setup.package))?;
         if setup.package.local {
             editor::write_flags(&setup.flags, typed_trees.finish())?;
         }
@@ -228,15 +235,15 @@ impl Compilation {
         !self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    fn add_diagnostics(&mut self, source: &crate::graph::Source, end: &Conclusion) {
+    fn add_diagnostics(&mut self, source: &crate::graph::Source, end: &StepStatus) {
         // Compiling from the source repeats what its parse said.
-        let parse_counts = source.from_ast || matches!(end, Conclusion::Blocked);
+        let parse_counts = source.from_ast || matches!(end, StepStatus::Blocked);
         let parse = source.parse.iter().filter(|_| parse_counts);
-        self.diagnostics.extend(parse.chain([end]).flat_map(Conclusion::diagnostics).cloned());
-        self.is_superseded |= matches!(end, Conclusion::Superseded(_));
+        self.diagnostics.extend(parse.chain([end]).flat_map(StepStatus::diagnostics).cloned());
+        self.is_superseded |= matches!(end, StepStatus::Superseded(_));
     }
 
-    fn add_modules(&mut self, program: &Program, ends: &[Conclusion], wanted: &[bool]) {
+    fn add_modules(&mut self, program: &Program, ends: &[StepStatus], wanted: &[bool]) {
         for package in program.project.package_ids() {
             let modules = program.modules_of(package).filter(|it| program[*it].source.is_some());
             for (index, module) in modules.enumerate() {
@@ -247,10 +254,10 @@ impl Compilation {
         }
     }
 
-    fn add_module(&mut self, program: &Program, ends: &[Conclusion], id: ModuleId, index: usize) {
+    fn add_module(&mut self, program: &Program, ends: &[StepStatus], id: ModuleId, index: usize) {
         let module = &program[id];
         let [interface, code] = [module.interface, module.implementation].map(|it| &ends[it.0]);
-        let typed_tree = |end: &Conclusion, extension| {
+        let typed_tree = |end: &StepStatus, extension| {
             let mut outputs = end.success()?.outputs.iter();
             outputs.find(|it| it.path.extension() == Some(extension)).map(|it| it.digest)
         };
@@ -265,14 +272,14 @@ impl Compilation {
                 cmti,
                 provenance,
             });
-            let ran = |end: &Conclusion| matches!(end, Conclusion::Ran(_));
-            let restored = |end: &Conclusion| matches!(end, Conclusion::Restored(_));
+            let ran = |end: &StepStatus| matches!(end, StepStatus::Ran(_));
+            let restored = |end: &StepStatus| matches!(end, StepStatus::Restored(_));
             if ran(interface) || ran(code) {
                 self.compiled_count += 1;
             } else if restored(interface) || restored(code) {
                 self.restored_count += 1;
             }
-        } else if matches!(code, Conclusion::Blocked) && interface.diagnostics().is_empty() {
+        } else if matches!(code, StepStatus::Blocked) && interface.diagnostics().is_empty() {
             self.blocked_count += 1;
         }
     }

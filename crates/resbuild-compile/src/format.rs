@@ -6,19 +6,19 @@ use std::time::Duration;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{
-    Conclusion, Context, Diagnostic, Digest, Entry, Error, Inputs, Ledger, Location, Outcome, Plan,
-    Processes, Result, Step, Verdict, files,
+    Context, Diagnostic, Digest, Entry, Error, Inputs, Ledger, Location, Outcome, Plan, Processes,
+    Recheck, Result, Step, StepStatus, files,
 };
 use resbuild_project::{Compiler, Package};
 
 use crate::setup::compiler_digest;
-use crate::{Workshop, bsc, flags};
+use crate::{BuildContext, bsc, flags};
 
 pub const KIND: &str = "format";
 
 /// Its data says whether the file was formatted when the step read it.
 pub struct FormatStep<'a> {
-    workshop: Workshop<'a>,
+    build_context: BuildContext<'a>,
     package: &'a Package,
     /// Relative to the package, or absolute for a file outside it.
     source: &'a Utf8Path,
@@ -37,31 +37,35 @@ pub struct Formatting {
 }
 
 /// Formats, or only checks, the real paths `chosen`, or else every source of the user's own.
-pub fn run(workshop: Workshop, chosen: &[Utf8PathBuf], writes: bool) -> Result<Formatting> {
+pub fn run(
+    build_context: BuildContext,
+    chosen: &[Utf8PathBuf],
+    writes: bool,
+) -> Result<Formatting> {
     // A run that was killed may have left a temporary file beside a source.
-    for package in workshop.project.packages.iter().filter(|package| writes && package.local) {
+    for package in build_context.project.packages.iter().filter(|package| writes && package.local) {
         for leftover in &package.sources.leftovers {
             files::remove(&package.root.join(leftover))?;
         }
     }
-    let steps = steps(workshop, chosen, writes)?;
-    let report = workshop.engine.run(&Plan::of(&steps))?;
+    let steps = steps(build_context, chosen, writes)?;
+    let report = build_context.engine.run(&Plan::of(&steps))?;
     Ok(Formatting::of(steps.iter().zip(report.iter())))
 }
 
 pub(crate) fn steps<'a>(
-    workshop: Workshop<'a>,
+    build_context: BuildContext<'a>,
     chosen: &'a [Utf8PathBuf],
     writes: bool,
 ) -> Result<Vec<FormatStep<'a>>> {
-    let project = workshop.project;
+    let project = build_context.project;
     let (plugins, mut steps) = (project.plugins()?, Vec::new());
     let owner = |file: &Utf8Path| {
         let holders = project.packages.iter().filter(|it| it.local && file.starts_with(&it.root));
         &holders.max_by_key(|it| it.root.as_str().len()).unwrap_or(&project.packages[0]).root
     };
     for package in project.packages.iter().filter(|package| package.local) {
-        let compiler = compiler_digest(workshop, &package.profile.compiler)?;
+        let compiler = compiler_digest(build_context, &package.profile.compiler)?;
         let formatter = Digest::of_value(&(compiler, package.config.uncurried));
         let is_ours = package.root.starts_with(&project.root);
         let all = package.modules().iter().filter(|_| chosen.is_empty() && is_ours);
@@ -75,7 +79,7 @@ pub(crate) fn steps<'a>(
         });
         let named = chosen.iter().filter(|file| *owner(file) == package.root);
         let named = named.map(|file| file.strip_prefix(&package.root).unwrap_or(file));
-        let step = |source| FormatStep { workshop, package, source, formatter, writes };
+        let step = |source| FormatStep { build_context, package, source, formatter, writes };
         steps.extend(all.chain(named).map(step));
     }
     Ok(steps)
@@ -86,11 +90,11 @@ pub fn is_rescript(path: &Utf8Path) -> bool {
 }
 
 impl Formatting {
-    pub(crate) fn of<'a>(ends: impl Iterator<Item = (&'a FormatStep<'a>, &'a Conclusion)>) -> Self {
+    pub(crate) fn of<'a>(ends: impl Iterator<Item = (&'a FormatStep<'a>, &'a StepStatus)>) -> Self {
         let mut formatting = Self::default();
-        for (step, conclusion) in ends {
+        for (step, status) in ends {
             // Formatting a file supersedes the step that did it.
-            let Some(entry) = conclusion.entry() else { continue };
+            let Some(entry) = status.entry() else { continue };
             formatting.file_count += 1;
             formatting.diagnostics.extend_from_slice(&entry.diagnostics);
             formatting.unformatted.extend((entry.data() == Some(false)).then(|| step.path()));
@@ -117,11 +121,15 @@ impl FormatStep<'_> {
 
 impl Step for FormatStep<'_> {
     fn ledger(&self) -> &Ledger {
-        self.workshop.ledger(self.package)
+        self.build_context.ledger(self.package)
     }
 
     fn kind(&self) -> &'static str {
         KIND
+    }
+
+    fn code_version(&self) -> &str {
+        env!("SOURCE_FINGERPRINT")
     }
 
     fn subject(&self) -> &Utf8Path {
@@ -136,17 +144,17 @@ impl Step for FormatStep<'_> {
         )
     }
 
-    fn recheck(&self, previous: &Entry, _: &Context) -> Result<Verdict> {
+    fn recheck(&self, previous: &Entry, _: &Context) -> Result<Recheck> {
         Ok(match previous.data() {
-            Some(is_formatted) if is_formatted || !self.writes => Verdict::Fresh,
-            _ => Verdict::Stale("it is not formatted".to_owned()),
+            Some(is_formatted) if is_formatted || !self.writes => Recheck::Fresh,
+            _ => Recheck::Stale("it is not formatted".to_owned()),
         })
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
         let (path, compiler) = (self.path(), &self.package.profile.compiler);
         let before = files::read(&path)?;
-        let limit = self.workshop.options.timeout;
+        let limit = self.build_context.options.timeout;
         let formatted = match format_file(context.processes, compiler, &path, limit)? {
             Ok(formatted) => formatted,
             Err(diagnostics) => return Ok(Outcome { diagnostics, ..Outcome::default() }),

@@ -8,19 +8,19 @@ use resbuild_engine::{
 use resbuild_project::Package;
 use resbuild_project::config::GeneratorEdge;
 
-use crate::{Workshop, bsc, layout};
+use crate::{BuildContext, bsc, layout};
 
 const KIND: &str = "generate";
 
 /// Runs the generators whose inputs changed. If one ran, the project's sources must be listed again.
-pub fn generate(workshop: Workshop) -> Result<Report> {
+pub fn generate(build_context: BuildContext) -> Result<Report> {
     let mut steps = Vec::new();
-    for package in workshop.project.packages.iter().filter(|package| package.developed) {
+    for package in build_context.project.packages.iter().filter(|package| package.developed) {
         let edges = package.config.sources.iter().flat_map(|rule| &rule.generators);
         // Without its rule, as with `cut-generators`, a generated file is a source like any other.
         let is_current = |output: &Utf8Path| edges.clone().any(|edge| edge.outputs[0] == output);
-        workshop.ledger(package).release(KIND, is_current)?;
-        steps.extend(edges.map(|edge| GeneratorStep { workshop, package, edge }));
+        build_context.ledger(package).release(KIND, is_current)?;
+        steps.extend(edges.map(|edge| GeneratorStep { build_context, package, edge }));
     }
     let mut plan = Plan::of(&steps);
     for (later, user) in steps.iter().enumerate() {
@@ -28,11 +28,11 @@ pub fn generate(workshop: Workshop) -> Result<Report> {
             plan.order(StepId::from_index(earlier), StepId::from_index(later));
         }
     }
-    workshop.engine.run(&plan)
+    build_context.engine.run(&plan)
 }
 
 struct GeneratorStep<'a> {
-    workshop: Workshop<'a>,
+    build_context: BuildContext<'a>,
     package: &'a Package,
     edge: &'a GeneratorEdge,
 }
@@ -64,11 +64,15 @@ impl GeneratorStep<'_> {
 
 impl Step for GeneratorStep<'_> {
     fn ledger(&self) -> &Ledger {
-        self.workshop.ledger(self.package)
+        self.build_context.ledger(self.package)
     }
 
     fn kind(&self) -> &'static str {
         KIND
+    }
+
+    fn code_version(&self) -> &str {
+        env!("SOURCE_FINGERPRINT")
     }
 
     fn subject(&self) -> &Utf8Path {
@@ -85,12 +89,15 @@ impl Step for GeneratorStep<'_> {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let Self { workshop, package, edge } = *self;
+        let Self { build_context, package, edge } = *self;
         let (folder, tool) =
             (package.root.join(layout::BUILD), format!("the generator `{}`", edge.name));
         files::create_folder(&folder)?;
-        let finished =
-            workshop.run(context, package, os::shell(&self.command_line()).current_dir(folder))?;
+        let finished = build_context.run(
+            context,
+            package,
+            os::shell(&self.command_line()).current_dir(folder),
+        )?;
         let missing = edge.outputs.iter().find(|output| !package.root.join(output).is_file());
         let failure = if finished.status.success() {
             context.relay(&finished.text());

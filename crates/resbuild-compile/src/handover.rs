@@ -7,15 +7,15 @@ use resbuild_project::PackageId;
 use rustc_hash::FxHashSet;
 
 use crate::program::{ModuleId, Program};
-use crate::{COMPILE, Workshop, editor, format, layout, namespace, parse, scan};
+use crate::{BuildContext, COMPILE, editor, format, layout, namespace, parse, scan};
 
 /// While these exist, the 11 builder trusts its own idea of what is built.
 const NINJA_STATE: [&str; 4] =
     ["lib/bs/.bsdeps", "lib/bs/.ninja_log", "lib/ocaml/.ninja_log", "lib/ocaml/install.stamp"];
 
-pub fn take_over(workshop: Workshop, program: &Program, id: PackageId) -> Result<()> {
-    let package = &workshop.project[id];
-    let ledger = workshop.ledger(package);
+pub fn take_over(build_context: BuildContext, program: &Program, id: PackageId) -> Result<()> {
+    let package = &build_context.project[id];
+    let ledger = build_context.ledger(package);
     let modules: Vec<_> = program.modules_of(id).collect();
     files::create_folder(&package.root.join(layout::BUILD))?;
     forget_lost_sources(ledger, program, id)?;

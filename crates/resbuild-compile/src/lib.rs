@@ -63,7 +63,7 @@ pub struct Options {
 
 /// A project whose ledgers are open, and the means to work on it.
 #[derive(Clone, Copy)]
-pub struct Workshop<'a> {
+pub struct BuildContext<'a> {
     pub project: &'a Project,
     pub ledgers: &'a Ledgers,
     pub engine: &'a Engine,
@@ -71,7 +71,7 @@ pub struct Workshop<'a> {
     pub options: &'a Options,
 }
 
-impl<'a> Workshop<'a> {
+impl<'a> BuildContext<'a> {
     pub fn ledger(&self, package: &Package) -> &'a Ledger {
         &self.ledgers[&package.root]
     }

@@ -37,7 +37,7 @@ impl<'a> NamespaceStep<'a> {
     }
 
     fn slot(&self) -> Option<Slot<'a>> {
-        Slot::new(self.stage.workshop, self.setup, KIND, || Some((&self.path, &self.text)))
+        Slot::new(self.stage.build_context, self.setup, KIND, || Some((&self.path, &self.text)))
     }
 
     fn artifact(&self, extension: &str) -> Utf8PathBuf {
@@ -71,11 +71,15 @@ fn is_identifier(name: &str) -> bool {
 
 impl Step for NamespaceStep<'_> {
     fn ledger(&self) -> &Ledger {
-        self.stage.workshop.ledger(self.setup.package)
+        self.stage.build_context.ledger(self.setup.package)
     }
 
     fn kind(&self) -> &'static str {
         KIND
+    }
+
+    fn code_version(&self) -> &str {
+        env!("SOURCE_FINGERPRINT")
     }
 
     fn subject(&self) -> &Utf8Path {
@@ -84,7 +88,6 @@ impl Step for NamespaceStep<'_> {
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         Ok(Inputs::default()
-            .value("resbuild", *crate::FORMAT)
             .value("the list of modules", Digest::of(&self.text))
             .value("the compiler", self.setup.compiler)
             .value("the package's location", self.setup.location))
@@ -107,8 +110,8 @@ impl Step for NamespaceStep<'_> {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let (workshop, program, package) =
-            (self.stage.workshop, self.stage.program, self.setup.package);
+        let (build_context, program, package) =
+            (self.stage.build_context, self.stage.program, self.setup.package);
         self.write_map()?;
         for extension in program.linking_extensions(self.unit) {
             files::remove(&package.root.join(self.artifact(extension)))?;
@@ -117,7 +120,8 @@ impl Step for NamespaceStep<'_> {
             [&self.artifact("cmj"), &self.path].map(|it| layout::from_build_folder(it));
         let mut arguments = self.setup.flags.namespace_map();
         arguments.extend(flags::target(&output, &input));
-        let finished = workshop.run(context, package, &mut workshop.bsc(package, arguments))?;
+        let finished =
+            build_context.run(context, package, &mut build_context.bsc(package, arguments))?;
         let diagnostics = bsc::diagnose(&finished, &package.config.path);
         let outcome = self.publish(diagnostics)?;
         if let Some(slot) = self.slot().filter(|_| outcome.diagnostics.is_empty()) {

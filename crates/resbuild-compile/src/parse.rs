@@ -10,13 +10,13 @@ use crate::cache::Slot;
 use crate::compile::unreadable;
 use crate::ppx::{self, Markers};
 use crate::setup::Setup;
-use crate::{Workshop, bsc, flags, layout};
+use crate::{BuildContext, bsc, flags, layout};
 
 pub const KIND: &str = "parse";
 
 /// Its data is the list of the modules that the file mentions, then its [`portable_digest`].
 pub struct ParseStep<'a> {
-    pub workshop: Workshop<'a>,
+    pub build_context: BuildContext<'a>,
     pub setup: &'a Setup<'a>,
     pub source: &'a Utf8Path,
     pub state: Option<FileState>,
@@ -50,7 +50,7 @@ impl ParseStep<'_> {
             return None;
         }
         let ppx = (!tools.is_empty()).then_some((tools, setup.ppx_programs, setup.ppx_inputs));
-        Slot::new(self.workshop, setup, KIND, || {
+        Slot::new(self.build_context, setup, KIND, || {
             Some((self.source, self.state?.digest, setup.parse_flags, ppx))
         })
     }
@@ -88,11 +88,15 @@ impl ParseStep<'_> {
 
 impl Step for ParseStep<'_> {
     fn ledger(&self) -> &Ledger {
-        self.workshop.ledger(self.setup.package)
+        self.build_context.ledger(self.setup.package)
     }
 
     fn kind(&self) -> &'static str {
         KIND
+    }
+
+    fn code_version(&self) -> &str {
+        env!("SOURCE_FINGERPRINT")
     }
 
     fn subject(&self) -> &Utf8Path {
@@ -106,7 +110,6 @@ impl Step for ParseStep<'_> {
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         let (setup, tools) = (self.setup, self.tools());
         let inputs = Inputs::default()
-            .value("resbuild", *crate::FORMAT)
             .observed_file("the source", self.ledger(), self.source, self.state)
             .value("the compiler", setup.compiler)
             .value("the package's location", setup.location)
@@ -128,7 +131,7 @@ impl Step for ParseStep<'_> {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let Self { workshop, setup, .. } = self;
+        let Self { build_context, setup, .. } = self;
         let package = setup.package;
         let (source, ast) = (package.root.join(self.source), ast_path(self.source));
         let output = package.root.join(&ast);
@@ -136,7 +139,8 @@ impl Step for ParseStep<'_> {
         let ppx = ppx::commands(package, self.markers)?;
         let mut arguments = setup.flags.parse(&ppx, ppx::preprocessor(package)?.as_deref());
         arguments.extend(flags::target(&output, &source));
-        let finished = workshop.run(context, package, &mut workshop.bsc(package, arguments))?;
+        let finished =
+            build_context.run(context, package, &mut build_context.bsc(package, arguments))?;
         let mut diagnostics = bsc::diagnose(&finished, &source);
         diagnostics.retain(|diagnostic| package.developed || diagnostic.is_error());
         let (outcome, is_portable) = self.conclude(diagnostics)?;

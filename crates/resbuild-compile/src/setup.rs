@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cache::Places;
 use crate::flags::{Flags, Traits};
-use crate::{Workshop, layout, ppx};
+use crate::{BuildContext, layout, ppx};
 
 /// Modules that the parser's own rewriting can name: `a[0]` is `Array.get`, and so on.
 const REWRITE_TARGETS: [&str; 14] = [
@@ -65,30 +65,30 @@ struct Installation<'a> {
 
 impl<'a> Setup<'a> {
     /// One for each package, in the project's order.
-    pub fn all(workshop: Workshop<'a>) -> Result<Vec<Self>> {
+    pub fn all(build_context: BuildContext<'a>) -> Result<Vec<Self>> {
         let mut installations: Vec<Installation> = Vec::new();
         let mut setups = Vec::new();
-        let places = Arc::new(Places::new(workshop.project));
-        for package in &workshop.project.packages {
+        let places = Arc::new(Places::new(build_context.project));
+        for package in &build_context.project.packages {
             let compiler = &package.profile.compiler;
             let known = installations.iter().position(|it| it.compiler == compiler);
             if known.is_none() {
-                installations.push(Installation::read(workshop, compiler)?);
+                installations.push(Installation::read(build_context, compiler)?);
             }
             let installation = &installations[known.unwrap_or(installations.len() - 1)];
-            setups.push(Self::new(workshop, package, installation, Arc::clone(&places))?);
+            setups.push(Self::new(build_context, package, installation, Arc::clone(&places))?);
         }
         Ok(setups)
     }
 
     fn new(
-        workshop: Workshop<'a>,
+        build_context: BuildContext<'a>,
         package: &'a Package,
         installed: &Installation,
         places: Arc<Places<'a>>,
     ) -> Result<Self> {
-        let Workshop { project, options, .. } = workshop;
-        let ledger = workshop.ledger(package);
+        let BuildContext { project, options, .. } = build_context;
+        let ledger = build_context.ledger(package);
         let flags = Flags { project, package, warn_error: options.warn_error.as_deref() };
         let foreign = ledger.digest_of_files(&foreign_artifacts(&flags)?)?;
         let shadowed = shadowed_standard_modules(&flags, installed);
@@ -125,13 +125,13 @@ impl<'a> Setup<'a> {
 }
 
 impl<'a> Installation<'a> {
-    fn read(workshop: Workshop, compiler: &'a Compiler) -> Result<Self> {
+    fn read(build_context: BuildContext, compiler: &'a Compiler) -> Result<Self> {
         let names = files::list(&compiler.standard_library())?.into_iter();
         let modules = names
             .filter_map(|(name, _)| name.strip_suffix(".cmi").map(resbuild_project::capitalise));
         Ok(Self {
             compiler,
-            digest: compiler_digest(workshop, compiler)?,
+            digest: compiler_digest(build_context, compiler)?,
             modules: Arc::new(modules.collect()),
         })
     }
@@ -144,9 +144,9 @@ pub fn implied_modules(flags: &Flags) -> Vec<String> {
     REWRITE_TARGETS.into_iter().chain(jsx_module).map(resbuild_project::capitalise).collect()
 }
 
-pub fn compiler_digest(workshop: Workshop, compiler: &Compiler) -> Result<Digest> {
+pub fn compiler_digest(build_context: BuildContext, compiler: &Compiler) -> Result<Digest> {
     let parts = [compiler.bsc.clone(), compiler.runtime.join("package.json")];
-    let files = workshop.ledgers[&workshop.project.root].digest_of_files(&parts)?;
+    let files = build_context.ledgers[&build_context.project.root].digest_of_files(&parts)?;
     Ok(Hasher::default().add(compiler.version.to_string()).add_digest(files).finish())
 }
 

@@ -11,7 +11,7 @@ use crate::compile::unreadable;
 use crate::graph::{self, Graph, Sources};
 use crate::observe::Interface;
 use crate::program::{ModuleId, Program, UnitId};
-use crate::{Workshop, layout};
+use crate::{BuildContext, layout};
 
 /// The start of every unit's ledger data: what it offers to the units after it.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -31,7 +31,7 @@ pub struct View {
 }
 
 pub struct Stage<'a> {
-    pub workshop: Workshop<'a>,
+    pub build_context: BuildContext<'a>,
     pub program: &'a Program<'a>,
     pub sources: &'a Sources<'a>,
     pub graph: &'a Graph,
@@ -50,7 +50,7 @@ pub struct Stage<'a> {
 impl<'a> Stage<'a> {
     /// `planned` says which nodes of the graph are in the plan, which adds them in order.
     pub fn new(
-        workshop: Workshop<'a>,
+        build_context: BuildContext<'a>,
         program: &'a Program<'a>,
         sources: &'a Sources<'a>,
         graph: &'a Graph,
@@ -58,7 +58,7 @@ impl<'a> Stage<'a> {
     ) -> Self {
         let mut ids = (0..).map(StepId::from_index);
         Self {
-            workshop,
+            build_context,
             program,
             sources,
             graph,

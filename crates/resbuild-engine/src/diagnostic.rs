@@ -18,30 +18,6 @@ pub struct Position {
     pub column: u32,
 }
 
-impl Position {
-    /// The position of a byte offset in `text`.
-    pub fn at_offset(text: &str, offset: usize) -> Self {
-        let before = &text[..text.floor_char_boundary(offset)];
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        Self {
-            line: before.matches('\n').count() as u32,
-            column: before[line_start..].encode_utf16().count() as u32,
-        }
-    }
-
-    /// Its byte offset in `text`, or that of the end of its line or of the text if it is past it.
-    pub fn offset_in(self, text: &str) -> usize {
-        let line_start = text.split_inclusive('\n').take(self.line as usize).map(str::len).sum();
-        let line = text[line_start..].lines().next().unwrap_or_default();
-        let mut column = 0;
-        let before = line.chars().take_while(|character| {
-            column += character.len_utf16();
-            column <= self.column as usize
-        });
-        line_start + before.map(char::len_utf8).sum::<usize>()
-    }
-}
-
 /// From `start` up to, but not including, `end`.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,

@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use crate::freshness::{self, Freshness};
 use crate::schedule::Schedule;
 use crate::{
-    Audit, Conclusion, Context, Diagnostic, Discrepancy, Entry, Error, Inputs, Outcome, Plan,
-    Processes, Report, Result, Step, Trace,
+    Audit, Context, Diagnostic, Discrepancy, Entry, Error, Inputs, Outcome, Plan, Processes,
+    Report, Result, Step, StepStatus, Trace,
 };
 
 /// Told of progress, from the workers' threads.
@@ -17,7 +17,7 @@ pub trait Observer: Send + Sync {
     /// In place of [`Self::step_started`], for a step that a cache saved from running.
     fn step_restored(&self, _step: &dyn Step, _reason: &str) {}
     /// Called for fresh steps too, but not for blocked ones.
-    fn step_concluded(&self, _step: &dyn Step, _conclusion: &Conclusion) {}
+    fn step_finished(&self, _step: &dyn Step, _conclusion: &StepStatus) {}
     fn relayed(&self, _text: &str) {}
     fn plan_ended(&self) {}
 }
@@ -55,52 +55,51 @@ impl Engine {
 
     /// Brings every step of `plan` up to date, as far as the steps before it succeed.
     pub fn run(&self, plan: &Plan<'_>) -> Result<Report> {
-        let conclusions: Vec<_> = plan.graph.node_indices().map(|_| OnceLock::new()).collect();
+        let statuses: Vec<_> = plan.graph.node_indices().map(|_| OnceLock::new()).collect();
         let context = Context {
             plan,
-            conclusions: &conclusions,
+            statuses: &statuses,
             observer: &*self.observer,
             processes: &self.processes,
         };
         let schedule = Schedule::new(plan)?;
-        let barrier = Conclusion::Fresh(Arc::new(Entry { succeeded: true, ..Entry::default() }));
+        let barrier = StepStatus::Fresh(Arc::new(Entry { succeeded: true, ..Entry::default() }));
         self.observer.plan_started(plan.graph.node_weights().flatten().count());
         self.pool.broadcast(|_| {
             schedule.drain(|node| {
-                let conclusion = match plan.graph[node] {
-                    Some(step) => self.conclude(step, &context)?,
+                let status = match plan.graph[node] {
+                    Some(step) => self.update(step, &context)?,
                     None => barrier.clone(),
                 };
-                Ok(conclusions[node.index()].get_or_init(|| conclusion).success().is_some())
+                Ok(statuses[node.index()].get_or_init(|| status).success().is_some())
             });
         });
         self.observer.plan_ended();
         schedule.finish()?;
-        let or_blocked = |slot: OnceLock<_>| slot.into_inner().unwrap_or(Conclusion::Blocked);
-        Ok(Report(conclusions.into_iter().map(or_blocked).collect()))
+        let or_blocked = |slot: OnceLock<_>| slot.into_inner().unwrap_or(StepStatus::Blocked);
+        Ok(Report(statuses.into_iter().map(or_blocked).collect()))
     }
 
-    fn conclude(&self, step: &dyn Step, context: &Context) -> Result<Conclusion> {
-        let inputs = step.inputs(context)?;
-        let renew = |reason: &str| {
+    fn update(&self, step: &dyn Step, context: &Context) -> Result<StepStatus> {
+        let inputs = step.inputs(context)?.of_code(step.code_version());
+        let run_or_restore = |reason: &str| {
             self.processes.ensure_not_cancelled()?;
             self.processes.work_on(step.ledger().root().join(step.subject()));
-            let run = || self.renew(step, &inputs, reason, context);
+            let run = || self.run_or_restore(step, &inputs, reason, context);
             self.trace.span(step.kind(), step.subject().as_str(), run)
         };
-        let conclusion =
-            match (freshness::check(step, &inputs, context)?, self.audit.demands(step)) {
-                (Freshness::Fresh(entry), false) => Conclusion::Fresh(entry),
-                (Freshness::Fresh(trusted), true) => renew("everything is built again")
-                    .inspect(|it| self.compare(step, &trusted, it))?,
-                (Freshness::Stale(reason), _) => renew(&reason)?,
-            };
-        self.observer.step_concluded(step, &conclusion);
-        Ok(conclusion)
+        let status = match (freshness::check(step, &inputs, context)?, self.audit.demands(step)) {
+            (Freshness::Fresh(entry), false) => StepStatus::Fresh(entry),
+            (Freshness::Fresh(trusted), true) => run_or_restore("everything is built again")
+                .inspect(|it| self.compare(step, &trusted, it))?,
+            (Freshness::Stale(reason), _) => run_or_restore(&reason)?,
+        };
+        self.observer.step_finished(step, &status);
+        Ok(status)
     }
 
-    fn compare(&self, step: &dyn Step, trusted: &Entry, conclusion: &Conclusion) {
-        let Conclusion::Ran(actual) = conclusion else { return };
+    fn compare(&self, step: &dyn Step, trusted: &Entry, status: &StepStatus) {
+        let StepStatus::Ran(actual) = status else { return };
         let mut paths = step.differences(trusted, actual);
         if paths.is_empty() && trusted.diagnostics != actual.diagnostics {
             paths.push(step.subject().to_owned());
@@ -109,21 +108,21 @@ impl Engine {
         self.audit.note(paths.map(|path| Discrepancy { path, is_in_cache: false }));
     }
 
-    fn renew(
+    fn run_or_restore(
         &self,
         step: &dyn Step,
         inputs: &Inputs,
         reason: &str,
         context: &Context,
-    ) -> Result<Conclusion> {
+    ) -> Result<StepStatus> {
         if !self.audit.is_active()
             && let Some(outcome) = step.restore(context).transpose()
         {
             self.observer.step_restored(step, reason);
-            return record(step, inputs, outcome, Conclusion::Restored);
+            return record(step, inputs, outcome, StepStatus::Restored);
         }
         self.observer.step_started(step, reason);
-        record(step, inputs, step.run(context), Conclusion::Ran)
+        record(step, inputs, step.run(context), StepStatus::Ran)
     }
 }
 
@@ -131,8 +130,8 @@ fn record(
     step: &dyn Step,
     inputs: &Inputs,
     outcome: Result<Outcome>,
-    conclude: fn(Arc<Entry>) -> Conclusion,
-) -> Result<Conclusion> {
+    status: fn(Arc<Entry>) -> StepStatus,
+) -> Result<StepStatus> {
     let ledger = step.ledger();
     let settled = inputs.files_are_untouched()?;
     // A file that vanished under the step explains its failure.
@@ -147,5 +146,5 @@ fn record(
     let Outcome { diagnostics, data, .. } = outcome;
     let entry = Entry { inputs: inputs.record(), outputs, diagnostics, data, succeeded };
     let entry = ledger.record(step.kind(), step.subject(), entry)?;
-    Ok(if settled { conclude(entry) } else { Conclusion::Superseded(entry) })
+    Ok(if settled { status(entry) } else { StepStatus::Superseded(entry) })
 }

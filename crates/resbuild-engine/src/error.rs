@@ -6,6 +6,8 @@ use camino::Utf8Path;
 
 use crate::{Diagnostic, Location};
 
+const CANCELLED: &str = "cancelled";
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why the work could not be done at all: the place, the cause and the cure.
@@ -15,6 +17,15 @@ pub struct Error(Box<Diagnostic>);
 impl Error {
     pub fn new(message: impl Into<String>) -> Self {
         Diagnostic::error(message).into()
+    }
+
+    /// The work was cancelled, or a newer edit superseded it.
+    pub fn cancelled() -> Self {
+        Diagnostic::error("the build was interrupted").with_code(CANCELLED).into()
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.code.as_deref() == Some(CANCELLED)
     }
 
     /// `action` completes "cannot ...", as in "read" or "create the folder".

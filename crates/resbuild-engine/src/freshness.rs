@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Context, Entry, Inputs, Result, Step, Verdict};
+use crate::{Context, Entry, Inputs, Recheck, Result, Step};
 
 pub(crate) enum Freshness {
     Fresh(Arc<Entry>),
@@ -29,9 +29,9 @@ pub(crate) fn check(step: &dyn Step, inputs: &Inputs, context: &Context) -> Resu
         return Ok(Freshness::Stale(format!("its output {} {fault}", output.path)));
     }
     Ok(match step.recheck(&entry, context)? {
-        Verdict::Fresh => Freshness::Fresh(entry),
-        Verdict::Stale(reason) => Freshness::Stale(reason),
-        Verdict::Refreshed(data) => {
+        Recheck::Fresh => Freshness::Fresh(entry),
+        Recheck::Stale(reason) => Freshness::Stale(reason),
+        Recheck::Refreshed(data) => {
             let entry = Entry { data, ..Entry::clone(&entry) };
             Freshness::Fresh(ledger.record(step.kind(), step.subject(), entry)?)
         }

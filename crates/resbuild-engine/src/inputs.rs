@@ -53,6 +53,12 @@ impl<'a> Inputs<'a> {
         self.value(name, state.map(|state| state.digest).unwrap_or_default())
     }
 
+    /// Goes first, as new code explains every other difference.
+    pub(crate) fn of_code(mut self, version: &str) -> Self {
+        self.named.insert(0, ("resbuild".into(), Digest::of(version)));
+        self
+    }
+
     pub(crate) fn record(&self) -> Vec<RecordedInput> {
         self.named.iter().map(record).collect()
     }

@@ -33,5 +33,5 @@ pub use lock::FileLock;
 pub use pass::Pass;
 pub use plan::{Plan, StepId};
 pub use process::{Finished, Processes};
-pub use step::{Conclusion, Context, Outcome, Report, Step, Verdict, encode};
+pub use step::{Context, Outcome, Recheck, Report, Step, StepStatus, encode};
 pub use trace::Trace;

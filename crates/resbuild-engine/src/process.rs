@@ -2,8 +2,8 @@
 
 use std::io::{self, Read, Write as _};
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::{Arc, Once};
-use std::thread::{self, ThreadId};
+use std::sync::{Arc, OnceLock};
+use std::thread::{self, JoinHandle, ThreadId};
 use std::time::{Duration, Instant};
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -34,18 +34,22 @@ impl Finished {
 
 /// The running children. Clones share them, so another thread can cancel.
 #[derive(Clone, Default)]
-pub struct Processes(Arc<Shared>);
-
-struct Shared {
-    state: Mutex<State>,
-    deadline_added: Condvar,
-    watchdog: Once,
+pub struct Processes {
+    shared: Arc<Shared>,
+    /// Started with the first child, and stopped with the last clone.
+    watchdog: Arc<OnceLock<Watchdog>>,
 }
 
-impl Default for Shared {
-    fn default() -> Self {
-        Self { state: Mutex::default(), deadline_added: Condvar::new(), watchdog: Once::new() }
-    }
+#[derive(Default)]
+struct Shared {
+    state: Mutex<State>,
+    wake_watchdog: Condvar,
+}
+
+/// The thread that kills children at their deadlines.
+struct Watchdog {
+    shared: Arc<Shared>,
+    thread: Option<JoinHandle<()>>,
 }
 
 #[derive(Default)]
@@ -55,22 +59,23 @@ struct State {
     /// The file that each worker's step is about.
     subjects: FxHashMap<ThreadId, Utf8PathBuf>,
     /// When the watchdog next wakes by itself.
-    alarm: Option<Instant>,
-    pace: Pace,
+    next_deadline: Option<Instant>,
+    mode: Mode,
+    is_dropped: bool,
 }
 
 struct Running {
-    starter: ThreadId,
+    spawning_thread: ThreadId,
     deadline: Option<Instant>,
     is_overdue: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Pace {
+enum Mode {
     #[default]
     Normal,
     /// Running steps may finish, but no other starts.
-    WindingDown,
+    Superseded,
     Cancelled,
 }
 
@@ -107,77 +112,74 @@ impl Processes {
         os::isolate(command);
         let mut child = command.spawn().map_err(failure)?;
         let pid = child.id();
-        self.enrol(pid, limit.and_then(|limit| Instant::now().checked_add(limit)));
-        let output = converse(&mut child, input);
-        let mut state = self.0.state.lock();
+        self.register(pid, limit.and_then(|limit| Instant::now().checked_add(limit)));
+        let output = communicate(&mut child, input);
+        let mut state = self.shared.state.lock();
         let is_overdue = state.running.remove(&pid).is_some_and(|child| child.is_overdue);
-        if state.pace == Pace::Cancelled {
-            return Err(interrupted());
+        if state.mode == Mode::Cancelled {
+            return Err(Error::cancelled());
         }
         let (status, stdout, stderr) = output.map_err(failure)?;
         Ok(Finished { status, stdout, stderr, exceeded: limit.filter(|_| is_overdue) })
     }
 
-    /// Kills every child, now and from now on, and so ends the running plan.
+    /// Kills every child, now and until [`Self::resume`], and so ends the running plan.
     pub fn cancel(&self) {
-        let mut state = self.0.state.lock();
-        state.pace = Pace::Cancelled;
+        let mut state = self.shared.state.lock();
+        state.mode = Mode::Cancelled;
         state.running.keys().copied().for_each(os::kill_tree);
     }
 
     /// Ends the running plan early because `file` changed. Only the work on that file is surely
     /// wasted, so only that is killed.
     pub fn supersede(&self, file: &Utf8Path) {
-        let mut state = self.0.state.lock();
-        state.pace = state.pace.max(Pace::WindingDown);
+        let mut state = self.shared.state.lock();
+        state.mode = state.mode.max(Mode::Superseded);
         for (pid, child) in &state.running {
-            if state.subjects.get(&child.starter).is_some_and(|subject| subject == file) {
+            if state.subjects.get(&child.spawning_thread).is_some_and(|subject| subject == file) {
                 os::kill_tree(*pid);
             }
         }
     }
 
-    /// Lets plans run again after [`Self::supersede`].
+    /// Lets plans run again after [`Self::cancel`] or [`Self::supersede`].
     pub fn resume(&self) {
-        let mut state = self.0.state.lock();
-        if state.pace == Pace::WindingDown {
-            state.pace = Pace::Normal;
-        }
+        self.shared.state.lock().mode = Mode::Normal;
     }
 
     /// Whether the work was cancelled or superseded, so that its result is not to be trusted.
     pub fn is_cancelled(&self) -> bool {
-        self.0.state.lock().pace != Pace::Normal
+        self.shared.state.lock().mode != Mode::Normal
     }
 
     pub fn ensure_not_cancelled(&self) -> Result<()> {
-        if self.is_cancelled() { Err(interrupted()) } else { Ok(()) }
+        if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
     }
 
     /// Notes that the children which this thread starts next work on `subject`.
     pub(crate) fn work_on(&self, subject: Utf8PathBuf) {
-        self.0.state.lock().subjects.insert(thread::current().id(), subject);
+        self.shared.state.lock().subjects.insert(thread::current().id(), subject);
     }
 
-    fn enrol(&self, pid: u32, deadline: Option<Instant>) {
-        self.0.watchdog.call_once(|| {
-            let shared = Arc::clone(&self.0);
-            thread::spawn(move || shared.enforce_deadlines());
-        });
-        let mut state = self.0.state.lock();
-        let starter = thread::current().id();
-        state.running.insert(pid, Running { starter, deadline, is_overdue: false });
-        if state.pace == Pace::Cancelled {
+    fn register(&self, pid: u32, deadline: Option<Instant>) {
+        self.watchdog.get_or_init(|| Watchdog::start(&self.shared));
+        let mut state = self.shared.state.lock();
+        let spawning_thread = thread::current().id();
+        state.running.insert(pid, Running { spawning_thread, deadline, is_overdue: false });
+        if state.mode == Mode::Cancelled {
             os::kill_tree(pid);
         }
-        if state.alarm.is_none_or(|alarm| deadline.is_some_and(|deadline| deadline < alarm)) {
-            self.0.deadline_added.notify_one();
+        if state
+            .next_deadline
+            .is_none_or(|next_deadline| deadline.is_some_and(|deadline| deadline < next_deadline))
+        {
+            self.shared.wake_watchdog.notify_one();
         }
     }
 }
 
 /// Gives a child its input, and waits for its status and its two outputs.
-fn converse(child: &mut Child, input: &[u8]) -> io::Result<(ExitStatus, Vec<u8>, Vec<u8>)> {
+fn communicate(child: &mut Child, input: &[u8]) -> io::Result<(ExitStatus, Vec<u8>, Vec<u8>)> {
     let pid = child.id();
     let (stdout, stderr) = thread::scope(|scope| {
         if let Some(mut pipe) = child.stdin.take() {
@@ -203,14 +205,26 @@ fn drain(pipe: Option<impl Read>, pid: u32) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn interrupted() -> Error {
-    Error::new("the build was interrupted")
+impl Watchdog {
+    fn start(shared: &Arc<Shared>) -> Self {
+        let watched = Arc::clone(shared);
+        let thread = Some(thread::spawn(move || watched.enforce_deadlines()));
+        Self { shared: Arc::clone(shared), thread }
+    }
+}
+
+impl Drop for Watchdog {
+    fn drop(&mut self) {
+        self.shared.state.lock().is_dropped = true;
+        self.shared.wake_watchdog.notify_one();
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
 }
 
 impl Shared {
     fn enforce_deadlines(&self) {
         let mut state = self.state.lock();
-        loop {
+        while !state.is_dropped {
             let now = Instant::now();
             for (&pid, child) in &mut state.running {
                 if child.deadline.take_if(|deadline| *deadline <= now).is_some() {
@@ -218,10 +232,12 @@ impl Shared {
                     os::kill_tree(pid);
                 }
             }
-            state.alarm = state.running.values().filter_map(|child| child.deadline).min();
-            match state.alarm {
-                Some(alarm) => drop(self.deadline_added.wait_until(&mut state, alarm)),
-                None => self.deadline_added.wait(&mut state),
+            state.next_deadline = state.running.values().filter_map(|child| child.deadline).min();
+            match state.next_deadline {
+                Some(next_deadline) => {
+                    drop(self.wake_watchdog.wait_until(&mut state, next_deadline))
+                }
+                None => self.wake_watchdog.wait(&mut state),
             }
         }
     }

@@ -15,6 +15,9 @@ pub trait Step: Sync {
     /// One word for the kind of work, such as "compile". No two plugins may share one.
     fn kind(&self) -> &'static str;
 
+    /// Changes whenever the step's code does, so that no other version's record is believed.
+    fn code_version(&self) -> &str;
+
     /// What it works on, relative to the ledger's root. With the kind, this identifies the step.
     fn subject(&self) -> &Utf8Path;
 
@@ -28,8 +31,8 @@ pub trait Step: Sync {
 
     /// Checks what the last run was only then found to depend on, as kept in its data. Asked
     /// when the inputs and outputs are as recorded.
-    fn recheck(&self, _previous: &Entry, _context: &Context<'_>) -> Result<Verdict> {
-        Ok(Verdict::Fresh)
+    fn recheck(&self, _previous: &Entry, _context: &Context<'_>) -> Result<Recheck> {
+        Ok(Recheck::Fresh)
     }
 
     /// Whether only this step reads `output`, and compares it with its recorded digest when it does.
@@ -56,7 +59,7 @@ pub trait Step: Sync {
     fn run(&self, context: &Context<'_>) -> Result<Outcome>;
 }
 
-pub enum Verdict {
+pub enum Recheck {
     Fresh,
     /// Fresh, with new data to record so that the next check is quicker.
     Refreshed(Vec<u8>),
@@ -82,7 +85,7 @@ impl Outcome {
     }
 }
 
-impl Verdict {
+impl Recheck {
     pub fn refreshed(data: &impl Serialize) -> Self {
         Self::Refreshed(encode(data))
     }
@@ -95,7 +98,7 @@ pub fn encode(value: &impl Serialize) -> Vec<u8> {
 
 /// How a step ended.
 #[derive(Clone, Debug)]
-pub enum Conclusion {
+pub enum StepStatus {
     Fresh(Arc<Entry>),
     Ran(Arc<Entry>),
     /// A cache saved it from running.
@@ -106,7 +109,7 @@ pub enum Conclusion {
     Blocked,
 }
 
-impl Conclusion {
+impl StepStatus {
     /// The record of a step that is done and succeeded.
     pub fn success(&self) -> Option<&Arc<Entry>> {
         match self {
@@ -139,7 +142,7 @@ impl Conclusion {
 /// What a step may use while the plan runs.
 pub struct Context<'a> {
     pub(crate) plan: &'a Plan<'a>,
-    pub(crate) conclusions: &'a [OnceLock<Conclusion>],
+    pub(crate) statuses: &'a [OnceLock<StepStatus>],
     pub(crate) observer: &'a dyn Observer,
     pub processes: &'a Processes,
 }
@@ -154,7 +157,7 @@ impl Context<'_> {
 
     /// The [keys](Step::key) of the steps that have not ended yet.
     pub fn keys(&self) -> Vec<Digest> {
-        let steps = self.plan.graph.node_weights().zip(self.conclusions);
+        let steps = self.plan.graph.node_weights().zip(self.statuses);
         steps
             .filter(|(_, end)| end.get().is_none())
             .filter_map(|(step, _)| (*step)?.key())
@@ -163,36 +166,36 @@ impl Context<'_> {
 
     /// The record of another step of the plan, if it has succeeded by now.
     pub fn success(&self, step: StepId) -> Option<&Arc<Entry>> {
-        self.conclusions[step.index()].get()?.success()
+        self.statuses[step.index()].get()?.success()
     }
 }
 
-/// The conclusions of a plan's steps, in the order they were added.
-pub struct Report(pub(crate) Vec<Conclusion>);
+/// The statuses of a plan's steps, in the order they were added.
+pub struct Report(pub(crate) Vec<StepStatus>);
 
 impl Report {
-    pub fn iter(&self) -> impl Iterator<Item = &Conclusion> {
+    pub fn iter(&self) -> impl Iterator<Item = &StepStatus> {
         self.0.iter()
     }
 
     pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.iter().flat_map(Conclusion::diagnostics)
+        self.iter().flat_map(StepStatus::diagnostics)
     }
 
     pub fn anything_ran(&self) -> bool {
-        self.iter().any(|it| !matches!(it, Conclusion::Fresh(_) | Conclusion::Blocked))
+        self.iter().any(|it| !matches!(it, StepStatus::Fresh(_) | StepStatus::Blocked))
     }
 
     /// Whether a file changed under a step, so that the plan has to be made and run again.
     pub fn is_superseded(&self) -> bool {
-        self.iter().any(|conclusion| matches!(conclusion, Conclusion::Superseded(_)))
+        self.iter().any(|status| matches!(status, StepStatus::Superseded(_)))
     }
 }
 
 impl std::ops::Index<StepId> for Report {
-    type Output = Conclusion;
+    type Output = StepStatus;
 
-    fn index(&self, step: StepId) -> &Conclusion {
+    fn index(&self, step: StepId) -> &StepStatus {
         &self.0[step.index()]
     }
 }

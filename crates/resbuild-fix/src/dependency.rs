@@ -5,13 +5,14 @@ use std::ops::Range;
 use jsonc_parser::tokens::Token;
 use jsonc_parser::{Scanner, ScannerOptions};
 use resbuild_engine::Position;
+use resbuild_syntax::LineIndex;
 
 /// The bytes of `text` to replace and what to put there, so that the string at `entry` is gone and
 /// the rest is still JSON. `None` if no string starts there.
 pub fn removal(text: &str, entry: Position) -> Option<(Range<usize>, String)> {
     // Positions are counted after a byte-order mark.
     let json = text.trim_start_matches('\u{feff}');
-    let (tokens, start) = (tokens(json)?, entry.offset_in(json));
+    let (tokens, start) = (tokens(json)?, LineIndex::new(json).offset(entry));
     let is_entry = |(token, bytes): &(Token, Range<usize>)| {
         matches!(token, Token::String(_)) && bytes.start == start
     };

@@ -8,6 +8,7 @@ use resbuild_analysis::{
 };
 use resbuild_engine::{Position, Result, files};
 use resbuild_project::Project;
+use resbuild_syntax::LineIndex;
 use rustc_hash::FxHashMap;
 
 use crate::verify::Layout;
@@ -174,7 +175,7 @@ impl Texts {
         Ok(Splice {
             file: file.into(),
             is_cut: false,
-            bytes: start.offset_in(&original)..end.offset_in(&original),
+            bytes: LineIndex::new(&original).bytes(resbuild_engine::Range { start, end }),
             original,
             text,
         })

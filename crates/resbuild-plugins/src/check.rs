@@ -1,7 +1,7 @@
 //! The step of a plugin that looks at the compiled modules and returns diagnostics.
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_compile::{CompiledModule, Workshop};
+use resbuild_compile::{BuildContext, CompiledModule};
 use resbuild_engine::{Context, Diagnostic, Digest, Inputs, Ledger, Outcome, Plan, Result, Step};
 use resbuild_project::{PluginKind, Project};
 use rustc_hash::FxHashSet;
@@ -13,11 +13,11 @@ use crate::protocol::{self, Module, Request};
 const KIND: &str = "check";
 
 /// Runs the checks for which something changed. Returns all that they now have to say.
-pub fn check(workshop: Workshop, modules: &[CompiledModule]) -> Result<Vec<Diagnostic>> {
-    let commands = PluginCommand::all(workshop, PluginKind::Check)?.into_iter();
-    let steps = commands.map(|command| CheckStep::new(command, workshop.project, modules));
+pub fn check(build_context: BuildContext, modules: &[CompiledModule]) -> Result<Vec<Diagnostic>> {
+    let commands = PluginCommand::all(build_context, PluginKind::Check)?.into_iter();
+    let steps = commands.map(|command| CheckStep::new(command, build_context.project, modules));
     let steps = steps.collect::<Result<Vec<_>>>()?;
-    let report = workshop.engine.run(&Plan::of(&steps))?;
+    let report = build_context.engine.run(&Plan::of(&steps))?;
     let memories = report.iter().filter_map(|it| it.success()?.data::<Memory>());
     Ok(report.diagnostics().cloned().chain(memories.flat_map(|it| it.diagnostics)).collect())
 }
@@ -100,6 +100,10 @@ impl Step for CheckStep<'_> {
 
     fn kind(&self) -> &'static str {
         KIND
+    }
+
+    fn code_version(&self) -> &str {
+        env!("SOURCE_FINGERPRINT")
     }
 
     fn subject(&self) -> &Utf8Path {

@@ -5,7 +5,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_compile::Workshop;
+use resbuild_compile::BuildContext;
 use resbuild_engine::{Context, Diagnostic, Digest, Finished, Ledger, Location, Result};
 use resbuild_project::{Plugin, PluginKind, resolve_tool, settings};
 
@@ -18,17 +18,17 @@ pub struct PluginCommand<'a> {
 }
 
 impl<'a> PluginCommand<'a> {
-    pub fn all(workshop: Workshop<'a>, kind: PluginKind) -> Result<Vec<Self>> {
-        let project = workshop.project;
+    pub fn all(build_context: BuildContext<'a>, kind: PluginKind) -> Result<Vec<Self>> {
+        let project = build_context.project;
         let plugins = project.plugins()?.into_iter().filter(|it| it.settings.kind == kind);
         let command = |plugin: Plugin<'a>| {
             let home = project.package_at(plugin.folder).map_or(&project.root, |it| &it.root);
             let folder = plugin.folder.strip_prefix(home).unwrap_or(plugin.folder);
             let own_limit = plugin.settings.timeout.map(|it| Duration::from_secs(it.get()));
             Self {
-                ledger: &workshop.ledgers[home],
+                ledger: &build_context.ledgers[home],
                 subject: folder.join(&plugin.settings.name),
-                limit: own_limit.unwrap_or(workshop.options.timeout),
+                limit: own_limit.unwrap_or(build_context.options.timeout),
                 plugin,
             }
         };

@@ -4,9 +4,9 @@
 //! resbuild never deletes them.
 
 use camino::Utf8Path;
-use resbuild_compile::Workshop;
+use resbuild_compile::BuildContext;
 use resbuild_engine::{
-    Context, Digest, Entry, Inputs, Ledger, Outcome, Plan, Report, Result, Step, StepId, Verdict,
+    Context, Digest, Entry, Inputs, Ledger, Outcome, Plan, Recheck, Report, Result, Step, StepId,
 };
 use resbuild_project::PluginKind;
 
@@ -14,14 +14,14 @@ use crate::command::PluginCommand;
 
 /// Runs those whose inputs changed, one after another, as each may read what the last wrote.
 /// If one ran, the project's sources must be listed again.
-pub fn generate(workshop: Workshop) -> Result<Report> {
-    let commands = PluginCommand::all(workshop, PluginKind::Generate)?;
+pub fn generate(build_context: BuildContext) -> Result<Report> {
+    let commands = PluginCommand::all(build_context, PluginKind::Generate)?;
     let steps: Vec<_> = commands.into_iter().map(GenerateStep).collect();
     let mut plan = Plan::of(&steps);
     for later in 1..steps.len() {
         plan.order(StepId::from_index(later - 1), StepId::from_index(later));
     }
-    workshop.engine.run(&plan)
+    build_context.engine.run(&plan)
 }
 
 /// Its data is the digest of its outputs.
@@ -42,6 +42,10 @@ impl Step for GenerateStep<'_> {
         "plugin"
     }
 
+    fn code_version(&self) -> &str {
+        env!("SOURCE_FINGERPRINT")
+    }
+
     fn subject(&self) -> &Utf8Path {
         &self.0.subject
     }
@@ -52,12 +56,12 @@ impl Step for GenerateStep<'_> {
         Ok(files.fold(command, |inputs, (path, digest)| inputs.value(path.into_string(), digest)))
     }
 
-    fn recheck(&self, previous: &Entry, _: &Context) -> Result<Verdict> {
+    fn recheck(&self, previous: &Entry, _: &Context) -> Result<Recheck> {
         let is_intact = previous.data() == Some(self.outputs_digest()?);
         Ok(if is_intact {
-            Verdict::Fresh
+            Recheck::Fresh
         } else {
-            Verdict::Stale("its outputs changed".to_owned())
+            Recheck::Stale("its outputs changed".to_owned())
         })
     }
 

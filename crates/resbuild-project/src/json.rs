@@ -4,7 +4,8 @@ use camino::{Utf8Path, Utf8PathBuf};
 use jsonc_parser::ast::Value;
 use jsonc_parser::common::Ranged as _;
 use jsonc_parser::{CollectOptions, ParseOptions};
-use resbuild_engine::{Digest, Error, Location, Position, Result};
+use resbuild_engine::{Digest, Error, Location, Result};
+use resbuild_syntax::LineIndex;
 use rustc_hash::FxHashSet;
 
 use crate::text::{self, MAX_DEPTH};
@@ -46,7 +47,7 @@ impl Document {
     fn parse(path: &Utf8Path, text: String) -> Result<Self> {
         let fault = |offset: usize, cause: &dyn std::fmt::Display| {
             Error::new(format!("this is not valid JSON: {cause}"))
-                .at(Location::point(path, Position::at_offset(&text, offset)))
+                .at(Location::point(path, LineIndex::new(&text).position(offset)))
                 .with_help("look for a missing or extra brace, bracket, comma or quote")
         };
         if let Some(offset) = too_deep(&text) {
@@ -233,7 +234,7 @@ impl<'a> Field<'a> {
     }
 
     pub fn location(self) -> Location {
-        let position = Position::at_offset(&self.document.text, self.node.offset);
+        let position = LineIndex::new(&self.document.text).position(self.node.offset);
         Location::point(&self.document.path, position)
     }
 

@@ -9,7 +9,8 @@ use std::collections::BTreeMap;
 use std::num::{NonZeroU64, NonZeroUsize};
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_engine::{Error, Location, Position, Result};
+use resbuild_engine::{Error, Location, Result};
+use resbuild_syntax::LineIndex;
 use serde::Deserialize;
 
 use crate::plugin::PluginSettings;
@@ -151,7 +152,7 @@ impl Settings {
         let fault = |error: toml::de::Error| {
             let offset = error.span().map_or(0, |span| span.start);
             Error::new(error.message().trim())
-                .at(Location::point(path, Position::at_offset(text, offset)))
+                .at(Location::point(path, LineIndex::new(text).position(offset)))
                 .with_help("correct this setting; docs/configuration.md lists them all")
         };
         // A newer format has keys that this release lacks, so its version is the better message.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_cache::Cache;
-use resbuild_compile::{Compilation, Options, Workshop, editor};
+use resbuild_compile::{BuildContext, Compilation, Options, editor};
 use resbuild_engine::{Diagnostic, Digest, Engine, Error, Ledgers, Result, Trace, files};
 use resbuild_project::settings::{FormatMode, Rebuild};
 use resbuild_project::{Project, STATE_FOLDER, Selection, Settings};
@@ -87,8 +87,12 @@ impl Session {
         }
     }
 
-    pub fn workshop<'a>(&'a self, project: &'a Project, options: &'a Options) -> Workshop<'a> {
-        Workshop {
+    pub fn build_context<'a>(
+        &'a self,
+        project: &'a Project,
+        options: &'a Options,
+    ) -> BuildContext<'a> {
+        BuildContext {
             project,
             ledgers: &self.ledgers,
             engine: &self.engine,
@@ -109,7 +113,7 @@ impl Session {
     pub fn turn(
         &mut self,
         arguments: &BuildArguments,
-        afterwards: impl FnOnce(Workshop, &Compilation, Novelty) -> Result<Exit>,
+        afterwards: impl FnOnce(BuildContext, &Compilation, Novelty) -> Result<Exit>,
     ) -> Result<Exit> {
         let (start, clock) = (SystemTime::now(), Instant::now());
         let last_result = self.last_result.take();
@@ -123,7 +127,7 @@ impl Session {
             self.report(&project, &compilation, novelty, start, clock.elapsed())?;
             let audited = self.finish_audit()?;
             let options = options(Some(arguments), &project.settings);
-            let later = afterwards(self.workshop(&project, &options), &compilation, novelty)?;
+            let later = afterwards(self.build_context(&project, &options), &compilation, novelty)?;
             Ok(Exit::of(&compilation.diagnostics).max(audited).max(later))
         });
         if let Err(error) = &exit {
@@ -185,7 +189,7 @@ impl Session {
                 self.cache.configure(crate::cache::config(&project.settings)?);
             }
             let options = options(Some(arguments), &project.settings);
-            let mut compilation = attempt(self.workshop(&project, &options))?;
+            let mut compilation = attempt(self.build_context(&project, &options))?;
             compiled_count += compilation.compiled_count;
             restored_count += compilation.restored_count;
             formatted_count += compilation.formatted_count;
@@ -223,23 +227,23 @@ pub fn recover_from_fix(project: &Project, terminal: &Terminal) -> Result<bool> 
 }
 
 /// One pass through the plugins: generators, the compiler, then checks.
-fn attempt(workshop: Workshop) -> Result<Compilation> {
+fn attempt(build_context: BuildContext) -> Result<Compilation> {
     for generate in [resbuild_plugins::generate, resbuild_compile::generate] {
-        let generated = generate(workshop)?;
+        let generated = generate(build_context)?;
         let diagnostics: Vec<_> = generated.diagnostics().cloned().collect();
         if generated.anything_ran() {
             let is_superseded = !diagnostics.iter().any(Diagnostic::is_error);
             return Ok(Compilation { diagnostics, is_superseded, ..Compilation::default() });
         }
     }
-    if workshop.project.problems.iter().any(Diagnostic::is_error) {
+    if build_context.project.problems.iter().any(Diagnostic::is_error) {
         return Ok(Compilation::default());
     }
-    let mut compilation = resbuild_compile::compile(workshop)?;
+    let mut compilation = resbuild_compile::compile(build_context)?;
     if compilation.succeeded() && !compilation.is_superseded {
         compilation
             .diagnostics
-            .append(&mut resbuild_plugins::check(workshop, &compilation.modules)?);
+            .append(&mut resbuild_plugins::check(build_context, &compilation.modules)?);
     }
     Ok(compilation)
 }

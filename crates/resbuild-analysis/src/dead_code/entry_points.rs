@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Diagnostic, Location};
+use resbuild_syntax::unquoted;
 use rustc_hash::FxHashMap;
 
 use super::facts::{Aspect, Node};
@@ -11,7 +12,7 @@ use super::link::Linker;
 use super::marks::{API, IMPORTED, REFERENCED, USED_WHOLE};
 use crate::input::{Input, ModuleId, PackageId, Pattern, Side};
 use crate::javascript::{self, Import, Reach, Target};
-use crate::names::{Definition, ItemPath, Space, Symbol, unquoted};
+use crate::names::{Definition, ItemPath, Space, Symbol};
 use crate::program::Program;
 use crate::reach::{Edge, Key, Marks};
 

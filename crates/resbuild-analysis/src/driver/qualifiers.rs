@@ -1,7 +1,7 @@
 //! The module names in a source's text. Some leave no trace in its typed tree, as the `Base` of
 //! `| ...Base.t` does, or one in a ppx's payload.
 
-use resbuild_artifact::tokens::{Token, Tokens};
+use resbuild_syntax::{Token, Tokens};
 
 use crate::names::name_key;
 use crate::reach::Key;

@@ -8,7 +8,7 @@ use resbuild_engine::{
 };
 use rustc_hash::FxHashSet;
 
-use super::{Host, store};
+use super::Host;
 use crate::input::Input;
 use crate::javascript::{self, Discovery, FileKind, Import};
 use crate::program::Script;
@@ -72,7 +72,7 @@ impl<'s> Found<'s> {
         let report = host.engine.run(&Plan::of(&self.scans))?;
         let subjects: FxHashSet<_> = self.scans.iter().map(Scan::subject).collect();
         host.ledger.retain(KIND, |subject| subjects.contains(subject))?;
-        let script = |(scan, conclusion): (&Scan, &resbuild_engine::Conclusion)| {
+        let script = |(scan, conclusion): (&Scan, &resbuild_engine::StepStatus)| {
             Some((host.ledger.root().join(&scan.subject), conclusion.success()?.data()?))
         };
         let mut imports: Vec<Script> =
@@ -98,14 +98,16 @@ impl Step for Scan<'_> {
         KIND
     }
 
+    fn code_version(&self) -> &str {
+        env!("SOURCE_FINGERPRINT")
+    }
+
     fn subject(&self) -> &Utf8Path {
         &self.subject
     }
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
-        Ok(Inputs::default()
-            .value("resbuild", Digest::of(store::FORMAT))
-            .value("its text", self.digest))
+        Ok(Inputs::default().value("its text", self.digest))
     }
 
     fn run(&self, _: &Context) -> Result<Outcome> {

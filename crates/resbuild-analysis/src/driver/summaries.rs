@@ -136,6 +136,10 @@ impl Step for Summarise<'_> {
         KIND
     }
 
+    fn code_version(&self) -> &str {
+        env!("SOURCE_FINGERPRINT")
+    }
+
     fn subject(&self) -> &Utf8Path {
         &self.subject
     }
@@ -147,9 +151,7 @@ impl Step for Summarise<'_> {
 
     /// A typed tree holds the digest of its source, so the source needs no entry of its own.
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
-        Ok(Inputs::default()
-            .value("resbuild", Digest::of(store::FORMAT))
-            .value("its typed tree", fingerprint(self.input, self.module)))
+        Ok(Inputs::default().value("its typed tree", fingerprint(self.input, self.module)))
     }
 
     fn restore(&self, _: &Context) -> Result<Option<Outcome>> {

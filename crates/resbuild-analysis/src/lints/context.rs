@@ -12,8 +12,8 @@ use crate::input::ModuleId;
 use crate::names::{Definition, Space};
 use crate::program::Program;
 use crate::reach::Key;
-use crate::source::range_of;
 use crate::summary::Unit;
+use resbuild_syntax::range_of;
 
 pub struct Context<'c, 'a> {
     pub program: &'c Program<'c>,

@@ -6,7 +6,6 @@ mod context;
 mod opens;
 mod rules;
 mod suppression;
-mod text;
 
 use rayon::prelude::*;
 use resbuild_artifact::tree::Span;

@@ -5,7 +5,7 @@ use resbuild_engine::Range;
 
 use super::context::Context;
 use crate::names::{Definition, Space};
-use crate::source::range_of;
+use resbuild_syntax::range_of;
 
 pub struct OpenUse<'a> {
     pub open: &'a Open<'a>,

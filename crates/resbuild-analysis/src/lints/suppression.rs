@@ -3,7 +3,7 @@
 use resbuild_engine::{Position, Range};
 
 use super::Rule;
-use crate::source::Source;
+use resbuild_syntax::Source;
 
 const MARKS: [&str; 2] = ["resbuild-ignore", "noinspection"];
 

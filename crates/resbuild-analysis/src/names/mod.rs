@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 pub use mentions::name_key;
 pub use resolve::{Definition, Resolver};
 pub use scope::{Scope, dynamic_import};
-pub use symbol::{ItemPath, Space, Symbol, unquoted};
+pub use symbol::{ItemPath, Space, Symbol};
 
 use crate::reach::Key;
 

@@ -2,15 +2,11 @@
 
 use std::fmt;
 
+use resbuild_syntax::unquoted;
 use serde::{Deserialize, Serialize};
 
 /// Not a dot, which operators and quoted identifiers may hold.
 pub(super) const SEPARATOR: char = '\u{1}';
-
-/// `GET` for `\"GET"`. Compiler 12 keeps the quotes in the name of such a value, and 11 does not.
-pub fn unquoted(name: &str) -> &str {
-    name.strip_prefix("\\\"").and_then(|it| it.strip_suffix('"')).unwrap_or(name)
-}
 
 /// A value and a type may share a name, and so may a module and an exception.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]

@@ -35,7 +35,7 @@ struct Problem {
 
 impl Problem {
     fn new(kind: Kind, span: Span, subject: &str, message: String) -> Problem {
-        let range = crate::source::range_of(span);
+        let range = resbuild_syntax::range_of(span);
         Problem { range, kind, subject: subject.to_owned(), message, stack: Vec::new() }
     }
 }

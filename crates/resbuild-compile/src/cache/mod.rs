@@ -12,11 +12,11 @@ use serde::Serialize;
 pub use places::Places;
 
 use crate::setup::{Setup, compiler_digest};
-use crate::{FORMAT, Workshop, flags};
+use crate::{BuildContext, FORMAT, flags};
 
 /// The place in the cache for the results of one step.
 pub struct Slot<'a> {
-    workshop: Workshop<'a>,
+    build_context: BuildContext<'a>,
     setup: &'a Setup<'a>,
     pub key: Digest,
 }
@@ -30,16 +30,16 @@ pub struct Unpacked {
 impl<'a> Slot<'a> {
     /// `inputs` is what the step is known to read, and must hold no absolute path.
     pub fn new<T: Serialize>(
-        workshop: Workshop<'a>,
+        build_context: BuildContext<'a>,
         setup: &'a Setup<'a>,
         kind: &str,
         inputs: impl FnOnce() -> Option<T>,
     ) -> Option<Self> {
-        if !workshop.cache.is_enabled() || setup.flags.has_unknown_effects() {
+        if !build_context.cache.is_enabled() || setup.flags.has_unknown_effects() {
             return None;
         }
         let common = (*FORMAT, kind, setup.compiler, &setup.package.name, setup.places.anchor());
-        Some(Self { workshop, setup, key: Digest::of_value(&(common, inputs()?)) })
+        Some(Self { build_context, setup, key: Digest::of_value(&(common, inputs()?)) })
     }
 
     pub fn find(
@@ -47,7 +47,7 @@ impl<'a> Slot<'a> {
         context: &Context,
         judge: impl FnMut(&Candidate) -> Result<Fit>,
     ) -> Result<Option<Candidate>> {
-        self.workshop.cache.find(self.key, context, judge)
+        self.build_context.cache.find(self.key, context, judge)
     }
 
     /// Restores a step whose key says all. Returns its messages.
@@ -96,8 +96,8 @@ impl<'a> Slot<'a> {
         outputs: &[Utf8PathBuf],
         diagnostics: &[Diagnostic],
     ) {
-        let Workshop { cache, engine, .. } = self.workshop;
-        let compiler = compiler_digest(self.workshop, &self.setup.package.profile.compiler);
+        let BuildContext { cache, engine, .. } = self.build_context;
+        let compiler = compiler_digest(self.build_context, &self.setup.package.profile.compiler);
         let is_same_compiler = compiler.is_ok_and(|now| now == self.setup.compiler);
         let Some(blobs) = self.pack(outputs, diagnostics).filter(|_| is_same_compiler) else {
             return;
@@ -127,7 +127,7 @@ impl<'a> Slot<'a> {
             !self.setup.places.is_ambiguous(&text) && !flags::may_set_unknown_effects(&text)
         };
         files::read(&package.root.join(source)).is_ok_and(is_plain)
-            && self.workshop.ledger(package).observe(source).is_ok_and(|now| now == state)
+            && self.build_context.ledger(package).observe(source).is_ok_and(|now| now == state)
     }
 
     fn pack(&self, outputs: &[Utf8PathBuf], diagnostics: &[Diagnostic]) -> Option<Vec<Vec<u8>>> {

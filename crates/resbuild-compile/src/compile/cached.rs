@@ -24,7 +24,7 @@ struct Condition<F> {
 impl CompileStep<'_> {
     pub(super) fn slot(&self) -> Option<Slot<'_>> {
         let Self { stage, setup, traits, .. } = *self;
-        Slot::new(stage.workshop, setup, COMPILE, || {
+        Slot::new(stage.build_context, setup, COMPILE, || {
             let source = &stage.sources[self.unit];
             let tree = match source.parse.as_ref().filter(|_| traits.from_ast) {
                 Some(parse) => Some(parse::portable_digest(parse.success()?)?),
@@ -95,7 +95,7 @@ impl CompileStep<'_> {
         if current.is_some() && current == facts.compiled_against {
             return Ok(Fit::Exact);
         }
-        let holds = self.stage.workshop.options.rebuild == Rebuild::Declarations
+        let holds = self.stage.build_context.options.rebuild == Rebuild::Declarations
             && facts.observation.first_change(self.stage, context, self.unit)?.is_none();
         Ok(if holds { Fit::Equivalent } else { Fit::Wrong })
     }

@@ -13,7 +13,7 @@ impl CompileStep<'_> {
     pub(super) fn run_hook(&self, context: &Context) -> Result<Option<Diagnostic>> {
         let hook = self.package.config.js_post_build.as_deref();
         let Some(hook) = hook.filter(|_| !self.traits.is_interface) else { return Ok(None) };
-        let (workshop, root) = (self.stage.workshop, &self.package.root);
+        let (build_context, root) = (self.stage.build_context, &self.package.root);
         let (hook, folder, files): (_, _, Vec<_>) = match self.package.generation() {
             Generation::V11 => (self.resolve(hook), root.join(layout::BUILD), self.last_output()),
             Generation::V12 => {
@@ -22,7 +22,8 @@ impl CompileStep<'_> {
         };
         for file in files {
             let mut command = os::shell(&format!("{hook} {}", os::quote(file.as_str())));
-            let finished = workshop.run(context, self.package, command.current_dir(&folder))?;
+            let finished =
+                build_context.run(context, self.package, command.current_dir(&folder))?;
             if !finished.status.success() {
                 let (tool, source) = (format!("js-post-build `{hook}`"), root.join(self.source));
                 let failure = bsc::failure(&tool, &finished, &finished.text(), &source);

@@ -23,12 +23,12 @@ impl CompileStep<'_> {
         input: &Utf8Path,
         traits: Traits,
     ) -> Result<Vec<Diagnostic>> {
-        let workshop = self.stage.workshop;
+        let build_context = self.stage.build_context;
         let output = self.artifact(if self.traits.is_interface { "cmi" } else { "cmj" });
         let mut arguments =
             self.setup.flags.compile(traits, self.module.folder(), TEMPORARY_ENDING);
         arguments.extend(flags::target(&layout::from_build_folder(&output), input));
-        let mut command = workshop.bsc(self.package, arguments);
+        let mut command = build_context.bsc(self.package, arguments);
         bsc::calm_collector(command.current_dir(root.join(layout::BUILD)), self.cost());
         // genType looks for other packages in this folder's `.sourcedirs.json`. A clean build on
         // 12 has not written that file yet.
@@ -38,7 +38,7 @@ impl CompileStep<'_> {
             Generation::V12 => &root.join(STATE_FOLDER),
         };
         command.env("BSB_PROJECT_ROOT", head);
-        let finished = workshop.run(context, self.package, &mut command)?;
+        let finished = build_context.run(context, self.package, &mut command)?;
         let mut diagnostics = bsc::diagnose(&finished, &self.package.root.join(self.source));
         diagnostics.retain(|diagnostic| self.package.developed || diagnostic.is_error());
         diagnostics.iter_mut().for_each(|diagnostic| self.name_own_interface(diagnostic));

@@ -13,8 +13,8 @@ mod stand_in;
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::{Uses, ast};
 use resbuild_engine::{
-    Context, Diagnostic, Digest, Entry, Error, Hasher, Inputs, Ledger, Location, Outcome, Result,
-    Step, Verdict, files,
+    Context, Diagnostic, Digest, Entry, Error, Hasher, Inputs, Ledger, Location, Outcome, Recheck,
+    Result, Step, files,
 };
 use resbuild_project::settings::Rebuild;
 use resbuild_project::{Module, Package, STATE_FOLDER};
@@ -231,11 +231,15 @@ impl<'a> CompileStep<'a> {
 
 impl Step for CompileStep<'_> {
     fn ledger(&self) -> &Ledger {
-        self.stage.workshop.ledger(self.package)
+        self.stage.build_context.ledger(self.package)
     }
 
     fn kind(&self) -> &'static str {
         COMPILE
+    }
+
+    fn code_version(&self) -> &str {
+        env!("SOURCE_FINGERPRINT")
     }
 
     fn subject(&self) -> &Utf8Path {
@@ -251,7 +255,6 @@ impl Step for CompileStep<'_> {
         let source = &stage.sources[unit];
         let flags = setup.compile_flags[usize::from(traits.dev)];
         let mut inputs = Inputs::default()
-            .value("resbuild", *crate::FORMAT)
             .observed_file("the source", self.ledger(), self.source, source.state)
             .value("the compiler", setup.compiler)
             .value("the package's location", setup.location);
@@ -274,20 +277,20 @@ impl Step for CompileStep<'_> {
         Ok(inputs)
     }
 
-    fn recheck(&self, previous: &Entry, context: &Context) -> Result<Verdict> {
-        let damaged = || Ok(Verdict::Stale("its record is damaged".to_owned()));
+    fn recheck(&self, previous: &Entry, context: &Context) -> Result<Recheck> {
+        let damaged = || Ok(Recheck::Stale("its record is damaged".to_owned()));
         let Some(record) = previous.data::<Record>() else { return damaged() };
         let current = self.versions(context, &record.loaded, &record.missing);
-        let by_module = self.stage.workshop.options.rebuild == Rebuild::Modules;
+        let by_module = self.stage.build_context.options.rebuild == Rebuild::Modules;
         let known = if by_module { record.compiled_against } else { record.checked_against };
         if current.is_some() && current == known {
-            return Ok(Verdict::Fresh);
+            return Ok(Recheck::Fresh);
         }
         let Some(observation) = self.read_observation(previous) else { return damaged() };
         Ok(match observation.first_change(self.stage, context, self.unit)? {
-            Some(change) => Verdict::Stale(change),
-            None if by_module => Verdict::Stale("a module that it loaded changed".to_owned()),
-            None => Verdict::refreshed(&Record { checked_against: current, ..record }),
+            Some(change) => Recheck::Stale(change),
+            None if by_module => Recheck::Stale("a module that it loaded changed".to_owned()),
+            None => Recheck::refreshed(&Record { checked_against: current, ..record }),
         })
     }
 

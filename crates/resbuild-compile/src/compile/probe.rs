@@ -19,8 +19,8 @@ impl CompileStep<'_> {
         let traits = Traits { gentype: false, ..self.traits };
         let mut arguments = self.setup.flags.probe(traits, self.module.folder(), &folder);
         arguments.extend(flags::target(&output, &self.input_path()));
-        let workshop = self.stage.workshop;
-        let mut command = workshop.bsc(self.package, arguments);
-        Ok(!workshop.run(context, self.package, &mut command)?.status.success())
+        let build_context = self.stage.build_context;
+        let mut command = build_context.bsc(self.package, arguments);
+        Ok(!build_context.run(context, self.package, &mut command)?.status.success())
     }
 }

@@ -9,7 +9,7 @@ use crate::graph::{Graph, Sources};
 use crate::program::{ModuleId, Program};
 use crate::setup::Setup;
 use crate::stage::Stage;
-use crate::{COMPILE, Workshop};
+use crate::{BuildContext, COMPILE};
 
 /// What makes one file compile again if it changes. Paths are absolute.
 #[derive(Serialize)]
@@ -24,11 +24,11 @@ pub struct RecordedInputs {
 }
 
 /// One for each source that has compiled.
-pub fn recorded_inputs(workshop: Workshop) -> Result<Vec<RecordedInputs>> {
-    let (program, setups) = (&Program::new(workshop.project), &Setup::all(workshop)?);
-    let mut sources = Sources::read(workshop, program, setups)?;
+pub fn recorded_inputs(build_context: BuildContext) -> Result<Vec<RecordedInputs>> {
+    let (program, setups) = (&Program::new(build_context.project), &Setup::all(build_context)?);
+    let mut sources = Sources::read(build_context, program, setups)?;
     let graph = Graph::build(program, &mut sources)?;
-    let stage = Stage::new(workshop, program, &sources, &graph, &[]);
+    let stage = Stage::new(build_context, program, &sources, &graph, &[]);
     let steps = program.unit_ids().filter_map(|unit| CompileStep::new(&stage, unit));
     Ok(steps.filter_map(|step| step.recorded_inputs()).collect())
 }

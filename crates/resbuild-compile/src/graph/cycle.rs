@@ -3,7 +3,8 @@
 use camino::Utf8PathBuf;
 use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::NodeIndex;
-use resbuild_engine::{Diagnostic, Location, Position, Range};
+use resbuild_engine::{Diagnostic, Location, Range};
+use resbuild_syntax::LineIndex;
 
 use super::Graph;
 use crate::program::{Program, UnitId};
@@ -45,6 +46,6 @@ fn describe(program: &Program, path: &[UnitId]) -> Diagnostic {
 fn mention_of(file: &Utf8PathBuf, module: &str) -> Option<Range> {
     let text = std::fs::read_to_string(file).ok()?;
     let offset = scan::first_use(&text, module)?;
-    let position = |offset| Position::at_offset(&text, offset);
+    let position = |offset| LineIndex::new(&text).position(offset);
     Some(Range { start: position(offset), end: position(offset + module.len()) })
 }

@@ -6,7 +6,7 @@ use resbuild_project::{Module, PackageId};
 use rustc_hash::FxHashSet;
 
 use super::{Sources, UnitUses};
-use crate::Workshop;
+use crate::BuildContext;
 use crate::program::{ModuleId, Program, UnitId};
 use crate::setup::Setup;
 
@@ -18,10 +18,10 @@ pub struct OutlinedModule<'a> {
 }
 
 /// Every module of the project, with those that its implementation or its interface names.
-pub fn outline(workshop: Workshop<'_>) -> Result<Vec<OutlinedModule<'_>>> {
-    let program = &Program::new(workshop.project);
-    let setups = &Setup::all(workshop)?;
-    let sources = Sources::read(workshop, program, setups)?;
+pub fn outline(build_context: BuildContext<'_>) -> Result<Vec<OutlinedModule<'_>>> {
+    let program = &Program::new(build_context.project);
+    let setups = &Setup::all(build_context)?;
+    let sources = Sources::read(build_context, program, setups)?;
     let ids: Vec<_> = program.module_ids().filter(|id| program[*id].source.is_some()).collect();
     let mut outline = Vec::with_capacity(ids.len());
     for (id, module) in ids.iter().filter_map(|&id| Some((id, program[id].source?))) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use resbuild_engine::{Conclusion, Entry, FileState, Plan, Result};
+use resbuild_engine::{Entry, FileState, Plan, Result, StepStatus};
 
 use super::{Graph, UnitUses};
 use crate::compile::Record;
@@ -10,13 +10,13 @@ use crate::parse::ParseStep;
 use crate::program::{ModuleId, Program, UnitId};
 use crate::scan::{ScanStep, Scanned};
 use crate::setup::Setup;
-use crate::{COMPILE, TOOL_FAILURE, Workshop, ppx};
+use crate::{BuildContext, COMPILE, TOOL_FAILURE, ppx};
 
 #[derive(Default)]
 pub struct Source {
     pub state: Option<FileState>,
     scan: Option<Arc<Entry>>,
-    pub parse: Option<Conclusion>,
+    pub parse: Option<StepStatus>,
     /// It is compiled from its parse tree. Other files are parsed only to learn about them.
     pub from_ast: bool,
     pub has_ppx: bool,
@@ -46,7 +46,7 @@ impl Source {
 
 /// One [`Source`] for each unit. That of a namespace's map is empty.
 pub struct Sources<'a> {
-    workshop: Workshop<'a>,
+    build_context: BuildContext<'a>,
     program: &'a Program<'a>,
     setups: &'a [Setup<'a>],
     all: Vec<Source>,
@@ -55,20 +55,27 @@ pub struct Sources<'a> {
 }
 
 impl<'a> Sources<'a> {
-    pub fn read(workshop: Workshop<'a>, program: &'a Program, setups: &'a [Setup]) -> Result<Self> {
+    pub fn read(
+        build_context: BuildContext<'a>,
+        program: &'a Program,
+        setups: &'a [Setup],
+    ) -> Result<Self> {
         let scan = |unit: UnitId| {
             let package = program.package_of(program[unit].module);
-            Some((unit, ScanStep::new(package, workshop.ledger(package), program[unit].source?)))
+            Some((
+                unit,
+                ScanStep::new(package, build_context.ledger(package), program[unit].source?),
+            ))
         };
         let (units, steps): (Vec<_>, Vec<_>) = program.unit_ids().filter_map(scan).unzip();
-        let report = workshop.engine.run(&Plan::of(&steps))?;
+        let report = build_context.engine.run(&Plan::of(&steps))?;
         let all = program.unit_ids().map(|_| Source::default()).collect();
         let mut sources =
-            Self { workshop, program, setups, all, is_superseded: report.is_superseded() };
+            Self { build_context, program, setups, all, is_superseded: report.is_superseded() };
         let mut to_parse = Vec::new();
-        for ((unit, step), conclusion) in units.into_iter().zip(&steps).zip(report.iter()) {
+        for ((unit, step), status) in units.into_iter().zip(&steps).zip(report.iter()) {
             sources.is_superseded |= step.state().is_none();
-            if sources.take_scan(unit, step.state(), conclusion) {
+            if sources.take_scan(unit, step.state(), status) {
                 to_parse.push(unit);
             }
         }
@@ -77,7 +84,7 @@ impl<'a> Sources<'a> {
     }
 
     /// Returns whether the file needs parsing.
-    fn take_scan(&mut self, unit: UnitId, state: Option<FileState>, scan: &Conclusion) -> bool {
+    fn take_scan(&mut self, unit: UnitId, state: Option<FileState>, scan: &StepStatus) -> bool {
         let (setup, module) = (self.setup(unit), self.program[unit].module);
         let scanned: Scanned = scan.success().and_then(|entry| entry.data()).unwrap_or_default();
         let has_ppx = ppx::for_file(setup.package, scanned.markers).next().is_some();
@@ -102,7 +109,7 @@ impl<'a> Sources<'a> {
     }
 
     fn remembered(&self, unit: UnitId, state: Option<FileState>) -> Vec<ModuleId> {
-        let (program, ledger) = (self.program, self.workshop.ledger(self.setup(unit).package));
+        let (program, ledger) = (self.program, self.build_context.ledger(self.setup(unit).package));
         let compiled = program[unit].source.and_then(|source| ledger.entry(COMPILE, source));
         let names = compiled.into_iter().flat_map(|entry| Record::unscanned(&entry, state));
         names.filter_map(|name| program.find_compiled(program[unit].module, &name)).collect()
@@ -118,7 +125,7 @@ impl<'a> Sources<'a> {
 
     /// Asks the compiler's parser what the units that failed mention, in case the scan missed a
     /// module and so is to blame. Returns whether one of them has to wait for more than it did.
-    pub fn check_scans(&mut self, graph: &Graph, ends: &[Conclusion]) -> Result<bool> {
+    pub fn check_scans(&mut self, graph: &Graph, ends: &[StepStatus]) -> Result<bool> {
         let (program, mut has_learned) = (self.program, false);
         let is_suspect = |unit: &UnitId| self[*unit].parse.is_none() && blames_code(&ends[unit.0]);
         let suspects: Vec<_> = program.unit_ids().filter(is_suspect).collect();
@@ -127,7 +134,7 @@ impl<'a> Sources<'a> {
             let ancestors = graph.needed_by([unit].into_iter());
             let was_complete = |module: ModuleId| {
                 let last = program[module].implementation;
-                ancestors[last.0] || matches!(ends[last.0], Conclusion::Fresh(_))
+                ancestors[last.0] || matches!(ends[last.0], StepStatus::Fresh(_))
             };
             let mut missed = UnitUses::of(program, self, unit).known;
             missed.retain(|module| match program[*module].source {
@@ -144,7 +151,7 @@ impl<'a> Sources<'a> {
         let step = |&unit: &UnitId| {
             let source = Some(&self[unit]).filter(|source| source.parse.is_none())?;
             let step = ParseStep {
-                workshop: self.workshop,
+                build_context: self.build_context,
                 setup: self.setup(unit),
                 source: self.program[unit].source?,
                 state: source.state,
@@ -156,10 +163,10 @@ impl<'a> Sources<'a> {
         if steps.is_empty() {
             return Ok(false);
         }
-        let report = self.workshop.engine.run(&Plan::of(&steps))?;
+        let report = self.build_context.engine.run(&Plan::of(&steps))?;
         self.is_superseded |= report.is_superseded();
-        for (unit, conclusion) in units.into_iter().zip(report.iter()) {
-            self.all[unit.0].parse = Some(conclusion.clone());
+        for (unit, status) in units.into_iter().zip(report.iter()) {
+            self.all[unit.0].parse = Some(status.clone());
         }
         Ok(true)
     }
@@ -190,7 +197,7 @@ impl<'a> Sources<'a> {
     }
 }
 
-fn blames_code(end: &Conclusion) -> bool {
+fn blames_code(end: &StepStatus) -> bool {
     end.diagnostics().iter().any(|it| it.is_error() && it.code.as_deref() != Some(TOOL_FAILURE))
 }
 

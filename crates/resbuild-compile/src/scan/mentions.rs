@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use resbuild_artifact::tokens::{Token, Tokens};
+use resbuild_syntax::{Token, Tokens};
 
 #[derive(Default)]
 pub struct Mentions<'a> {

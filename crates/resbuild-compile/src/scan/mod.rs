@@ -76,6 +76,10 @@ impl Step for ScanStep<'_> {
         KIND
     }
 
+    fn code_version(&self) -> &str {
+        env!("SOURCE_FINGERPRINT")
+    }
+
     fn subject(&self) -> &Utf8Path {
         self.source
     }
@@ -84,7 +88,6 @@ impl Step for ScanStep<'_> {
         let state = self.ledger.observe(self.source)?;
         let state = *self.state.get_or_init(|| state);
         Ok(Inputs::default()
-            .value("resbuild", *crate::FORMAT)
             .observed_file("the source", self.ledger, self.source, state)
             .value("the namespace", self.namespace().map(Digest::of).unwrap_or_default()))
     }

@@ -26,7 +26,7 @@ use journal::{Change, Journal};
 pub struct Ledger {
     root: Root,
     state_folder: Utf8PathBuf,
-    book: RwLock<Book>,
+    records: RwLock<Records>,
     hashes: Hashes,
     journal: Mutex<Journal>,
     /// The kind and subject of each step that has run since the ledger was locked.
@@ -51,7 +51,7 @@ impl Root {
 }
 
 #[derive(Default)]
-struct Book {
+struct Records {
     /// By kind, then subject.
     entries: FxHashMap<Box<str>, FxHashMap<Box<str>, Arc<Entry>>>,
     /// Files that a step once wrote and no longer does.
@@ -61,18 +61,18 @@ struct Book {
 impl Ledger {
     fn load(root: Utf8PathBuf, state_folder: Utf8PathBuf) -> Result<Self> {
         let (journal, frames) = Journal::load(state_folder.join("ledger"))?;
-        let (mut book, mut hashes) = (Book::default(), Hashes::default());
+        let (mut records, mut hashes) = (Records::default(), Hashes::default());
         let is_hash = |change: &&Change| matches!(change, Change::Hashed(..));
         hashes.reserve(frames.iter().flatten().filter(is_hash).count());
         for change in frames.into_iter().flatten() {
             match change {
                 Change::Hashed(path, state) => hashes.restore(path, state),
-                change => book.apply(change),
+                change => records.apply(change),
             }
         }
-        let (book, journal) = (RwLock::new(book), Mutex::new(journal));
+        let (records, journal) = (RwLock::new(records), Mutex::new(journal));
         let (root, (recorded, children)) = (Root { path: root, folder: None }, Default::default());
-        Ok(Self { root, state_folder, book, hashes, journal, recorded, children })
+        Ok(Self { root, state_folder, records, hashes, journal, recorded, children })
     }
 
     pub fn root(&self) -> &Utf8Path {
@@ -108,54 +108,54 @@ impl Ledger {
     }
 
     pub fn entry(&self, kind: &str, subject: &Utf8Path) -> Option<Arc<Entry>> {
-        self.book.read().entries.get(kind)?.get(subject.as_str()).cloned()
+        self.records.read().entries.get(kind)?.get(subject.as_str()).cloned()
     }
 
     /// Whether a step wrote `path`. This looks at every entry.
     pub fn owns(&self, path: &Utf8Path) -> bool {
-        let book = self.book.read();
-        book.orphans.contains_key(path) || book.outputs().any(|output| output.path == path)
+        let records = self.records.read();
+        records.orphans.contains_key(path) || records.outputs().any(|output| output.path == path)
     }
 
     /// Forgets the steps of `kind` that `keep` rejects. Their outputs await [`Self::sweep`].
     pub fn retain(&self, kind: &str, keep: impl Fn(&Utf8Path) -> bool) -> Result<()> {
-        let book = self.book.read();
-        let subjects = book.entries.get(kind).into_iter().flat_map(FxHashMap::keys);
+        let records = self.records.read();
+        let subjects = records.entries.get(kind).into_iter().flat_map(FxHashMap::keys);
         let changes = subjects
             .filter(|subject| !keep(Utf8Path::new(subject)))
             .map(|subject| Change::Forget { kind: kind.into(), subject: subject.clone() })
             .collect();
-        drop(book);
+        drop(records);
         self.commit(changes)
     }
 
     /// Like [`Self::retain`], but the outputs stay, and are the user's from now on.
     pub fn release(&self, kind: &str, keep: impl Fn(&Utf8Path) -> bool) -> Result<()> {
-        let book = self.book.read();
-        let entries = book.entries.get(kind).into_iter().flatten();
+        let records = self.records.read();
+        let entries = records.entries.get(kind).into_iter().flatten();
         let outputs = entries.filter(|(subject, _)| !keep(Utf8Path::new(subject)));
         let outputs = outputs.flat_map(|(_, entry)| &entry.outputs);
         let released = outputs.map(|output| Change::Swept(output.path.clone())).collect();
-        drop(book);
+        drop(records);
         self.retain(kind, keep)?;
         self.commit(released)
     }
 
     /// The kinds of step that it holds.
     pub fn kinds(&self) -> Vec<Box<str>> {
-        self.book.read().entries.keys().cloned().collect()
+        self.records.read().entries.keys().cloned().collect()
     }
 
     /// Deletes the files that no step writes any more, and returns them. A file that
     /// somebody has changed since is theirs, and stays.
     pub fn sweep(&self) -> Result<Vec<Utf8PathBuf>> {
         let (mut removed, mut changes) = (Vec::new(), Vec::new());
-        let book = self.book.read();
-        if book.orphans.is_empty() {
+        let records = self.records.read();
+        if records.orphans.is_empty() {
             return Ok(removed);
         }
-        let owned: FxHashSet<&str> = book.outputs().map(|output| output.path.as_str()).collect();
-        for (path, digest) in &book.orphans {
+        let owned: FxHashSet<&str> = records.outputs().map(|output| output.path.as_str()).collect();
+        for (path, digest) in &records.orphans {
             if !owned.contains(path.as_str())
                 && self.observe(path)?.is_some_and(|state| state.digest == *digest)
                 && files::remove(&self.root().join(path))?
@@ -164,7 +164,7 @@ impl Ledger {
             }
             changes.push(Change::Swept(path.clone()));
         }
-        drop(book);
+        drop(records);
         self.commit(changes)?;
         Ok(removed)
     }
@@ -211,8 +211,8 @@ impl Ledger {
             journal.replace(&self.snapshot())?;
         }
         let written = journal.append(&changes);
-        let mut book = self.book.write();
-        changes.into_iter().for_each(|change| book.apply(change));
+        let mut records = self.records.write();
+        changes.into_iter().for_each(|change| records.apply(change));
         written
     }
 
@@ -221,7 +221,7 @@ impl Ledger {
         self.commit(self.hashes.take_unsaved())?;
         self.commit(self.distrust_young_outputs())?;
         let mut journal = self.journal.lock();
-        let entries: usize = self.book.read().entries.values().map(FxHashMap::len).sum();
+        let entries: usize = self.records.read().entries.values().map(FxHashMap::len).sum();
         let current = entries + self.hashes.len();
         if journal.length.is_some_and(|length| length > 256 + current + current / 2) {
             journal.replace(&self.snapshot())?;
@@ -245,16 +245,16 @@ impl Ledger {
     }
 
     fn snapshot(&self) -> Vec<Change> {
-        let book = self.book.read();
+        let records = self.records.read();
         let mut changes = self.hashes.snapshot(&self.root);
-        for (kind, entries) in &book.entries {
+        for (kind, entries) in &records.entries {
             changes.extend(entries.iter().map(|(subject, entry)| Change::Record {
                 kind: kind.clone(),
                 subject: subject.clone(),
                 entry: Arc::clone(entry),
             }));
         }
-        let orphans = book.orphans.clone().into_iter();
+        let orphans = records.orphans.clone().into_iter();
         changes.extend(
             orphans.map(|(path, digest)| Change::Orphaned(Output { path, digest, stamp: None })),
         );
@@ -262,7 +262,7 @@ impl Ledger {
     }
 }
 
-impl Book {
+impl Records {
     fn apply(&mut self, change: Change) {
         match change {
             Change::Record { kind, subject, entry } => {

@@ -11,7 +11,7 @@ use crate::os::Folder;
 use crate::{FileLock, Result};
 
 /// How long to wait for the children of a killed build. One that takes longer is taken to hang.
-const ORPHAN_PATIENCE: Duration = Duration::from_secs(10);
+const ORPHAN_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct Ledgers {
     /// Where a ledger lives, relative to its root.
@@ -68,7 +68,8 @@ impl Ledgers {
         self.by_root.extend(loaded.into_iter().map(|ledger| (ledger.root().to_owned(), ledger)));
         for ledger in self.by_root.values_mut() {
             ledger.root.folder = Folder::open(ledger.root()).ok();
-            *ledger.children.get_mut() = outlast_orphans(&ledger.state_folder.join("children"))?;
+            *ledger.children.get_mut() =
+                wait_for_orphaned_children(&ledger.state_folder.join("children"))?;
         }
         self.locks = locks;
         Ok(has_waited)
@@ -102,9 +103,9 @@ impl std::ops::Index<&Utf8Path> for Ledgers {
     }
 }
 
-fn outlast_orphans(path: &Utf8Path) -> Result<Option<FileLock>> {
+fn wait_for_orphaned_children(path: &Utf8Path) -> Result<Option<FileLock>> {
     let start = Instant::now();
-    while start.elapsed() < ORPHAN_PATIENCE {
+    while start.elapsed() < ORPHAN_TIMEOUT {
         if let Some(lock) = FileLock::try_acquire(path)? {
             return Ok(Some(lock));
         }

@@ -12,7 +12,7 @@ pub enum PrivateSocket {}
 impl PrivateSocket {
     pub fn listen(
         _path: &Utf8Path,
-        _patience: Duration,
+        _timeout: Duration,
         _serve: impl Fn(&mut dyn Connection) + Clone + Send + 'static,
     ) -> io::Result<Self> {
         Err(io::ErrorKind::Unsupported.into())

@@ -5,7 +5,7 @@ mod input;
 
 use resbuild_analysis::input::Input;
 use resbuild_analysis::{Analysis, Analyzer, Detail, Finding, Host, Report, Totals, Work};
-use resbuild_compile::{Compilation, Workshop};
+use resbuild_compile::{BuildContext, Compilation};
 use resbuild_engine::{Diagnostic, Location, Result, Severity};
 use resbuild_project::Project;
 
@@ -28,7 +28,7 @@ pub struct Subject<'a> {
 impl<'a> Subject<'a> {
     /// `None` if the build failed, as a part of a program says nothing of what is dead.
     pub fn of(
-        workshop: Workshop<'a>,
+        build_context: BuildContext<'a>,
         compilation: &Compilation,
         arguments: &BuildArguments,
         overrides: &Overrides,
@@ -36,9 +36,13 @@ impl<'a> Subject<'a> {
         if compilation.diagnostics.iter().any(Diagnostic::is_error) {
             return Ok(None);
         }
-        let Workshop { project, ledgers, engine, .. } = workshop;
+        let BuildContext { project, ledgers, engine, .. } = build_context;
         Ok(Some(Subject {
-            host: Host { engine, ledger: &ledgers[&project.root], cache: workshop.cache.local() },
+            host: Host {
+                engine,
+                ledger: &ledgers[&project.root],
+                cache: build_context.cache.local(),
+            },
             input: engine.phase("describe", || input::describe(project, compilation, overrides))?,
             is_whole_workspace: project.root == project.workspace
                 && arguments.target.package.is_empty(),
@@ -73,19 +77,19 @@ impl<'a> Subject<'a> {
 /// Call [`Analyzer::save`] before the process ends, while the project is locked.
 pub fn after_build(
     analyzer: &mut Analyzer,
-    workshop: Workshop,
+    build_context: BuildContext,
     compilation: &Compilation,
     novelty: Novelty,
     arguments: &BuildArguments,
     terminal: &Terminal,
 ) -> Result<Option<Report>> {
-    let settings = &workshop.project.settings;
-    if !is_wanted(arguments, workshop.project) {
+    let settings = &build_context.project.settings;
+    if !is_wanted(arguments, build_context.project) {
         return Ok(None);
     }
     let overrides = Overrides { production: arguments.target.prod, ..Overrides::default() };
     let mut attempt = || -> Result<_> {
-        let subject = Subject::of(workshop, compilation, arguments, &overrides)?;
+        let subject = Subject::of(build_context, compilation, arguments, &overrides)?;
         let Some(subject) = subject.filter(|it| it.analyses().next().is_some()) else {
             return Ok(None);
         };
@@ -99,7 +103,7 @@ pub fn after_build(
         Ok(Some(report))
     };
     attempt().or_else(|error| {
-        if workshop.engine.processes.is_cancelled() {
+        if build_context.engine.processes.is_cancelled() {
             return Err(error);
         }
         terminal

@@ -95,12 +95,12 @@ pub fn with_whole_program(
     exit::stop_on_signal(session.engine.processes.clone(), || {});
     let (build, overrides) =
         (scope.build(), Overrides { production: scope.production, ..overrides });
-    session.turn(&build, |workshop, compilation, _| {
-        let Some(subject) = Subject::of(workshop, compilation, &build, &overrides)? else {
+    session.turn(&build, |build_context, compilation, _| {
+        let Some(subject) = Subject::of(build_context, compilation, &build, &overrides)? else {
             terminal.diagnostic(&Diagnostic::error("the build failed, so nothing was analysed"));
             return Ok(Exit::Errors);
         };
-        check_coverage(workshop.project, scope, terminal)?;
+        check_coverage(build_context.project, scope, terminal)?;
         let mut analyzer = Analyzer::default();
         let exit = work(&subject, &mut analyzer, &asked)?;
         analyzer.save().map(|()| exit)

@@ -21,9 +21,16 @@ pub fn run(arguments: &BuildArguments, terminal: &Arc<Terminal>) -> Result<Exit>
     }
     exit::stop_on_signal(session.engine.processes.clone(), || {});
     let mut analyzer = Analyzer::default();
-    let exit = session.turn(arguments, |workshop, compilation, novelty| {
-        analysis::after_build(&mut analyzer, workshop, compilation, novelty, arguments, terminal)?;
-        workshop.engine.phase("save analysis", || analyzer.save()).map(|()| Exit::Success)
+    let exit = session.turn(arguments, |build_context, compilation, novelty| {
+        analysis::after_build(
+            &mut analyzer,
+            build_context,
+            compilation,
+            novelty,
+            arguments,
+            terminal,
+        )?;
+        build_context.engine.phase("save analysis", || analyzer.save()).map(|()| Exit::Success)
     });
     announce_readiness(terminal);
     let exit = after_build(&session, arguments, exit?);

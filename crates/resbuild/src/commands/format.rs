@@ -27,7 +27,8 @@ pub fn run(arguments: &FormatArguments, terminal: &Arc<Terminal>) -> Result<Exit
     exit::stop_on_signal(session.engine.processes.clone(), || {});
     let project = session.open(&Selection { own_sources_only: true, ..Selection::default() })?;
     let options = session::options(None, &project.settings);
-    let formatting = format::run(session.workshop(&project, &options), &chosen, !arguments.check);
+    let formatting =
+        format::run(session.build_context(&project, &options), &chosen, !arguments.check);
     session.close()?;
     Ok(report(&formatting?, arguments.check, terminal))
 }

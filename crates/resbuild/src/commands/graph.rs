@@ -6,7 +6,7 @@ use std::sync::Arc;
 use camino::Utf8PathBuf;
 use petgraph::Direction;
 use resbuild_analysis::{Analysis, Analyzer, Detail, Finding, Kind};
-use resbuild_compile::{Compilation, Workshop};
+use resbuild_compile::{BuildContext, Compilation};
 use resbuild_engine::{Diagnostic, Result};
 use resbuild_project::{Project, Selection};
 
@@ -28,16 +28,16 @@ pub fn run(arguments: &GraphArguments, terminal: &Arc<Terminal>) -> Result<Exit>
     let mut session = Session::new(&scope.dir, &scope.work, terminal)?;
     exit::stop_on_signal(session.engine.processes.clone(), || {});
     // A project with a cycle does not compile, and is the one whose graph is wanted most.
-    let exit = session.turn(&scope.build(), |workshop, compilation, _| {
-        let dead = dead_modules(workshop, compilation, arguments, terminal)?;
-        let outline = resbuild_compile::outline(workshop)?;
-        print(&Diagram::of_modules(workshop.project, &outline, &dead), arguments, terminal)
+    let exit = session.turn(&scope.build(), |build_context, compilation, _| {
+        let dead = dead_modules(build_context, compilation, arguments, terminal)?;
+        let outline = resbuild_compile::outline(build_context)?;
+        print(&Diagram::of_modules(build_context.project, &outline, &dead), arguments, terminal)
     })?;
     Ok(if exit == Exit::Errors { Exit::Success } else { exit })
 }
 
 fn dead_modules(
-    workshop: Workshop,
+    build_context: BuildContext,
     compilation: &Compilation,
     arguments: &GraphArguments,
     terminal: &Terminal,
@@ -48,7 +48,8 @@ fn dead_modules(
         transitive: Some(true),
         ..Overrides::default()
     };
-    let Some(subject) = Subject::of(workshop, compilation, &arguments.scope.build(), &overrides)?
+    let Some(subject) =
+        Subject::of(build_context, compilation, &arguments.scope.build(), &overrides)?
     else {
         terminal.status("Dead modules are not marked, because the build failed");
         return Ok(BTreeSet::new());

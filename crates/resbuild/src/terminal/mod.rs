@@ -12,7 +12,7 @@ use anstyle::{AnsiColor, Style};
 use camino::{Utf8Path, Utf8PathBuf};
 use parking_lot::RwLock;
 use resbuild_compile::{COMPILE, TOOL_FAILURE};
-use resbuild_engine::{Conclusion, Diagnostic, Observer, Step};
+use resbuild_engine::{Diagnostic, Observer, Step, StepStatus};
 
 use progress::Progress;
 
@@ -151,7 +151,7 @@ impl Observer for Terminal {
         self.announce(step, reason, true);
     }
 
-    fn step_concluded(&self, _: &dyn Step, _: &Conclusion) {
+    fn step_finished(&self, _: &dyn Step, _: &StepStatus) {
         self.progress.advance();
     }
 

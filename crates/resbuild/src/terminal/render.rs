@@ -3,6 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use camino::Utf8Path;
 use resbuild_engine::{Diagnostic, Location, Note, Position, Range};
+use resbuild_syntax::LineIndex;
 
 /// Paths are shown from the folder `here`.
 pub fn diagnostic(diagnostic: &Diagnostic, here: &Utf8Path) -> String {
@@ -47,5 +48,7 @@ fn place(location: &Location, here: &Utf8Path) -> String {
 /// The bytes of `text` that the first line of `range` covers.
 fn first_line_of(range: Range, text: &str) -> std::ops::Range<usize> {
     let line_end = Position { column: u32::MAX, ..range.start };
-    range.start.offset_in(text)..range.end.clamp(range.start, line_end).offset_in(text)
+    let bytes =
+        LineIndex::new(text).bytes(Range { end: range.end.clamp(range.start, line_end), ..range });
+    bytes.start..bytes.start + text[bytes].trim_end_matches('\r').len()
 }

@@ -151,13 +151,13 @@ impl Watcher<'_> {
         *progress = Progress::Complete;
         let terminal = Arc::clone(&session.terminal);
         let (mut interest, mut is_repeat, mut serves) = (None, false, false);
-        let ending = session.turn(arguments, |workshop, compilation, novelty| {
-            let project = workshop.project;
+        let ending = session.turn(arguments, |build_context, compilation, novelty| {
+            let project = build_context.project;
             *progress = Progress::of(compilation);
             server.publish(Arc::default());
             if let Some(report) = analysis::after_build(
                 analyzer,
-                workshop,
+                build_context,
                 compilation,
                 novelty,
                 arguments,

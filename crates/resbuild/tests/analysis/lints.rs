@@ -1,6 +1,7 @@
 //! Each lint rule on both compilers, and what its fixes make of the source.
 
 use resbuild_engine::Position;
+use resbuild_syntax::LineIndex;
 use resbuild_testkit::{Compiler, Project};
 use serde_json::Value;
 
@@ -52,7 +53,7 @@ fn apply(project: &Project, finding: &Value) {
     let mut text = project.read(file);
     let offset = |range: &[Value]| {
         let [line, column] = [0, 1].map(|index| range[index].as_u64().unwrap() as u32);
-        Position { line, column }.offset_in(&text)
+        LineIndex::new(&text).offset(Position { line, column })
     };
     let edit = |edit: &Value| {
         let range = edit["range"].as_array().unwrap();

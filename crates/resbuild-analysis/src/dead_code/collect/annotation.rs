@@ -1,7 +1,7 @@
 //! The attributes that say whether something is meant to be unused.
 
-use resbuild_artifact::tokens::{Token, Tokens};
 use resbuild_artifact::tree::{Attribute, Attributes, Payload};
+use resbuild_syntax::{Token, Tokens};
 
 use crate::dead_code::facts::Annotation;
 

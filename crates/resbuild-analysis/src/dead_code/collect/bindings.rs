@@ -10,7 +10,7 @@ use crate::dead_code::leaks;
 use crate::dead_code::marks::REFERENCED;
 use crate::javascript::Import;
 use crate::names::{ItemPath, Symbol};
-use crate::source::range_of;
+use resbuild_syntax::range_of;
 
 /// How a structure's `let` relates to the next, when JSX has made two of one component.
 #[derive(Clone, Copy)]

@@ -18,17 +18,18 @@ mod types;
 mod variance;
 
 use resbuild_artifact::tree::*;
+use resbuild_syntax::unquoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::*;
 use super::marks::{ANNOTATED, EXPOSED, GENTYPE, IMPORTED, USED_WHOLE};
 use crate::input::Side;
-use crate::names::{ItemPath, Symbol, unquoted};
-use crate::source::range_of;
+use crate::names::{ItemPath, Symbol};
 use crate::summary::{Unit, Units};
 use builder::{Builder, LocalId, Owner};
 pub(super) use expressions::{member_of, parameter_labels};
 use resbuild_engine::Range;
+use resbuild_syntax::range_of;
 
 pub fn collect(units: &Units) -> Facts {
     let mut builder = Builder::new();

@@ -1,13 +1,14 @@
 //! `%raw` can use any binding of its file by name, so every identifier in it counts as a use.
 
 use resbuild_artifact::tree::*;
+use resbuild_syntax::unquoted;
 use rustc_hash::FxHashSet;
 
 use super::{Bound, Collector};
 use crate::dead_code::facts::{Aspect, NodeId};
 use crate::dead_code::marks::{RAW, USED_WHOLE};
 use crate::javascript::{self, rescript_name};
-use crate::names::{Symbol, unquoted};
+use crate::names::Symbol;
 
 /// The compiler renames a module with one of these names, so in `%raw` they are JavaScript's.
 const JS_GLOBALS: &[&str] = &[

@@ -1,8 +1,7 @@
 //! Members that are used at run time with no code naming them, because of how they are compiled.
 
 use resbuild_artifact::tree::*;
-
-use crate::names::unquoted;
+use resbuild_syntax::unquoted;
 
 /// `await` calls `then`, and an object literal takes `__proto__` as its prototype.
 const READ_BY_JAVASCRIPT: [&str; 2] = ["then", "__proto__"];

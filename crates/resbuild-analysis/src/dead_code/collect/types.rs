@@ -6,8 +6,8 @@ use super::{Collector, annotation, representation};
 use crate::dead_code::facts::*;
 use crate::dead_code::marks::*;
 use crate::names::Symbol;
-use crate::source::range_of;
 use resbuild_engine::Range;
+use resbuild_syntax::range_of;
 
 /// A field, a case, or a field of a case's inline record.
 struct TypeMember<'a> {

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use resbuild_artifact::tree::*;
+use resbuild_syntax::unquoted;
 
 use super::Subject;
 use crate::lints::Rule;
@@ -106,10 +107,6 @@ impl Representation {
             removed => Claim::Cases { removed, kept: cases(false) },
         }
     }
-}
-
-fn unquoted(name: &str) -> &str {
-    name.strip_prefix("\\\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(name)
 }
 
 fn payload<'a>(attributes: Attributes<'a>, name: &str) -> Option<Payload<'a>> {

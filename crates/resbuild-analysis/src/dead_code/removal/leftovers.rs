@@ -130,7 +130,6 @@ impl<'p> Planner<'p> {
     }
 }
 
-/// For text with no strings or operators in it.
 fn holds_a_comment(text: &str) -> bool {
-    text.contains("//") || text.contains("/*")
+    resbuild_syntax::comments(text).next().is_some()
 }

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeSet;
 
+use resbuild_syntax::LineIndex;
 use rustc_hash::FxHashSet;
 
 use super::outline::{Item, ItemKind, MemberText, RecordForm, RecordSite, SetField};
@@ -77,7 +78,7 @@ impl<'p> Planner<'p> {
         side: Side,
     ) -> Option<(Definition, &'p str)> {
         let outline = self.outline(module);
-        let at = finding.name_range.start.offset_in(outline.text(side));
+        let at = LineIndex::new(outline.text(side)).offset(finding.name_range.start);
         outline.items.iter().filter(|it| it.side == side).find_map(|item| {
             let ItemKind::Type { members, .. } = &item.kind else { return None };
             // One member's text may hold others, those of a record that is written in place.

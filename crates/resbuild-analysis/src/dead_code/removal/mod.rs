@@ -5,7 +5,6 @@
 
 mod claim;
 mod effect;
-mod extent;
 mod leftovers;
 mod library;
 mod loading;

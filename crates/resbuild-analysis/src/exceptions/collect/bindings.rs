@@ -1,13 +1,14 @@
 //! Which bindings have a body of their own: all at the top level, and functions anywhere.
 
 use resbuild_artifact::tree::*;
+use resbuild_syntax::unquoted;
 
 use super::Collector;
 use super::annotations::is_silenced;
 use super::handlers::can_fail;
 use crate::exceptions::facts::*;
-use crate::names::{Symbol, unquoted};
-use crate::source::range_of;
+use crate::names::Symbol;
+use resbuild_syntax::range_of;
 
 impl<'a> Collector<'_, 'a> {
     /// All are declared first, since they may be recursive.

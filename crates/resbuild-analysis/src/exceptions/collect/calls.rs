@@ -6,7 +6,7 @@ use super::{Collector, annotations};
 use crate::exceptions::exception::{JAVASCRIPT, UNKNOWN};
 use crate::exceptions::facts::*;
 use crate::names::Symbol;
-use crate::source::range_of;
+use resbuild_syntax::range_of;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Primitive {

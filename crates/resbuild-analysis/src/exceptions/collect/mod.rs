@@ -12,9 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::*;
 use crate::names::Symbol;
-use crate::source::range_of;
 use crate::summary::{Unit, Units};
 use annotations::{Annotations, is_silenced};
+use resbuild_syntax::range_of;
 
 pub fn collect(units: &Units) -> Facts {
     let unit = &units.implementation;

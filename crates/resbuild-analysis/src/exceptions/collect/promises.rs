@@ -6,7 +6,7 @@ use resbuild_artifact::tree::*;
 
 use super::{Collector, Promise};
 use crate::exceptions::facts::*;
-use crate::source::range_of;
+use resbuild_syntax::range_of;
 
 /// Enough for `option<array<promise<t>>>`.
 const WRAPPERS: usize = 3;

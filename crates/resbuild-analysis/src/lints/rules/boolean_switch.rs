@@ -5,8 +5,8 @@ use resbuild_artifact::tree::*;
 use super::{Context, Definition, Hit, Level};
 use crate::fix::{Edit, Safety};
 use crate::lints::context::boolean;
-use crate::lints::text::{indentation, is_self_contained, strip_tokens};
-use crate::source::range_of;
+use resbuild_syntax::range_of;
+use resbuild_syntax::rewrite::{indentation, is_self_contained, strip_tokens};
 
 pub const RULE: Definition = Definition {
     name: "boolean-switch",

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Context, Definition, Hit, Level};
 use crate::fix::{Edit, Safety};
-use crate::lints::text::is_self_contained;
 use crate::names::{self, ItemPath, Space, Symbol};
 use crate::reach::Key;
-use crate::source::range_of;
+use resbuild_syntax::range_of;
+use resbuild_syntax::rewrite::is_self_contained;
 
 pub const RULE: Definition = Definition {
     name: "constant-ref",

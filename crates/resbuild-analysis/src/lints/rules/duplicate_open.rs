@@ -3,7 +3,7 @@
 use super::{Context, Definition, Hit, Level};
 use crate::fix::Safety;
 use crate::lints::opens::OpenUse;
-use crate::lints::text::remove_statement;
+use resbuild_syntax::rewrite::remove_statement;
 
 pub const RULE: Definition = Definition {
     name: "duplicate-open",

@@ -4,7 +4,7 @@ use resbuild_artifact::tree::*;
 use resbuild_engine::Range;
 
 use super::{Context, Definition, Hit, Level};
-use crate::source::range_of;
+use resbuild_syntax::range_of;
 
 pub const RULE: Definition = Definition {
     name: "empty-module",

@@ -5,8 +5,10 @@ use resbuild_artifact::tree::*;
 use super::{Context, Definition, Hit, Level};
 use crate::fix::{Edit, Safety};
 use crate::lints::context::boolean;
-use crate::lints::text::{Before, as_operand, before, is_self_contained, replace_if, strip_tokens};
-use crate::source::range_of;
+use resbuild_syntax::range_of;
+use resbuild_syntax::rewrite::{
+    Before, as_operand, before, is_self_contained, replace_if, strip_tokens,
+};
 
 pub const RULE: Definition = Definition {
     name: "needless-bool",

@@ -6,7 +6,7 @@ use resbuild_artifact::tree::*;
 use super::{Context, Definition, Hit, Level};
 use crate::fix::{Edit, Safety};
 use crate::names::{self, Space};
-use crate::source::range_of;
+use resbuild_syntax::range_of;
 
 pub const RULE: Definition = Definition {
     name: "prefer-stdlib",

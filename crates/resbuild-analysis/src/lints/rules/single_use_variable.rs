@@ -1,7 +1,7 @@
 //! The rule `single-use-variable`.
 
 use super::{Context, Definition, Hit, Level};
-use crate::source::range_of;
+use resbuild_syntax::range_of;
 
 pub const RULE: Definition = Definition {
     name: "single-use-variable",

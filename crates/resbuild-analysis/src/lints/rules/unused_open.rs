@@ -2,7 +2,7 @@
 
 use super::{Context, Definition, Hit, Level};
 use crate::fix::Safety;
-use crate::lints::text::remove_statement;
+use resbuild_syntax::rewrite::remove_statement;
 
 pub const RULE: Definition = Definition {
     name: "unused-open",

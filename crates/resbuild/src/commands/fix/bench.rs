@@ -75,9 +75,9 @@ impl<'b> Bench<'b> {
         let is_first = self.compiler.is_none();
         self.compiler = project.packages.first().map(|package| package.profile.compiler.clone());
         let options = session::options(Some(build), &project.settings);
-        let workshop = self.session.workshop(project, &options);
+        let build_context = self.session.build_context(project, &options);
         let Some(Subject { host, mut input, .. }) =
-            Subject::of(workshop, compilation, build, &self.overrides)?
+            Subject::of(build_context, compilation, build, &self.overrides)?
         else {
             let errors = compilation.diagnostics.iter().filter(|it| it.is_error()).cloned();
             return Ok(Built::Failed(errors.collect()));

@@ -6,11 +6,11 @@ use super::{Context, Survey};
 use crate::dead_code::collect::annotation;
 use crate::dead_code::collect::effects::cannot_fail;
 use crate::dead_code::removal::effect::{Effect, Impact};
-use crate::dead_code::removal::extent::Extent;
 use crate::dead_code::removal::outline::{Item, ItemKind, NOWHERE};
 use crate::javascript::Import;
 use crate::names::{Space, Symbol};
-use crate::source::range_of;
+use resbuild_syntax::Extent;
+use resbuild_syntax::range_of;
 
 impl<'a> Survey<'_, 'a> {
     /// `None` if it is generated or part of a module type. `span` says where it ends.
@@ -20,8 +20,8 @@ impl<'a> Survey<'_, 'a> {
         if is_in_signature {
             self.mention(kind.space(), &Path::Ident(binder.ident), binder.span);
         }
-        let name_bytes = self.syntax.bytes(binder.span);
-        let end = self.syntax.bytes(span).end;
+        let name_bytes = self.unit.source.bytes_of(binder.span);
+        let end = self.unit.source.bytes_of(span).end;
         if !self.unit.source.spells(binder)
             || self.context.is_in_module_type
             || end < name_bytes.end

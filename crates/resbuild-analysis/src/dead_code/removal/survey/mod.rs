@@ -9,13 +9,13 @@ use resbuild_artifact::tree::{self, *};
 use rustc_hash::FxHashMap;
 
 use super::effect::{Effect, Impact, Reader};
-use super::extent::Syntax;
 use super::outline::{ItemKind, NOWHERE, Outline};
 use crate::input::{ModuleId, Side};
 use crate::names::Space;
 use crate::program::Program;
-use crate::source::range_of;
 use crate::summary::{Unit, Units};
+use resbuild_syntax::Extents;
+use resbuild_syntax::range_of;
 use tidyings::Variable;
 
 pub fn outline(program: &Program, module: ModuleId, units: &Units) -> Outline {
@@ -45,7 +45,7 @@ struct Context {
 struct Survey<'s, 'a> {
     outline: &'s mut Outline,
     unit: &'s Unit<'s, 'a>,
-    syntax: Syntax<'s>,
+    syntax: Extents<'s>,
     effects: Reader<'s, 'a>,
     context: Context,
     module_names: Vec<&'a str>,
@@ -161,7 +161,7 @@ impl<'s, 'a> Survey<'s, 'a> {
         Survey {
             outline,
             unit,
-            syntax: Syntax::new(&unit.source),
+            syntax: Extents::new(unit.source.text),
             effects: Reader { unit, locals: FxHashMap::default() },
             context: Context {
                 is_in_signature: unit.side == Side::Interface,
@@ -189,7 +189,7 @@ impl<'s, 'a> Survey<'s, 'a> {
     /// Where something is, for telling whether a cut takes it along.
     fn place(&self, span: Span) -> usize {
         let has_place = span.file == FileId::SOURCE && span.start.line > 0 && span.start < span.end;
-        if has_place { self.syntax.bytes(span).start } else { self.anchor }
+        if has_place { self.unit.source.bytes_of(span).start } else { self.anchor }
     }
 
     fn refer(&mut self, space: Space, reference: &Reference) {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use resbuild_artifact::tree::*;
+use resbuild_syntax::unquoted;
 
 use super::{Survey, is_constructor};
 use crate::dead_code::collect::effects::cannot_fail;
@@ -10,8 +11,8 @@ use crate::dead_code::collect::member_of;
 use crate::dead_code::removal::outline::{
     self, Branch, MemberText, RecordForm, RecordSite, SetField, Shape,
 };
-use crate::names::{Space, Symbol, unquoted};
-use crate::source::range_of;
+use crate::names::{Space, Symbol};
+use resbuild_syntax::range_of;
 
 impl<'a> Survey<'_, 'a> {
     pub(super) fn site(&mut self, expr: &'a Expr<'a>) {
@@ -78,7 +79,8 @@ impl<'a> Survey<'_, 'a> {
         if shapes.iter().all(Option::is_none) {
             return;
         }
-        let start = |case: &Case| self.syntax.branch(self.syntax.bytes(case.pattern.span).start);
+        let start =
+            |case: &Case| self.syntax.branch(self.unit.source.bytes_of(case.pattern.span).start);
         let starts: Vec<_> = all().map(start).collect();
         let has_bars = starts.iter().all(|&it| self.unit.source.text[it..].starts_with('|'));
         let list = self.syntax.elements(&starts).filter(|_| switch.span.is_written() && has_bars);
@@ -124,7 +126,7 @@ impl<'a> Survey<'_, 'a> {
             return None;
         }
         let side = |(shape, span): (Option<Shape>, Span)| {
-            (shape.unwrap_or(Shape::All(Vec::new())), self.syntax.bytes(span))
+            (shape.unwrap_or(Shape::All(Vec::new())), self.unit.source.bytes_of(span))
         };
         Some(match (pattern.kind, owner) {
             (PatternKind::Or(..), _) => {
@@ -154,18 +156,19 @@ impl<'a> Survey<'_, 'a> {
             .filter(|(field, (spelling, value))| !is_left_out(value) || is_written(field, spelling))
             .collect();
         let start = |span| {
-            let name = self.syntax.bytes(span).start;
+            let name = self.unit.source.bytes_of(span).start;
             self.syntax.word_before(name, "?").unwrap_or(name)
         };
         let starts: Vec<_> = set.iter().map(|(_, (spelling, _))| start(spelling.span)).collect();
-        let whole = self.syntax.bytes(record.span);
+        let whole = self.unit.source.bytes_of(record.span);
         let list = self.syntax.elements(&starts).filter(|(list, _)| list.start >= whole.start);
         let list = list.filter(|_| source.text[whole.start..].starts_with(['{', '(']));
         let (braces, ranges) = list.unzip();
         let mut set_fields = Vec::new();
         for (index, (field, (spelling, value))) in set.iter().enumerate() {
             let bytes = ranges.as_ref().map(|all| all[index].clone()).unwrap_or_default();
-            let Range { start: name_start, end: name_end } = self.syntax.bytes(spelling.span);
+            let Range { start: name_start, end: name_end } =
+                self.unit.source.bytes_of(spelling.span);
             // The compiler copies one field's module to the spelling of the others.
             let name = &source.text[name_start..name_end];
             let last_dot = name.rfind('.').filter(|_| name.starts_with(char::is_uppercase));
@@ -204,7 +207,7 @@ impl<'a> Survey<'_, 'a> {
         let Some((owner, name)) = self.member(field) else { return };
         let [mut effect, value] = operands.map(|operand| self.effects.evaluating(operand));
         effect.add(&value);
-        let bytes = self.syntax.balanced(self.syntax.bytes(assignment.span));
+        let bytes = self.syntax.balanced(self.unit.source.bytes_of(assignment.span));
         let is_written = assignment.span.is_written() && bytes.is_some();
         let member = MemberText { name, bytes: bytes.unwrap_or_default() };
         let (fields, form) = (

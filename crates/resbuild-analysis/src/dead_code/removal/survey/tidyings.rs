@@ -3,11 +3,11 @@
 use resbuild_artifact::tree::*;
 
 use super::Survey;
-use crate::dead_code::removal::extent::Extent;
 use crate::dead_code::removal::outline::{NOWHERE, Replacement, Tidying};
 use crate::input::ModuleId;
 use crate::lints;
 use crate::program::Program;
+use resbuild_syntax::Extent;
 
 #[derive(Default)]
 pub struct Variable<'a> {
@@ -68,7 +68,7 @@ impl<'a> Survey<'_, 'a> {
 
     fn note_binder(&mut self, binder: Binder<'a>, is_punned: bool) {
         let name = binder.ident.name;
-        let found = self.syntax.find(self.syntax.bytes(binder.span), name);
+        let found = self.syntax.find(self.unit.source.bytes_of(binder.span), name);
         let is_variable = name.starts_with(|it: char| it.is_ascii_lowercase())
             && self.unit.scope.ident(binder.ident).is_none();
         let Some(bytes) = found.filter(|_| is_variable && binder.span.is_written()) else { return };

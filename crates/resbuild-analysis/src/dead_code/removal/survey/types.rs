@@ -5,7 +5,7 @@ use resbuild_artifact::tree::*;
 use super::Survey;
 use crate::dead_code::removal::claim::Representation;
 use crate::dead_code::removal::outline::{ItemKind, MemberText};
-use crate::source::range_of;
+use resbuild_syntax::range_of;
 
 impl<'a> Survey<'_, 'a> {
     pub(super) fn types(&mut self, types: &'a [TypeDeclaration<'a>]) {
@@ -17,7 +17,7 @@ impl<'a> Survey<'_, 'a> {
             let is_harmless =
                 |name| matches!(name, "unboxed" | "tag" | "deprecated" | "completeFrom");
             let attributes =
-                self.syntax.attributes_of(self.syntax.bytes(declaration.binder.span).start);
+                self.syntax.attributes_of(self.unit.source.bytes_of(declaration.binder.span).start);
             let is_plain = !is_re_export && attributes.into_iter().all(is_harmless);
             let spread_before = self.outline.spread_names.len();
             let members = self.members(declaration);
@@ -46,7 +46,8 @@ impl<'a> Survey<'_, 'a> {
         let syntax = &self.syntax;
         // What a spread copies keeps the span that it had in the other type.
         let name_and_end = |span: Span, name: &str| {
-            let bytes = Some(syntax.bytes(span)).filter(|_| declaration.span.contains(&span))?;
+            let bytes = Some(self.unit.source.bytes_of(span))
+                .filter(|_| declaration.span.contains(&span))?;
             Some((syntax.find(bytes.clone(), name)?.start, bytes.end))
         };
         let field = |prefix: &str, it: &FieldDefinition| {

@@ -3,11 +3,9 @@
 //! The compiler's span of `(a + b) * c` starts inside the parenthesis, so rules cut operands out
 //! between keywords, and check what they get.
 
-use resbuild_artifact::tokens::{Token, Tokens};
 use resbuild_engine::Range;
 
-use crate::fix::Edit;
-use crate::source::Source;
+use crate::{Source, TextEdit, Token, Tokens};
 
 /// `text` without these tokens at its end, with any space between them.
 pub fn strip_tokens<'t>(text: &'t str, tokens: &[&str]) -> Option<&'t str> {
@@ -110,7 +108,7 @@ fn ends_alone(source: &Source, range: Range) -> bool {
 }
 
 /// Puts the expression `text` in the place of the `if` at `range`.
-pub fn replace_if(source: &Source, range: Range, text: &str) -> Edit {
+pub fn replace_if(source: &Source, range: Range, text: &str) -> TextEdit {
     let can_start_line =
         text.starts_with(|first: char| first.is_alphanumeric() || "_!(".contains(first));
     let text = match before(source, range) {
@@ -120,11 +118,11 @@ pub fn replace_if(source: &Source, range: Range, text: &str) -> Edit {
         Before::Statement if ends_alone(source, range) && can_start_line => text.to_owned(),
         _ => as_operand(text),
     };
-    Edit { range, text }
+    TextEdit { range, text }
 }
 
 /// Removes a statement with its `;`, and its line if nothing else is on it.
-pub fn remove_statement(source: &Source, range: Range) -> Edit {
+pub fn remove_statement(source: &Source, range: Range) -> TextEdit {
     const SPACE: [char; 2] = [' ', '\t'];
     let (start, text) = (source.offset(range.start), source.text);
     let after = text[source.offset(range.end)..].trim_start_matches(SPACE);
@@ -135,7 +133,7 @@ pub fn remove_statement(source: &Source, range: Range) -> Edit {
         Some(next_line) => (before.len(), next_line),
         None => (start, after),
     };
-    Edit { range: source.range(start..text.len() - after.len()), text: String::new() }
+    TextEdit { range: source.range(start..text.len() - after.len()), text: String::new() }
 }
 
 /// The space that starts the line on which `range` does.

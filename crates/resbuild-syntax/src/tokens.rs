@@ -10,6 +10,8 @@ pub enum Token<'a> {
     Literal,
     /// `..` and `...`.
     Dots,
+    /// Only [`comments`] sees these.
+    Comment,
     Symbol(u8),
 }
 
@@ -52,35 +54,37 @@ impl<'a> Tokens<'a> {
     }
 
     fn read(&mut self) -> Option<Token<'a>> {
-        loop {
-            self.skip_while(|byte| byte.is_ascii_whitespace());
-            self.start = self.offset;
-            return Some(match (self.bump()?, self.peek(0)) {
-                (b'/', Some(b'/')) => {
-                    self.skip_while(|byte| byte != b'\n');
-                    continue;
-                }
-                (b'/', Some(b'*')) => {
-                    self.block_comment();
-                    continue;
-                }
-                (b'/', next) if next != Some(b'>') && self.expects_operand() => self.regex(),
-                (b'a'..=b'z' | b'A'..=b'Z' | b'_', _) => self.word(),
-                (b'0'..=b'9', _) => self.number(),
-                (b'#', Some(b'A'..=b'Z')) => self.number(),
-                (b'"', _) => self.string(),
-                (b'\\', Some(b'"')) => self.exotic(),
-                (b'\'', _) => self.character(),
-                (b'`', _) => self.template(),
-                (b'{', _) => self.open_brace(false),
-                (b'}', _) => self.close_brace(),
-                (b'.', Some(b'.')) => {
-                    self.skip_while(|byte| byte == b'.');
-                    Token::Dots
-                }
-                (byte, _) => Token::Symbol(byte),
-            });
+        self.skip_while(|byte| byte.is_ascii_whitespace());
+        self.start = self.offset;
+        let token = match (self.bump()?, self.peek(0)) {
+            (b'/', Some(b'/')) => {
+                self.skip_while(|byte| byte != b'\n');
+                Token::Comment
+            }
+            (b'/', Some(b'*')) => {
+                self.block_comment();
+                Token::Comment
+            }
+            (b'/', next) if next != Some(b'>') && self.expects_operand() => self.regex(),
+            (b'a'..=b'z' | b'A'..=b'Z' | b'_', _) => self.word(),
+            (b'0'..=b'9', _) => self.number(),
+            (b'#', Some(b'A'..=b'Z')) => self.number(),
+            (b'"', _) => self.string(),
+            (b'\\', Some(b'"')) => self.exotic(),
+            (b'\'', _) => self.character(),
+            (b'`', _) => self.template(),
+            (b'{', _) => self.open_brace(false),
+            (b'}', _) => self.close_brace(),
+            (b'.', Some(b'.')) => {
+                self.skip_while(|byte| byte == b'.');
+                Token::Dots
+            }
+            (byte, _) => Token::Symbol(byte),
+        };
+        if token != Token::Comment {
+            self.previous = token;
         }
+        Some(token)
     }
 
     fn word(&mut self) -> Token<'a> {
@@ -173,7 +177,7 @@ impl<'a> Tokens<'a> {
                 ["switch", "if", "else", "await", "assert", "try", "when"].contains(&word)
             }
             Token::Symbol(symbol) => !b")]}<".contains(&symbol),
-            Token::Dots => true,
+            Token::Dots | Token::Comment => true,
             Token::Exotic(_) | Token::Literal => false,
         }
     }
@@ -193,7 +197,13 @@ impl<'a> Iterator for Tokens<'a> {
     type Item = Token<'a>;
 
     fn next(&mut self) -> Option<Token<'a>> {
-        self.previous = self.read()?;
-        Some(self.previous)
+        std::iter::from_fn(|| self.read()).find(|token| *token != Token::Comment)
     }
+}
+
+/// The bytes of each comment in `text`, with its delimiters.
+pub fn comments(text: &str) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let mut tokens = Tokens::new(text);
+    let all = std::iter::from_fn(move || Some((tokens.read()?, tokens.bytes())));
+    all.filter_map(|(token, bytes)| (token == Token::Comment).then_some(bytes))
 }

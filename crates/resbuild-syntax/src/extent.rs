@@ -5,18 +5,15 @@
 
 use std::ops::Range;
 
-use resbuild_artifact::tokens::Tokens;
-use resbuild_artifact::tree::Span;
-
-use crate::names::unquoted;
-use crate::source::{Source, range_of};
+use crate::{Tokens, comments, unquoted};
 
 /// What may stand between a declaration's attributes and its name.
 const KEYWORDS: [&[&str]; 2] =
     [&["rec", "nonrec"], &["let", "and", "external", "type", "exception", "module", "mutable"]];
 
-pub struct Syntax<'s> {
-    source: &'s Source<'s>,
+/// The tokens of a text, with its brackets matched.
+pub struct Extents<'s> {
+    text: &'s str,
     tokens: Vec<Range<usize>>,
     /// For each bracket, the index of the other half.
     partners: Vec<Option<usize>>,
@@ -29,14 +26,14 @@ pub struct Extent {
     pub keywords: Range<usize>,
 }
 
-impl<'s> Syntax<'s> {
-    pub fn new(source: &'s Source<'s>) -> Self {
-        let mut reader = Tokens::new(source.text);
+impl<'s> Extents<'s> {
+    pub fn new(text: &'s str) -> Self {
+        let mut reader = Tokens::new(text);
         let tokens: Vec<_> = std::iter::from_fn(|| reader.next().map(|_| reader.bytes())).collect();
         let (mut partners, mut open) = (vec![None; tokens.len()], Vec::new());
         for (index, token) in tokens.iter().enumerate() {
             // A template's parts are tokens such as "`a${" and "}b`".
-            match &source.text.as_bytes()[token.clone()] {
+            match &text.as_bytes()[token.clone()] {
                 [b'}', .., b'$', b'{'] => {}
                 [b'(' | b'[' | b'{'] | [b'`', .., b'{'] => open.push(index),
                 [b')' | b']'] | [b'}', ..] => {
@@ -45,12 +42,7 @@ impl<'s> Syntax<'s> {
                 _ => {}
             }
         }
-        Syntax { source, tokens, partners }
-    }
-
-    pub fn bytes(&self, span: Span) -> Range<usize> {
-        let range = range_of(span);
-        self.source.offset(range.start)..self.source.offset(range.end)
+        Extents { text, tokens, partners }
     }
 
     /// The declaration whose name is at `name`, and which ends about `end`.
@@ -129,6 +121,23 @@ impl<'s> Syntax<'s> {
         None
     }
 
+    /// The bytes of `name`, less any quotes, if the text starts with a field or a case so named.
+    pub fn leading_name(&self, name: &str) -> Option<Range<usize>> {
+        let mut index = 0;
+        loop {
+            let word = self.word(index);
+            index = match word {
+                _ if word.trim_matches(['\\', '"']) == name => {
+                    let start = self.start(index) + word.find(name)?;
+                    return Some(start..start + name.len());
+                }
+                "@" => self.past_attribute(index),
+                "|" | "~" | "mutable" => index + 1,
+                _ => return None,
+            };
+        }
+    }
+
     /// Where `word` starts, if it is the token before `offset`.
     pub fn word_before(&self, offset: usize, word: &str) -> Option<usize> {
         let index = self.index(offset);
@@ -163,7 +172,7 @@ impl<'s> Syntax<'s> {
         let element = |&start: &usize| {
             let later = sorted.get(sorted.partition_point(|&it| it <= self.index(start)));
             let next = *later.unwrap_or(&close);
-            let gap = &self.source.text[self.end(next - 1)..self.start(next)];
+            let gap = &self.text[self.end(next - 1)..self.start(next)];
             let remark = gap.split_once('\n').map_or("", |it| it.0.trim_end());
             let takes_remark = remark.trim_start().starts_with("//");
             start..self.end(next - 1) + if takes_remark { remark.len() } else { 0 }
@@ -190,15 +199,15 @@ impl<'s> Syntax<'s> {
     }
 
     fn word(&self, index: usize) -> &'s str {
-        self.tokens.get(index).and_then(|it| self.source.text.get(it.clone())).unwrap_or("")
+        self.tokens.get(index).and_then(|it| self.text.get(it.clone())).unwrap_or("")
     }
 
     fn start(&self, index: usize) -> usize {
-        self.tokens.get(index).map_or(self.source.text.len(), |token| token.start)
+        self.tokens.get(index).map_or(self.text.len(), |token| token.start)
     }
 
     fn end(&self, index: usize) -> usize {
-        self.tokens.get(index).map_or(self.source.text.len(), |token| token.end)
+        self.tokens.get(index).map_or(self.text.len(), |token| token.end)
     }
 
     fn follows(&self, index: usize, words: &[&str]) -> bool {
@@ -255,31 +264,9 @@ impl<'s> Syntax<'s> {
 
     /// Where a token starts, or the doc comment before it.
     fn with_doc(&self, index: usize) -> usize {
-        let end = self.start(index);
-        let mut gap = &self.source.text[index.checked_sub(1).map_or(0, |it| self.end(it))..end];
-        loop {
-            gap = gap.trim_start();
-            if gap.starts_with("/**") && !gap.starts_with("/***") && !gap.starts_with("/**/") {
-                return end - gap.len();
-            }
-            match after_comment(gap) {
-                Some(rest) => gap = rest,
-                None => return end,
-            }
-        }
+        let gap = index.checked_sub(1).map_or(0, |before| self.end(before))..self.start(index);
+        let is_doc = |&start: &usize| matches!(self.text.as_bytes()[start..], [b'/', b'*', b'*', next, ..] if !b"*/".contains(&next));
+        let mut starts = comments(&self.text[gap.clone()]).map(|comment| gap.start + comment.start);
+        starts.find(is_doc).unwrap_or(gap.end)
     }
-}
-
-fn after_comment(text: &str) -> Option<&str> {
-    if text.starts_with("//") {
-        return Some(text.split_once('\n')?.1);
-    }
-    let (mut rest, mut depth) = (text.strip_prefix("/*")?, 1);
-    while depth > 0 {
-        let close = rest.find("*/")?;
-        let open = rest[..=close].find("/*");
-        depth += if open.is_some() { 1 } else { -1 };
-        rest = &rest[open.unwrap_or(close) + 2..];
-    }
-    Some(rest)
 }

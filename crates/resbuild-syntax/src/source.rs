@@ -1,0 +1,98 @@
+//! The text of a source file, cut by the compiler's positions.
+
+use std::ops::Deref;
+
+use resbuild_artifact::tree::{self, Binder, Span};
+use resbuild_engine::{Position, Range};
+
+use crate::{Extents, LineIndex, Token, Tokens};
+
+/// `GET` for `\"GET"`. Compiler 12 keeps the quotes in the name of such a value, and 11 does not.
+pub fn unquoted(name: &str) -> &str {
+    name.strip_prefix("\\\"").and_then(|it| it.strip_suffix('"')).unwrap_or(name)
+}
+
+/// A span as editors count.
+pub fn range_of(span: Span) -> Range {
+    let position =
+        |it: tree::Position| Position { line: it.line.saturating_sub(1), column: it.column };
+    Range { start: position(span.start), end: position(span.end) }
+}
+
+pub struct Source<'t> {
+    pub text: &'t str,
+    lines: LineIndex,
+}
+
+impl Deref for Source<'_> {
+    type Target = LineIndex;
+
+    fn deref(&self) -> &LineIndex {
+        &self.lines
+    }
+}
+
+impl<'t> Source<'t> {
+    pub fn new(text: &'t str) -> Self {
+        Source { text, lines: LineIndex::new(text) }
+    }
+
+    pub fn bytes_of(&self, span: Span) -> std::ops::Range<usize> {
+        self.bytes(range_of(span))
+    }
+
+    pub fn slice(&self, range: Range) -> &'t str {
+        self.text.get(self.bytes(range)).unwrap_or("")
+    }
+
+    /// Whether the user wrote this name here. A ppx often gives its own names a real span.
+    pub fn spells(&self, binder: Binder) -> bool {
+        let text = self.slice(range_of(binder.span));
+        binder.span.is_written() && unquoted(text) == unquoted(binder.ident.name)
+    }
+
+    /// Whether the user declared a value here. A derived accessor has the span of its field's name.
+    pub fn declares(&self, binder: Binder) -> bool {
+        let before = &self.text[..self.offset(range_of(binder.span).start)];
+        let keyword = before.trim_end().rsplit(|it| !is_name_character(it)).next();
+        matches!(keyword, Some("let" | "rec" | "and" | "external" | "val")) && self.spells(binder)
+    }
+
+    /// Where the declaration of a field or a case names it, past its comments and attributes.
+    pub fn name_within(&self, span: Span, name: &str) -> Option<Range> {
+        let whole = Some(self.bytes_of(span)).filter(|_| span.is_written())?;
+        let found = Extents::new(self.text.get(whole.clone())?).leading_name(unquoted(name))?;
+        Some(self.range(whole.start + found.start..whole.start + found.end))
+    }
+
+    /// A case's span may start at the `|` before it.
+    pub fn without_bar(&self, range: Range) -> Range {
+        let text = self.slice(range);
+        let skipped =
+            text.len() - text.trim_start_matches(|it: char| it == '|' || it.is_whitespace()).len();
+        Range { start: self.position(self.offset(range.start) + skipped), ..range }
+    }
+
+    /// Whether a type spreads one that the compiler kept no trace of: a variant, or an empty record.
+    pub fn hides_spread(&self, declaration: &tree::TypeDeclaration) -> bool {
+        use tree::TypeShape::{Record, Variant};
+        let traced = declaration.syntax.iter().filter(|it| self.is_spread(it.span)).count();
+        let tokens = Tokens::new(self.slice(range_of(declaration.span)));
+        let written = tokens.filter(|token| *token == Token::Dots).count();
+        match declaration.definition.shape {
+            Variant(_) => written > 0,
+            Record(_) => written > traced,
+            _ => false,
+        }
+    }
+
+    /// Whether `...` stands at the start of `span`.
+    pub fn is_spread(&self, span: Span) -> bool {
+        let (before, after) = self.text.split_at(self.offset(range_of(span).start));
+        before.trim_end().ends_with("...") || after.starts_with("...")
+    }
+}
+
+fn is_name_character(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '\'')
+}
