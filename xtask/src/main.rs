@@ -10,6 +10,7 @@ mod generate;
 mod opened;
 mod pack;
 mod reanalyze;
+mod structure;
 mod suite;
 mod weaken;
 
@@ -41,11 +42,14 @@ enum Task {
     Behaviour(behaviour::Args),
     /// Trace which artifacts the compiler opens, and require that resbuild recorded each
     Opened(opened::Args),
+    /// Check the order of the crates, and that no files import each other in a circle
+    Structure,
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Demo(args) => demo::run(&args),
+        Task::Structure => structure::check(),
         Task::Test => suite::run(),
         Task::Corpus(task) => corpus::run(task),
         Task::Generate(args) => generate::run(&args),

@@ -3,9 +3,10 @@
 use anyhow::Result;
 use resbuild_testkit::npm;
 
-use crate::{behaviour, cargo, corpus, differential, opened, pack};
+use crate::{behaviour, cargo, corpus, differential, opened, pack, structure};
 
 pub fn run() -> Result<()> {
+    structure::check()?;
     cargo::run(&mut cargo::command(&["test", "--workspace"]))?;
     // The tests have just built it. Building the one package would resolve features anew.
     let binary = cargo::binary_in(&npm::target_dir().join("debug"));

@@ -1,102 +1,15 @@
 //! What the analyses report.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use camino::Utf8PathBuf;
-use resbuild_engine::{Diagnostic, Location, Note, Position, Range, Severity};
+use resbuild_engine::{Diagnostic, Location, Note, Range, Severity};
+use resbuild_input::{Analysis, Input, Level, ModuleId, Side};
 use serde::{Deserialize, Serialize};
 
 use crate::fix::Fix;
-use crate::input::{Input, ModuleId, Side};
-use crate::lints::Rule;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum Analysis {
-    DeadCode,
-    Exceptions,
-    Termination,
-    /// Runs only on request.
-    Lint,
-}
-
-impl Analysis {
-    /// Those of `analyze`.
-    pub const ALL: [Analysis; 3] =
-        [Analysis::DeadCode, Analysis::Exceptions, Analysis::Termination];
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum Kind {
-    DeadValue,
-    DeadValueWithSideEffects,
-    DeadField,
-    DeadCase,
-    DeadException,
-    DeadModule,
-    IncorrectDeadAnnotation,
-    UnusedArgument,
-    RedundantOptionalArgument,
-    UnusedDependency,
-    UnhandledException,
-    RedundantThrows,
-    RedundantDoesNotThrow,
-    IndirectThrow,
-    InfiniteLoop,
-    TerminationHygiene,
-    UncheckedLoop,
-    Lint { rule: Rule, is_error: bool },
-}
-
-impl Kind {
-    /// The name in terminals, CI reports and baselines.
-    pub fn rule(self) -> &'static str {
-        self.describe().0
-    }
-
-    /// The name that reanalyze gives it, which editors match on.
-    pub fn protocol_name(self) -> &'static str {
-        self.describe().1
-    }
-
-    pub fn analysis(self) -> Analysis {
-        self.describe().2
-    }
-
-    pub fn severity(self) -> Severity {
-        if self.protocol_name().starts_with("Error") { Severity::Error } else { Severity::Warning }
-    }
-
-    fn describe(self) -> (&'static str, &'static str, Analysis) {
-        use Analysis::{DeadCode, Exceptions, Termination};
-        match self {
-            Kind::DeadValue => ("dead-value", "Warning Dead Value", DeadCode),
-            Kind::DeadValueWithSideEffects => {
-                ("dead-value", "Warning Dead Value With Side Effects", DeadCode)
-            }
-            Kind::DeadField => ("dead-field", "Warning Dead Type", DeadCode),
-            Kind::DeadCase => ("dead-case", "Warning Dead Type", DeadCode),
-            Kind::DeadException => ("dead-exception", "Warning Dead Exception", DeadCode),
-            Kind::DeadModule => ("dead-module", "Warning Dead Module", DeadCode),
-            Kind::IncorrectDeadAnnotation => ("wrong-dead", "Incorrect Dead Annotation", DeadCode),
-            Kind::UnusedArgument => ("unused-argument", "Warning Unused Argument", DeadCode),
-            Kind::RedundantOptionalArgument => {
-                ("redundant-optional", "Warning Redundant Optional Argument", DeadCode)
-            }
-            Kind::UnusedDependency => ("unused-dependency", "Warning Unused Dependency", DeadCode),
-            Kind::UnhandledException => ("might-throw", "Exception Analysis", Exceptions),
-            Kind::RedundantThrows => ("redundant-throws", "Exception Analysis", Exceptions),
-            Kind::RedundantDoesNotThrow => {
-                ("redundant-does-not-throw", "Exception Analysis", Exceptions)
-            }
-            Kind::IndirectThrow => ("indirect-throw", "Exception Analysis", Exceptions),
-            Kind::InfiniteLoop => ("infinite-loop", "Error Termination", Termination),
-            Kind::TerminationHygiene => ("termination-hygiene", "Error Hygiene", Termination),
-            Kind::Lint { rule, is_error: false } => (rule.name(), "Warning Lint", Analysis::Lint),
-            Kind::Lint { rule, is_error: true } => (rule.name(), "Error Lint", Analysis::Lint),
-            Kind::UncheckedLoop => ("unchecked-loop", "Error Not Implemented", Termination),
-        }
-    }
-}
+use crate::rule::Rule;
 
 /// Sorts by file, then place.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -106,7 +19,12 @@ pub struct Finding {
     pub range: Range,
     /// The part to point at.
     pub name_range: Range,
-    pub kind: Kind,
+    pub rule: Cow<'static, str>,
+    pub analysis: Analysis,
+    pub level: Level,
+    pub severity: Severity,
+    /// See [`Rule::reanalyze_name`].
+    pub reanalyze_name: Option<Cow<'static, str>>,
     pub package: String,
     /// `Module.path`, which identifies the finding for as long as the code only moves.
     pub name: String,
@@ -115,62 +33,61 @@ pub struct Finding {
     /// Why the code may be needed after all.
     pub uncertain: Option<String>,
     pub notes: Vec<Note>,
-    pub annotation: Option<Insertion>,
     pub fix: Option<Fix>,
 }
 
-/// Text that an editor can offer to insert.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Insertion {
-    pub at: Position,
-    pub text: String,
-    pub action: String,
-}
-
 impl Finding {
-    pub(crate) fn new(kind: Kind, package: &str, file: Utf8PathBuf, name: String) -> Finding {
+    pub fn new(rule: &Rule, package: &str, file: Utf8PathBuf, name: String) -> Finding {
         Finding {
             file,
             range: Range::default(),
             name_range: Range::default(),
-            kind,
+            rule: rule.name.into(),
+            analysis: rule.analysis,
+            level: rule.level,
+            severity: rule.severity,
+            reanalyze_name: rule.reanalyze_name.map(Cow::from),
             package: package.to_owned(),
             name,
             message: String::new(),
             uncertain: None,
             notes: Vec::new(),
-            annotation: None,
             fix: None,
         }
     }
 
     /// About the item at `path` in a module, still without its ranges and message.
-    pub(crate) fn in_module(
+    pub fn in_module(
         input: &Input,
         module: ModuleId,
         side: Side,
-        kind: Kind,
+        rule: &Rule,
         path: &str,
     ) -> Finding {
         let name = format!("{}.{path}", input[module].bare_name()).trim_end_matches('.').to_owned();
-        Finding::new(kind, &input.package_of(module).name, input.source_file(module, side), name)
+        Finding::new(rule, &input.package_of(module).name, input.source_file(module, side), name)
+    }
+
+    pub fn is(&self, rule: &Rule) -> bool {
+        self.rule == rule.name
     }
 
     /// What it is known by from one build to the next, and in a baseline.
-    pub fn identity(&self) -> (&str, &'static str, &str) {
-        (&self.package, self.kind.rule(), &self.name)
+    pub fn identity(&self) -> (&str, &str, &str) {
+        (&self.package, &self.rule, &self.name)
     }
 
     pub fn to_diagnostic(&self) -> Diagnostic {
         let range = Some(self.name_range).filter(|_| self.name_range != Range::default());
-        let mut diagnostic = Diagnostic::new(self.kind.severity(), &self.message)
+        let mut diagnostic = Diagnostic::new(self.severity, &self.message)
             .at(Location { file: self.file.clone(), range })
-            .with_code(self.kind.rule());
+            .with_code(&*self.rule);
         diagnostic.notes.clone_from(&self.notes);
-        if let Kind::Lint { rule, .. } = self.kind {
-            let cure = self.fix.as_ref().map(|fix| format!("{}; ", fix.title)).unwrap_or_default();
+        if self.analysis == Analysis::Lint {
+            let cure =
+                self.fix.as_ref().map(|fix| format!("{}; ", fix.change.title)).unwrap_or_default();
             diagnostic =
-                diagnostic.with_help(format!("{cure}see `resbuild explain {}`", rule.name()));
+                diagnostic.with_help(format!("{cure}see `resbuild explain {}`", self.rule));
         }
         match &self.uncertain {
             Some(reason) => diagnostic.with_note(None, format!("uncertain: {reason}")),
@@ -191,7 +108,7 @@ impl Totals {
         for finding in findings {
             match finding.uncertain {
                 Some(_) => totals.uncertain += 1,
-                None => *totals.certain.entry(finding.kind.analysis()).or_default() += 1,
+                None => *totals.certain.entry(finding.analysis).or_default() += 1,
             }
         }
         totals

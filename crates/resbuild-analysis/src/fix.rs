@@ -1,14 +1,12 @@
-//! A change to one source file, as data.
+//! A change that settles a finding.
 
+use resbuild_syntax::SourceChange;
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Fix {
-    /// What it does, as an imperative: "remove the open".
-    pub title: String,
+    pub change: SourceChange,
     pub safety: Safety,
-    /// In the finding's file. They do not overlap, and apply all together or not at all.
-    pub edits: Vec<Edit>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -17,6 +15,6 @@ pub enum Safety {
     Safe,
     /// Probably what the user wants, but it may change behaviour.
     Unsafe,
+    /// One insertion, which only records what the analysis found.
+    Annotation,
 }
-
-pub use resbuild_syntax::TextEdit as Edit;

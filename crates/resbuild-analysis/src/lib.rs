@@ -1,35 +1,36 @@
-//! Whole-program analyses over per-module summaries.
+//! Whole-program analyses over per-module summaries. This crate does no I/O.
 //!
-//! The [`Analyzer`] runs a step for each changed module, which reads its typed trees and writes a
-//! summary, and one for each changed JavaScript file. Passes then bring their own state up to date
-//! from those, and give [`Finding`]s.
-//!
-//! An analysis is a folder with its `Facts` (a field of `summary::Summary`) and its pass (a field
-//! of `driver::passes::Passes`). It names things through `names`, never by position.
+//! A [`Registry`] lists the [`Pass`]es and [`Rule`]s. For each changed module the caller has it make
+//! a [`Summary`] and stores that. The [`Analyzer`] then brings the passes up to date, which read the
+//! summaries back through a [`Loader`], and gives [`Finding`]s.
 
+mod analyzer;
 pub mod baseline;
-mod dead_code;
-mod driver;
+pub mod dead_code;
 mod exceptions;
 mod finding;
 mod fix;
-pub mod input;
-mod javascript;
-mod lints;
-mod names;
+pub mod ignore;
+pub mod lints;
+pub mod names;
+mod pass;
 mod program;
 mod reach;
+mod references;
+mod registry;
+mod rule;
+pub mod rules;
 mod summary;
 mod termination;
+mod unit;
 
-pub use dead_code::removal::{
-    CaseForm, Claim, Consequence, Imported, Literal, Loading, Outlines, REMOVAL_RULES, Removals,
-    Repair, Splice, Spot, Subject, Unimported,
-};
-pub use dead_code::{Explanation, Place};
-pub use driver::{Analyzer, Detail, Host, Report, Work};
-pub use finding::{Analysis, Finding, Insertion, Kind, Totals};
-pub use fix::{Edit, Fix, Safety};
-pub use javascript::is_script;
-pub use javascript::stack::needed_for as stack_for_script;
-pub use lints::{Level, Rule};
+pub use analyzer::{Analyzer, Work};
+pub use finding::{Finding, Totals};
+pub use fix::{Fix, Safety};
+pub use pass::Pass;
+pub use program::{Loader, Program};
+pub use references::{DeclarationId, Occurrence, References};
+pub use registry::Registry;
+pub use rule::Rule;
+pub use summary::{Facts, Header, Summary};
+pub use unit::{Unit, Units};

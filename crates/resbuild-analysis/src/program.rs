@@ -1,40 +1,66 @@
-//! What a pass sees: the modules, their summaries on demand, and what changed since it last ran.
+//! What a pass sees: the modules, their facts on demand, and what changed since it last ran.
 
+use std::any::{Any, TypeId};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use camino::Utf8PathBuf;
+use camino::Utf8Path;
 use parking_lot::Mutex;
+use resbuild_input::{Input, Key, ModuleId, Side};
+use resbuild_javascript::{Import, Script, Target};
 use rustc_hash::FxHashMap;
 
-use crate::input::{Input, ModuleId};
-use crate::javascript::{self, Import};
 use crate::names::Resolver;
-use crate::reach::Key;
-use crate::summary::{Summary, Units};
+use crate::summary::{Facts, Header, Summary};
+use crate::unit::Units;
 
-/// A JavaScript file, and what it takes from others.
-pub type Script = (Utf8PathBuf, Vec<Import>);
+/// Supplies what is too large to keep in memory. It answers for its own failures.
+pub trait Loader: Sync {
+    fn summary(&self, module: ModuleId) -> Summary;
+
+    /// Shows `look` the module's typed trees and sources.
+    fn inspect(&self, module: ModuleId, look: &mut dyn FnMut(&Units));
+
+    /// The files outside ReScript that may import it.
+    fn scripts(&self) -> &[Script];
+
+    /// Where an import that stands in the file `importer` leads.
+    fn targets(&self, importer: &Utf8Path, import: &Import) -> Vec<Target>;
+}
 
 pub struct Program<'p> {
     pub input: &'p Input,
     pub resolver: Resolver<'p>,
+    pub loader: &'p dyn Loader,
     /// The modules with a new summary, and those whose symbols may now resolve otherwise.
     pub changed: Vec<ModuleId>,
     /// The keys of the modules that are gone.
     pub removed: Vec<Key>,
-    pub scripts: &'p [Script],
-    pub specifiers: &'p javascript::Resolver<'p>,
-    pub(crate) keys: &'p [Key],
-    pub(crate) ids: FxHashMap<Key, ModuleId>,
-    pub(crate) load: &'p (dyn Fn(ModuleId) -> Summary + Sync),
-    pub(crate) read: &'p TreeReader<'p>,
-    pub(crate) shared: Mutex<FxHashMap<ModuleId, Arc<Summary>>>,
-    pub(crate) visited: AtomicUsize,
+    keys: Vec<Key>,
+    ids: FxHashMap<Key, ModuleId>,
+    headers: Vec<&'p Header>,
+    shared: Mutex<FxHashMap<(ModuleId, TypeId), SharedFacts>>,
+    visited: AtomicUsize,
 }
 
-impl Program<'_> {
-    /// Names a module in a pass's state. A [`ModuleId`] holds for this run only.
+type SharedFacts = Arc<dyn Any + Send + Sync>;
+
+impl<'p> Program<'p> {
+    /// A program in which nothing has changed.
+    pub(crate) fn new(
+        input: &'p Input,
+        loader: &'p dyn Loader,
+        header_of: impl Fn(Key) -> &'p Header,
+    ) -> Self {
+        let keys: Vec<_> = input.module_ids().map(|module| input.key(module)).collect();
+        let headers: Vec<_> = keys.iter().copied().map(header_of).collect();
+        let resolver = Resolver::new(input, headers.iter().map(|it| &it.names).collect());
+        let ids = keys.iter().copied().zip(input.module_ids()).collect();
+        let (changed, removed, shared, visited) = Default::default();
+        Program { input, resolver, loader, changed, removed, keys, ids, headers, shared, visited }
+    }
+
+    /// As [`Input::key`], without hashing again.
     pub fn key(&self, module: ModuleId) -> Key {
         self.keys[module.index()]
     }
@@ -44,29 +70,37 @@ impl Program<'_> {
     }
 
     /// Decoded anew each time, so that memory does not grow with the project.
-    pub fn summary(&self, module: ModuleId) -> Summary {
-        (self.load)(module)
+    pub fn facts<F: Facts>(&self, module: ModuleId) -> F {
+        self.loader.summary(module).facts()
     }
 
-    /// Shows `look` the module's typed trees and sources, read anew.
-    pub fn inspect(&self, module: ModuleId, look: &mut dyn FnMut(&Units)) {
-        (self.read)(module, look);
-    }
-
-    /// For a summary that many modules look into: kept until the end of this run.
-    pub fn shared_summary(&self, module: ModuleId) -> Arc<Summary> {
-        let known = self.shared.lock().get(&module).cloned();
+    /// For facts that many modules look into: kept until the end of this run.
+    pub fn shared_facts<F: Facts>(&self, module: ModuleId) -> Arc<F> {
+        let key = (module, TypeId::of::<F>());
+        let known = self.shared.lock().get(&key).and_then(|facts| facts.clone().downcast().ok());
         known.unwrap_or_else(|| {
-            let summary = Arc::new(self.summary(module));
-            Arc::clone(self.shared.lock().entry(module).or_insert(summary))
+            let facts = Arc::new(self.facts::<F>(module));
+            self.shared.lock().insert(key, facts.clone());
+            facts
         })
     }
 
-    /// Adds to the count of graph nodes that `-v` shows.
-    pub fn note_visited(&self, nodes: usize) {
-        self.visited.fetch_add(nodes, Ordering::Relaxed);
+    /// Whether a `resbuild-ignore` comment names `rule` for this line.
+    pub fn ignores(&self, module: ModuleId, side: Side, rule: &str, line: u32) -> bool {
+        self.headers[module.index()].ignores[side as usize].iter().any(|it| it.covers(rule, line))
+    }
+
+    /// The files that have such comments.
+    pub(crate) fn files_with_ignores(&self) -> impl Iterator<Item = (ModuleId, Side)> {
+        let sides = |module| [(module, Side::Implementation), (module, Side::Interface)];
+        let all = self.input.module_ids().flat_map(sides);
+        all.filter(|&(module, side)| {
+            !self.headers[module.index()].ignores[side as usize].is_empty()
+        })
+    }
+
+    /// Adds to the count of graph nodes that `-v` shows, and returns the sum.
+    pub fn note_visited(&self, nodes: usize) -> usize {
+        self.visited.fetch_add(nodes, Ordering::Relaxed) + nodes
     }
 }
-
-/// Calls its second argument with a module's typed trees.
-type TreeReader<'p> = dyn Fn(ModuleId, &mut dyn FnMut(&Units)) + Sync + 'p;

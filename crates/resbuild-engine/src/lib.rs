@@ -1,8 +1,7 @@
 //! Runs steps in dependency order and remembers what they did.
 //!
 //! The engine knows nothing of ReScript. A plugin describes work as [`Step`]s in a [`Plan`]; the
-//! [`Engine`] runs those whose inputs or outputs differ from what their [`Ledger`] recorded. A
-//! [`Pass`] then looks at the finished program.
+//! [`Engine`] runs those whose inputs or outputs differ from what their [`Ledger`] recorded.
 
 mod audit;
 mod diagnostic;
@@ -15,7 +14,6 @@ mod inputs;
 mod ledger;
 mod lock;
 pub mod os;
-mod pass;
 mod plan;
 mod process;
 mod schedule;
@@ -30,7 +28,6 @@ pub use error::{Error, Result};
 pub use inputs::Inputs;
 pub use ledger::{Entry, FileState, Ledger, Ledgers, Output};
 pub use lock::FileLock;
-pub use pass::Pass;
 pub use plan::{Plan, StepId};
 pub use process::{Finished, Processes};
 pub use step::{Context, Outcome, Recheck, Report, Step, StepStatus, encode};

@@ -4,8 +4,7 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use resbuild_compile::TOOL_FAILURE;
-use resbuild_engine::{Diagnostic, Processes};
+use resbuild_workspace::{Session, Status};
 
 /// How long an interrupted command gets to put its files away.
 const GRACE: Duration = Duration::from_millis(500);
@@ -22,14 +21,13 @@ pub enum Exit {
     Interrupted = 130,
 }
 
-impl Exit {
-    pub fn of<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> Self {
-        let errors = diagnostics.into_iter().filter(|diagnostic| diagnostic.is_error());
-        let blame = |error: &Diagnostic| match error.code.as_deref() {
-            Some(TOOL_FAILURE) => Self::Failure,
-            _ => Self::Errors,
-        };
-        errors.map(blame).max().unwrap_or(Self::Success)
+impl From<Status> for Exit {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Success => Self::Success,
+            Status::Errors => Self::Errors,
+            Status::ToolFailure => Self::Failure,
+        }
     }
 }
 
@@ -39,13 +37,12 @@ impl From<Exit> for ExitCode {
     }
 }
 
-/// On Ctrl-C or SIGTERM, kills the children and calls `on_signal`. The main thread then unwinds,
+/// On Ctrl-C or SIGTERM, calls `stop`. The main thread then unwinds,
 /// unless it is blocked, as on a lock.
-pub fn stop_on_signal(processes: Processes, on_signal: impl Fn() + Send + 'static) {
+pub fn stop_on_signal(stop: impl Fn() + Send + 'static) {
     let handler = move || {
         INTERRUPTED.store(true, Ordering::SeqCst);
-        processes.cancel();
-        on_signal();
+        stop();
         std::thread::sleep(GRACE);
         std::process::exit(Exit::Interrupted as i32);
     };
@@ -55,4 +52,9 @@ pub fn stop_on_signal(processes: Processes, on_signal: impl Fn() + Send + 'stati
 
 pub fn was_interrupted() -> bool {
     INTERRUPTED.load(Ordering::SeqCst)
+}
+
+pub fn cancel_on_signal(session: &Session) {
+    let canceller = session.canceller();
+    stop_on_signal(move || canceller.cancel());
 }

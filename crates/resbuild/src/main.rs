@@ -1,15 +1,11 @@
-//! The `resbuild` command: arguments, terminal output, and the order in which plugins run.
+//! The `resbuild` command: arguments and terminal output.
 
-mod analysis;
-mod audit;
-mod cache;
 mod cli;
 mod commands;
 mod exit;
+mod findings;
 mod graph;
-mod session;
 mod terminal;
-mod watch;
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -47,7 +43,7 @@ fn run(command: Command, terminal: &Arc<Terminal>) -> Result<Exit> {
         Command::Analyze(arguments) => commands::analyze::run(&arguments, terminal),
         Command::Why(arguments) => commands::why::run(&arguments, terminal),
         Command::Cache(command) => commands::cache::run(&command, terminal),
-        Command::Lint(listing) => commands::lint::run(&listing, terminal),
+        Command::Lint(listing) => commands::analyze::lint(&listing, terminal),
         Command::Explain { rule } => commands::explain::run(rule.as_deref(), terminal),
         Command::Graph(arguments) => commands::graph::run(&arguments, terminal),
         Command::Fix(arguments) => commands::fix::run(&arguments, terminal),

@@ -6,15 +6,15 @@
 use std::sync::Arc;
 
 use resbuild_artifact::tree::descend;
+use resbuild_input::Key;
 use rustc_hash::FxHashSet;
 
-use super::facts::{Aspect, Direction, MemberOutline, TypeCoercion, TypeOutline, TypeTerm};
+use super::facts::{Aspect, Direction, Facts, MemberOutline, TypeCoercion, TypeOutline, TypeTerm};
 use super::link::{Linker, Piece};
 use super::marks::{API, CAST, ESCAPES, LIVE};
-use crate::input::ModuleId;
 use crate::names::{Definition, ItemPath, Space, Symbol};
-use crate::reach::{Edge, Key, Marks};
-use crate::summary::Summary;
+use crate::reach::{Edge, Marks};
+use resbuild_input::ModuleId;
 
 /// Only recursive modules can make abbreviations go round.
 const MAX_ABBREVIATIONS: usize = 100;
@@ -48,7 +48,7 @@ impl Term<'_> {
 /// A record, a variant or an abbreviation.
 struct Defined {
     module: ModuleId,
-    summary: Arc<Summary>,
+    facts: Arc<Facts>,
     index: usize,
 }
 
@@ -58,11 +58,11 @@ impl Defined {
     }
 
     fn path(&self) -> &ItemPath {
-        &self.summary.dead_code.types[self.index].path
+        &self.facts.types[self.index].path
     }
 
     fn outline(&self) -> &TypeOutline {
-        &self.summary.dead_code.types[self.index].shape
+        &self.facts.types[self.index].shape
     }
 
     fn members(&self) -> &[MemberOutline] {
@@ -246,9 +246,9 @@ impl Matcher<'_, '_> {
 
     fn definition(&mut self, from: ModuleId, symbol: &Symbol) -> Option<Defined> {
         let Definition::Item(module, path) = self.resolve(from, symbol) else { return None };
-        let summary = self.linker.program.shared_summary(module);
-        let index = summary.dead_code.types.iter().position(|it| it.path == path)?;
-        Some(Defined { module, summary, index })
+        let facts = self.linker.program.shared_facts::<Facts>(module);
+        let index = facts.types.iter().position(|it| it.path == path)?;
+        Some(Defined { module, facts, index })
     }
 }
 

@@ -1,13 +1,15 @@
 //! Packages that a config lists, and that no module and no script uses.
 
+use resbuild_input::Analysis;
 use rustc_hash::FxHashSet;
 
 use super::entry_points::{Cause, Entry};
-use crate::finding::{Analysis, Finding, Kind};
-use crate::input::{Dependency, Input, PackageId};
+use crate::finding::Finding;
 use crate::names::name_key;
 use crate::program::Program;
-use crate::reach::Key;
+use crate::rules::dead_code::UNUSED_DEPENDENCY;
+use resbuild_input::Key;
+use resbuild_input::{Dependency, Input, PackageId};
 
 pub fn unused(program: &Program, entries: &[Entry]) -> Vec<Finding> {
     let input = program.input;
@@ -43,12 +45,8 @@ pub fn unused(program: &Program, entries: &[Entry]) -> Vec<Finding> {
             };
             let name = input[dependency.package].name.clone();
             let message = format!("{name} is a dependency that no module of {} uses", package.name);
-            let finding = Finding::new(
-                Kind::UnusedDependency,
-                &package.name,
-                package.config_file.clone(),
-                name,
-            );
+            let finding =
+                Finding::new(&UNUSED_DEPENDENCY, &package.name, package.config_file.clone(), name);
             findings.push(Finding { range, name_range: range, message, ..finding });
         }
     }

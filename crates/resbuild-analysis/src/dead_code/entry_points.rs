@@ -4,24 +4,25 @@ use std::collections::BTreeMap;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Diagnostic, Location};
+use resbuild_input::Key;
 use resbuild_syntax::unquoted;
 use rustc_hash::FxHashMap;
 
-use super::facts::{Aspect, Node};
+use super::facts::{Aspect, Facts, Node};
 use super::link::Linker;
 use super::marks::{API, IMPORTED, REFERENCED, USED_WHOLE};
-use crate::input::{Input, ModuleId, PackageId, Pattern, Side};
-use crate::javascript::{self, Import, Reach, Target};
 use crate::names::{Definition, ItemPath, Space, Symbol};
 use crate::program::Program;
-use crate::reach::{Edge, Key, Marks};
+use crate::reach::{Edge, Marks};
+use resbuild_input::{Input, ModuleId, PackageId, Pattern, Side};
+use resbuild_javascript::{self as javascript, Import, Reach, Target};
 
 const OBJECT_METHODS: [&str; 4] =
     ["hasOwnProperty", "propertyIsEnumerable", "valueOf", "module.exports"];
 
 pub struct Entry {
     pub cause: Cause,
-    pub edges: Vec<Edge>,
+    pub(super) edges: Vec<Edge>,
     pub targets: Vec<Target>,
     /// The packages that its specifiers start with, whether or not they lead to a module.
     pub packages: Vec<PackageId>,
@@ -39,7 +40,8 @@ pub enum Cause {
 pub fn all(program: &Program, of_modules: &FxHashMap<Key, Vec<Import>>) -> Vec<Entry> {
     let input = program.input;
     let scripts = program
-        .scripts
+        .loader
+        .scripts()
         .iter()
         .filter(|(file, _)| !(input.options.production && is_test(input, file)));
     let modules = (of_modules.iter()).filter_map(|(&key, imports)| {
@@ -78,7 +80,7 @@ fn imported_by(program: &Program, file: Utf8PathBuf, imports: &[Import]) -> Entr
     let input = program.input;
     let (mut edges, mut targets, mut packages) = (Vec::new(), Vec::new(), Vec::new());
     for import in imports {
-        for target in program.specifiers.targets(&file, import) {
+        for target in program.loader.targets(&file, import) {
             let linker = target.module().map(|module| Linker { program, module });
             let reach =
                 if matches!(target, Target::Bindings(_)) { Reach::Loaded } else { import.reach };
@@ -118,7 +120,7 @@ pub fn unmatched_exports(program: &Program) -> Vec<Diagnostic> {
                 != Definition::Item(*module, path.clone())
         };
         members.is_empty()
-            || program.summary(*module).dead_code.nodes.iter().any(is_member)
+            || program.facts::<Facts>(*module).nodes.iter().any(is_member)
             || is_elsewhere()
     };
     let declared = declared(program.input).into_iter();

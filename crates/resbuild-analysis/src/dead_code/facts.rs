@@ -2,17 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::input::Side;
-use crate::javascript::Import;
 use crate::names::{ItemPath, Space, Symbol};
 use crate::reach::Marks;
 use resbuild_engine::Range;
+use resbuild_input::Side;
+use resbuild_javascript::Import;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Facts {
     pub(super) nodes: Vec<Node>,
     pub(super) edges: Vec<(NodeId, NodeId, Marks)>,
-    pub(super) declarations: Vec<Declaration>,
+    pub declarations: Vec<Declaration>,
     pub(super) types: Vec<TypeFacts>,
     pub(super) coercions: Vec<TypeCoercion>,
     /// From `@module`, `%raw` and strings, which can name compiled ReScript like any JavaScript.
@@ -202,12 +202,9 @@ pub struct TypeCoercion {
 }
 
 impl Facts {
-    /// The symbols whose meaning depends on other modules. `%raw` has some that no typed tree shows.
-    pub fn symbols(&self) -> impl Iterator<Item = &Symbol> {
-        self.nodes.iter().filter_map(|node| match node {
-            Node::Named(_, symbol) => Some(symbol),
-            Node::Root | Node::Anonymous | Node::Declared(..) | Node::SpreadCase { .. } => None,
-        })
+    /// The types whose members a coercion or a record spread ties to another type's.
+    pub fn coerced_types(&self) -> impl Iterator<Item = &Symbol> {
+        self.coercions.iter().flat_map(|it| [&it.source, &it.target]).flat_map(TypeTerm::symbols)
     }
 }
 

@@ -5,10 +5,11 @@ use std::ops::ControlFlow;
 use super::facts::{Aspect, Facts, Node, NodeId};
 use super::leaks;
 use super::marks::{ABSTRACTED, EXTERNAL};
-use crate::input::ModuleId;
 use crate::names::{Definition, ItemPath, Symbol};
 use crate::program::Program;
-use crate::reach::{Edge, Key, Marks};
+use crate::reach::{Edge, Marks};
+use resbuild_input::Key;
+use resbuild_input::ModuleId;
 
 /// A module's share of the graph.
 #[derive(Default)]

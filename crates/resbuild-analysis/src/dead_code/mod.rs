@@ -11,28 +11,37 @@ mod entry_points;
 mod facts;
 mod leaks;
 mod link;
+mod liveness;
 mod marks;
-pub mod removal;
 mod report;
 mod verdict;
 mod why;
 
 use rayon::prelude::*;
-use resbuild_engine::Pass;
+use resbuild_input::Analysis;
+use resbuild_input::Key;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-pub use collect::collect;
-pub use entry_points::{unmatched_entry_points, unmatched_exports};
-pub use facts::Facts;
+pub use collect::{annotation, effects, member_of, parameter_labels};
+pub use entry_points::{Cause, Entry, is_test, unmatched_entry_points, unmatched_exports};
+pub use facts::{Annotation, Declaration, Facts};
+pub use leaks::compares_by_content;
+pub use liveness::Liveness;
+pub use verdict::Verdict;
 pub use why::{Explanation, Place};
 
-use crate::finding::{Analysis, Finding};
-use crate::input::ModuleId;
-use crate::javascript::Import;
+use crate::finding::Finding;
+use crate::names::Symbol;
+use crate::pass::Pass;
 use crate::program::Program;
-use crate::reach::{Graph, Key};
+use crate::reach::Graph;
+use crate::rule::Rule;
+use crate::unit::Units;
+use facts::Node;
 use link::Linker;
+use resbuild_input::ModuleId;
+use resbuild_javascript::Import;
 use verdict::Judge;
 
 /// How many modules are linked at a time, which bounds the edges held outside the graph.
@@ -48,12 +57,13 @@ pub struct DeadCode {
     findings: FxHashMap<Key, Vec<Finding>>,
 }
 
-impl Pass<Program<'_>, Finding> for DeadCode {
-    fn name(&self) -> &'static str {
-        "dead code"
-    }
+impl Pass for DeadCode {
+    const NAME: &str = "dead code";
+    const ANALYSIS: Analysis = Analysis::DeadCode;
 
-    fn run(&mut self, program: &Program) -> Vec<Finding> {
+    type Facts = Facts;
+
+    fn run(&mut self, program: &Program, _: &[&'static Rule]) -> Vec<Finding> {
         program.removed.iter().for_each(|&module| self.forget(module));
         let stale = self.stale_modules(program);
         stale.chunks(BATCH).for_each(|batch| self.link(program, batch));
@@ -68,13 +78,13 @@ impl Pass<Program<'_>, Finding> for DeadCode {
         self.judge(program, alerted.chain(stale).collect());
         self.findings.values().flatten().cloned().chain(unused).collect()
     }
+
+    fn node_count(&self) -> usize {
+        self.graph.node_count()
+    }
 }
 
 impl DeadCode {
-    pub fn node_count(&self) -> usize {
-        self.graph.node_count()
-    }
-
     fn forget(&mut self, module: Key) {
         self.graph.replace(module, &[], &[]);
         self.consulted.remove(&module);
@@ -121,11 +131,7 @@ impl DeadCode {
 }
 
 fn facts_of(program: &Program, module: ModuleId) -> Facts {
-    if program.input.includes(module) {
-        program.summary(module).dead_code
-    } else {
-        Facts::default()
-    }
+    if program.input.includes(module) { program.facts(module) } else { Facts::default() }
 }
 
 fn set<T>(map: &mut FxHashMap<Key, Vec<T>>, module: Key, items: Vec<T>) {
@@ -133,5 +139,22 @@ fn set<T>(map: &mut FxHashMap<Key, Vec<T>>, module: Key, items: Vec<T>) {
         map.remove(&module);
     } else {
         map.insert(module, items);
+    }
+}
+
+impl crate::summary::Facts for Facts {
+    const NAME: &str = "dead code";
+
+    fn collect(units: &Units) -> Self {
+        collect::collect(units)
+    }
+
+    /// `%raw` has some that no typed tree shows.
+    fn symbols(&self) -> Vec<&Symbol> {
+        let named = self.nodes.iter().filter_map(|node| match node {
+            Node::Named(_, symbol) => Some(symbol),
+            Node::Root | Node::Anonymous | Node::Declared(..) | Node::SpreadCase { .. } => None,
+        });
+        named.collect()
     }
 }

@@ -3,8 +3,13 @@
 use super::facts::{Annotation, Declaration, DeclarationKind, OptionalArgument};
 use super::marks::{INDIRECT, LIVE};
 use super::verdict::{Judge, Verdict};
-use crate::finding::{Finding, Kind};
-use crate::input::Side;
+use crate::finding::Finding;
+use crate::rule::Rule;
+use crate::rules::dead_code::{
+    DEAD_CASE, DEAD_EXCEPTION, DEAD_FIELD, DEAD_MODULE, DEAD_VALUE, REDUNDANT_OPTIONAL,
+    UNUSED_ARGUMENT, WRONG_DEAD,
+};
+use resbuild_input::Side;
 
 pub fn findings(judge: Judge) -> Vec<Finding> {
     let mut judged: Vec<_> =
@@ -21,11 +26,7 @@ pub fn findings(judge: Judge) -> Vec<Finding> {
         }
         match (verdict, declaration.annotation) {
             (Verdict::Live, Annotation::Dead) => {
-                report.add(
-                    declaration,
-                    Kind::IncorrectDeadAnnotation,
-                    " is annotated @dead but is live",
-                );
+                report.add(declaration, &WRONG_DEAD, " is annotated @dead but is live");
             }
             (Verdict::Live, _) => report.optional_arguments(declaration),
             (_, Annotation::Dead) => outermost = Some(declaration),
@@ -55,32 +56,33 @@ struct Report<'j> {
 
 impl Report<'_> {
     fn dead(&mut self, declaration: &Declaration) -> &mut Finding {
-        let (kind, ending) = match declaration.kind {
+        let (rule, ending) = match declaration.kind {
             DeclarationKind::Value { has_effects: true, .. }
             | DeclarationKind::Local { has_effects: true, .. } => {
-                (Kind::DeadValueWithSideEffects, "is never used and could have side effects")
+                let finding =
+                    self.add(declaration, &DEAD_VALUE, "is never used and could have side effects");
+                finding.reanalyze_name = Some("Warning Dead Value With Side Effects".into());
+                return finding;
             }
             DeclarationKind::Value { .. }
             | DeclarationKind::Local { .. }
-            | DeclarationKind::External => (Kind::DeadValue, "is never used"),
+            | DeclarationKind::External => (&DEAD_VALUE, "is never used"),
             // Editors delete the range of a message that ends in "is never used".
             DeclarationKind::PatternVariable => {
-                (Kind::DeadValue, "is never used, and its pattern can ignore it")
+                (&DEAD_VALUE, "is never used, and its pattern can ignore it")
             }
-            DeclarationKind::Exception => {
-                (Kind::DeadException, "is never raised or passed as value")
-            }
+            DeclarationKind::Exception => (&DEAD_EXCEPTION, "is never raised or passed as value"),
             DeclarationKind::Field(_) => {
-                (Kind::DeadField, "is a record label never used to read a value")
+                (&DEAD_FIELD, "is a record label never used to read a value")
             }
             DeclarationKind::Case(_) => {
-                (Kind::DeadCase, "is a variant case which is never constructed")
+                (&DEAD_CASE, "is a variant case which is never constructed")
             }
             DeclarationKind::Module => {
-                (Kind::DeadModule, "is a dead module as all its items are dead.")
+                (&DEAD_MODULE, "is a dead module as all its items are dead.")
             }
         };
-        self.add(declaration, kind, ending)
+        self.add(declaration, rule, ending)
     }
 
     fn optional_arguments(&mut self, function: &Declaration) {
@@ -91,23 +93,28 @@ impl Report<'_> {
         for OptionalArgument { name, supplied, omitted } in optional {
             let Judge { linker, facts, graph } = self.judge;
             let calls = |node| Some(graph.count_incoming(linker.declared(facts, node)?, LIVE));
-            let (kind, ending) = match (calls(*supplied), calls(*omitted)) {
-                (Some(0), Some(1..)) => (Kind::UnusedArgument, "is never used".to_owned()),
+            let (rule, ending) = match (calls(*supplied), calls(*omitted)) {
+                (Some(0), Some(1..)) => (&UNUSED_ARGUMENT, "is never used".to_owned()),
                 (Some(calls @ 1..), Some(0)) => {
-                    (Kind::RedundantOptionalArgument, format!("is always supplied ({calls} calls)"))
+                    (&REDUNDANT_OPTIONAL, format!("is always supplied ({calls} calls)"))
                 }
                 _ => continue,
             };
-            let finding = self.add(function, kind, &ending);
+            let finding = self.add(function, rule, &ending);
             finding.message = format!("optional argument {name} of function {}", finding.message);
             finding.name = format!("{}(~{name})", finding.name);
         }
     }
 
-    fn add(&mut self, declaration: &Declaration, kind: Kind, ending: &str) -> &mut Finding {
+    fn add(
+        &mut self,
+        declaration: &Declaration,
+        rule: &'static Rule,
+        ending: &str,
+    ) -> &mut Finding {
         let Declaration { side, ref name, range, name_range, .. } = *declaration;
         let (input, module) = (self.judge.linker.program.input, self.judge.linker.module);
-        let mut finding = Finding::in_module(input, module, side, kind, name);
+        let mut finding = Finding::in_module(input, module, side, rule, name);
         let subject = if is_module(declaration) { &finding.name } else { name };
         finding.message = format!("{subject} {ending}");
         (finding.range, finding.name_range) = (range, name_range);

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 use resbuild_engine::Location;
+use resbuild_input::Key;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::entry_points::{self, Cause};
@@ -12,10 +13,10 @@ use super::link::Linker;
 use super::marks::{API, LIVE, REFERENCED};
 use super::verdict::{Judge, Verdict};
 use super::{DeadCode, facts_of};
-use crate::input::{ModuleId, Side};
 use crate::names::{Definition, Space, Symbol};
 use crate::program::Program;
-use crate::reach::{Edge, Key, Marks};
+use crate::reach::{Edge, Marks};
+use resbuild_input::{ModuleId, Side};
 
 /// The marks that make something needed.
 const NEEDED: Marks = LIVE | API;

@@ -6,8 +6,8 @@ use super::exception::{Exception, without_library_prefix};
 use super::facts::Check;
 use super::solve::Lookup;
 use super::{Next, Step};
-use crate::input::{ModuleId, Side};
 use crate::program::Program;
+use resbuild_input::{ModuleId, Side};
 
 /// Keeps the work for a finding constant, however deep the program is.
 const MAX_FOLLOWED: usize = 100;

@@ -3,7 +3,7 @@
 use resbuild_artifact::Layout;
 use serde::{Deserialize, Serialize};
 
-use crate::reach::Key;
+use resbuild_input::Key;
 
 /// Stands for whatever JavaScript throws, in both layouts.
 pub(super) const JAVASCRIPT: &str = "JsExn";

@@ -3,10 +3,10 @@
 use super::exception::Exception;
 use super::facts::{Callee, Check, Facts, Named};
 use super::{Channel, Item, library};
-use crate::input::ModuleId;
 use crate::names::{Definition, ItemPath, Space, Symbol};
 use crate::program::Program;
-use crate::reach::Key;
+use resbuild_input::Key;
+use resbuild_input::ModuleId;
 
 /// The lists run parallel to those of the facts.
 pub(super) struct Linked {
@@ -41,7 +41,7 @@ pub(super) fn item(program: &Program, module: ModuleId, path: &ItemPath) -> Item
 
 impl Linked {
     pub fn new(program: &Program, module: ModuleId) -> Linked {
-        let facts = program.summary(module).exceptions;
+        let facts: Facts = program.facts(module);
         let meaning = |named: &Named| Meaning {
             exception: resolve(program, module, &named.symbol, &named.spelling),
             others: named

@@ -14,22 +14,25 @@ mod report;
 mod solve;
 
 use rayon::prelude::*;
-use resbuild_engine::{Pass, Range};
+use resbuild_engine::Range;
+use resbuild_input::Analysis;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-pub use collect::collect;
 pub use facts::Facts;
 
-use crate::finding::{Analysis, Finding};
-use crate::input::ModuleId;
+use crate::finding::Finding;
 use crate::names::Symbol;
+use crate::pass::Pass;
 use crate::program::Program;
-use crate::reach::Key;
+use crate::rule::Rule;
+use crate::unit::Units;
 use exception::Exception;
 use facts::Check;
 use link::Linked;
 use report::Report;
+use resbuild_input::Key;
+use resbuild_input::ModuleId;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Exceptions {
@@ -104,12 +107,13 @@ impl Escape {
     }
 }
 
-impl Pass<Program<'_>, Finding> for Exceptions {
-    fn name(&self) -> &'static str {
-        "exceptions"
-    }
+impl Pass for Exceptions {
+    const NAME: &str = "exceptions";
+    const ANALYSIS: Analysis = Analysis::Exceptions;
 
-    fn run(&mut self, program: &Program) -> Vec<Finding> {
+    type Facts = Facts;
+
+    fn run(&mut self, program: &Program, _: &[&'static Rule]) -> Vec<Finding> {
         // The functions whose callers are out of date.
         let mut altered = FxHashSet::default();
         for &module in &program.removed {
@@ -127,13 +131,13 @@ impl Pass<Program<'_>, Finding> for Exceptions {
         }
         self.findings(program)
     }
+
+    fn node_count(&self) -> usize {
+        self.modules.values().map(|solved| solved.body_count).sum()
+    }
 }
 
 impl Exceptions {
-    pub fn node_count(&self) -> usize {
-        self.modules.values().map(|solved| solved.body_count).sum()
-    }
-
     fn thrower(&self, item: Item) -> Option<&Thrower> {
         self.modules.get(&item.module)?.throwers.get(&item.name)
     }
@@ -226,4 +230,12 @@ fn throwers(module: &str, linked: &Linked, escapes: Vec<Vec<Escape>>) -> FxHashM
 /// All that matters to a function's callers.
 fn outcomes(thrower: Option<&Thrower>) -> impl Iterator<Item = impl PartialEq> {
     thrower.into_iter().flat_map(|it| &it.escapes).map(|it| (it.outcome(), it.is_internal))
+}
+
+impl crate::summary::Facts for Facts {
+    const NAME: &str = "exceptions";
+
+    fn collect(units: &Units) -> Self {
+        collect::collect(units)
+    }
 }

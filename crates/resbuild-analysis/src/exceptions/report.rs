@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use resbuild_engine::{Position, Range};
+use resbuild_syntax::{SourceChange, TextEdit};
 use serde::{Deserialize, Serialize};
 
 use super::Step;
@@ -10,8 +11,13 @@ use super::exception::Exception;
 use super::facts::{Body, GuardKind, Place};
 use super::link::{Linked, Meaning};
 use super::solve::{Arrival, Solution};
-use crate::finding::{Finding, Insertion, Kind};
-use crate::input::{Input, Side};
+use crate::finding::Finding;
+use crate::fix::{Fix, Safety};
+use crate::rule::Rule;
+use crate::rules::exceptions::{
+    INDIRECT_THROW, MIGHT_THROW, REDUNDANT_DOES_NOT_THROW, REDUNDANT_THROWS,
+};
+use resbuild_input::{Input, Side};
 
 /// A finding without its call chains, which hold other files' positions.
 #[derive(Serialize, Deserialize)]
@@ -41,12 +47,12 @@ pub(super) fn reports(input: &Input, linked: &Linked, solution: &Solution) -> Ve
         {
             let message =
                 format!("{name} does not throw and is annotated with redundant @doesNotThrow");
-            reports.push(reporter.report(Kind::RedundantDoesNotThrow, name, *range, message));
+            reports.push(reporter.report(&REDUNDANT_DOES_NOT_THROW, name, *range, message));
         }
     }
     for (name, range) in &linked.facts.indirect_throws {
         let message = format!("{name} can be analyzed only if called directly");
-        reports.push(reporter.report(Kind::IndirectThrow, name, *range, message));
+        reports.push(reporter.report(&INDIRECT_THROW, name, *range, message));
     }
     reports
 }
@@ -74,9 +80,10 @@ impl Reporter<'_> {
             body.name,
             self.with_positions(arrivals)
         );
-        let mut finding = self.report_on(Kind::UnhandledException, body, place, message).finding;
-        let (text, action) = (format!("@throws({missing})\n"), "Add @throws annotation".into());
-        finding.annotation = Some(Insertion { at: place.start, text, action });
+        let mut finding = self.report_on(&MIGHT_THROW, body, place, message).finding;
+        let edit = TextEdit::insert(place.start, format!("@throws({missing})\n"));
+        let change = SourceChange::in_file("Add @throws annotation", &finding.file, [edit]);
+        finding.fix = Some(Fix { change, safety: Safety::Annotation });
         Some(Report { finding, chains })
     }
 
@@ -104,7 +111,7 @@ impl Reporter<'_> {
             body.name,
             listed(needless)
         );
-        Some(self.report_on(Kind::RedundantThrows, body, place, message))
+        Some(self.report_on(&REDUNDANT_THROWS, body, place, message))
     }
 
     fn declared(&self, body: &Body) -> impl Iterator<Item = &Meaning> {
@@ -132,14 +139,14 @@ impl Reporter<'_> {
         }))
     }
 
-    fn report_on(&self, kind: Kind, body: &Body, place: Place, message: String) -> Report {
+    fn report_on(&self, rule: &'static Rule, body: &Body, place: Place, message: String) -> Report {
         let path = body.path.as_ref().map_or_else(|| body.name.clone(), ToString::to_string);
-        self.report(kind, &path, place.name, message)
+        self.report(rule, &path, place.name, message)
     }
 
-    fn report(&self, kind: Kind, path: &str, range: Range, message: String) -> Report {
+    fn report(&self, rule: &'static Rule, path: &str, range: Range, message: String) -> Report {
         let blank =
-            Finding::in_module(self.input, self.linked.module, Side::Implementation, kind, path);
+            Finding::in_module(self.input, self.linked.module, Side::Implementation, rule, path);
         Report {
             finding: Finding { range, name_range: range, message, ..blank },
             chains: Vec::new(),

@@ -9,7 +9,7 @@ use super::exception::Exception;
 use super::facts::*;
 use super::link::{Linked, Target};
 use super::{Channel, Escape, Item, Next, Step, Thrower};
-use crate::reach::Key;
+use resbuild_input::Key;
 
 /// An exception that comes out of a site and is not caught.
 pub(super) struct Arrival {

@@ -4,15 +4,16 @@ use std::cell::OnceCell;
 
 use resbuild_artifact::tree::*;
 use resbuild_engine::Range;
+use resbuild_syntax::TextEdit;
 use rustc_hash::FxHashMap;
 
 use super::opens::{self, OpenUse};
-use crate::fix::{Edit, Fix, Safety};
-use crate::input::ModuleId;
+use crate::fix::Safety;
 use crate::names::{Definition, Space};
 use crate::program::Program;
-use crate::reach::Key;
-use crate::summary::Unit;
+use crate::unit::Unit;
+use resbuild_input::Key;
+use resbuild_input::ModuleId;
 use resbuild_syntax::range_of;
 
 pub struct Context<'c, 'a> {
@@ -21,8 +22,7 @@ pub struct Context<'c, 'a> {
     /// The file to check.
     pub unit: &'c Unit<'c, 'a>,
     pub nodes: Nodes<'a>,
-    /// Facts about this file that cancel findings in any file.
-    pub objections: Vec<Key>,
+
     opens: OnceCell<Vec<OpenUse<'a>>>,
 }
 
@@ -41,7 +41,8 @@ pub struct Hit {
     /// Identifies it in a baseline, with the module and the rule.
     pub subject: String,
     pub message: String,
-    pub fix: Option<Fix>,
+    /// Its title, and its edits in this file.
+    pub fix: Option<(&'static str, Safety, Vec<TextEdit>)>,
     /// It does not hold if any file has one of these among its objections.
     pub unless: Vec<Key>,
 }
@@ -58,9 +59,14 @@ impl Hit {
     }
 
     /// With no edits, there is no fix.
-    pub fn fixed(self, title: &str, safety: Safety, edits: impl IntoIterator<Item = Edit>) -> Hit {
-        let fix = Fix { title: title.to_owned(), safety, edits: edits.into_iter().collect() };
-        Hit { fix: Some(fix).filter(|fix| !fix.edits.is_empty()), ..self }
+    pub fn fixed(
+        self,
+        title: &'static str,
+        safety: Safety,
+        edits: impl IntoIterator<Item = TextEdit>,
+    ) -> Hit {
+        let edits = Vec::from_iter(edits);
+        Hit { fix: (!edits.is_empty()).then_some((title, safety, edits)), ..self }
     }
 }
 
@@ -68,7 +74,7 @@ impl<'c, 'a> Context<'c, 'a> {
     pub fn new(program: &'c Program<'c>, module: ModuleId, unit: &'c Unit<'c, 'a>) -> Self {
         let mut nodes = Nodes::default();
         visit::walk_root(&mut nodes, unit.tree.root);
-        Context { program, module, unit, nodes, objections: Vec::new(), opens: OnceCell::new() }
+        Context { program, module, unit, nodes, opens: OnceCell::new() }
     }
 
     pub fn opens(&self) -> &[OpenUse<'a>] {

@@ -1,26 +1,30 @@
-//! Lints: small rules about one file, each with its own documentation and, often, a fix.
+//! The pass that runs the rules which check one file at a time.
 //!
 //! They run only on request, so they read the typed trees again and add nothing to a summary.
 
 mod context;
 mod opens;
-mod rules;
-mod suppression;
 
 use rayon::prelude::*;
 use resbuild_artifact::tree::Span;
-use resbuild_engine::{Pass, Range};
+use resbuild_engine::Range;
+use resbuild_input::Analysis;
+use resbuild_input::Level;
+use resbuild_syntax::SourceChange;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-pub use rules::{Level, Rule};
+pub use context::{Context, Hit, Nodes, boolean};
+pub use opens::OpenUse;
 
-use crate::finding::{Analysis, Finding, Kind};
-use crate::input::ModuleId;
+use crate::finding::Finding;
+use crate::fix::Fix;
+use crate::pass::Pass;
 use crate::program::Program;
-use crate::reach::Key;
-use crate::summary::Unit;
-use context::{Context, Hit};
+use crate::rule::Rule;
+use crate::unit::Unit;
+use resbuild_input::Key;
+use resbuild_input::ModuleId;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Lints {
@@ -31,19 +35,21 @@ pub struct Lints {
 struct Linted {
     /// Each with its [`Hit::unless`].
     findings: Vec<(Finding, Vec<Key>)>,
-    /// See [`Context::objections`].
+    /// See [`Rule::objections`].
     objections: Vec<Key>,
 }
 
-impl Pass<Program<'_>, Finding> for Lints {
-    fn name(&self) -> &'static str {
-        "lints"
-    }
+impl Pass for Lints {
+    const NAME: &str = "lints";
+    const ANALYSIS: Analysis = Analysis::Lint;
 
-    fn run(&mut self, program: &Program) -> Vec<Finding> {
+    type Facts = ();
+
+    fn run(&mut self, program: &Program, rules: &[&'static Rule]) -> Vec<Finding> {
         program.removed.iter().for_each(|key| drop(self.modules.remove(key)));
         let local = program.changed.par_iter().filter(|&&it| program.input.package_of(it).is_local);
-        self.modules.par_extend(local.map(|&module| (program.key(module), lint(program, module))));
+        self.modules
+            .par_extend(local.map(|&module| (program.key(module), lint(program, module, rules))));
 
         let objections: FxHashSet<_> =
             self.modules.values().flat_map(|it| &it.objections).collect();
@@ -61,48 +67,37 @@ pub fn uses_of_opens(program: &Program, module: ModuleId, unit: &Unit) -> Vec<(R
     opens.filter_map(|open| Some((open.range?, open.uses))).collect()
 }
 
-fn lint(program: &Program, module: ModuleId) -> Linted {
-    let mut linted = Linted::default();
-    program.inspect(module, &mut |units| {
-        for unit in [&units.implementation].into_iter().chain(&units.interface) {
-            let mut context = Context::new(program, module, unit);
-            rules::note_objections(&mut context);
-            if program.input.reports(module, Analysis::Lint) {
-                linted.findings.extend(check(&context));
+fn lint(program: &Program, module: ModuleId, rules: &[&Rule]) -> Linted {
+    let (mut linted, settings) = (Linted::default(), &program.input.package_of(module).settings);
+    let is_on = |rule: &&&Rule| {
+        program.input.reports(module, Analysis::Lint) && rule.level_in(settings) != Level::Off
+    };
+    program.loader.inspect(module, &mut |units| {
+        for unit in units.iter() {
+            let context = Context::new(program, module, unit);
+            let objections = rules.iter().filter_map(|rule| rule.objections);
+            linted.objections.extend(objections.flat_map(|object| object(&context)));
+            for rule in rules.iter().filter(is_on) {
+                let hits = rule.check.into_iter().flat_map(|check| check(&context));
+                linted.findings.extend(hits.map(|hit| finding(&context, rule, hit)));
             }
-            linted.objections.append(&mut context.objections);
         }
     });
     linted
 }
 
-fn check(context: &Context) -> Vec<(Finding, Vec<Key>)> {
-    let Context { program, module, unit, .. } = *context;
-    let levels = &program.input.package_of(module).settings.lints;
-    let mut findings = Vec::new();
-    for rule in Rule::all() {
-        let level = levels.get(rule.name()).copied().unwrap_or(rule.default_level());
-        if level == Level::Off {
-            continue;
-        }
-        let kind = Kind::Lint { rule, is_error: level == Level::Error };
-        for hit in rule.check(context) {
-            if !suppression::covers(&unit.source, hit.range, rule) {
-                findings.push(finding(program, module, unit, kind, hit));
-            }
-        }
-    }
-    findings
-}
-
-fn finding(
-    program: &Program,
-    module: ModuleId,
-    unit: &Unit,
-    kind: Kind,
-    hit: Hit,
-) -> (Finding, Vec<Key>) {
+fn finding(context: &Context, rule: &Rule, hit: Hit) -> (Finding, Vec<Key>) {
     let Hit { range, subject, message, fix, unless } = hit;
-    let blank = Finding::in_module(program.input, module, unit.side, kind, &subject);
+    let blank = Finding::in_module(
+        context.program.input,
+        context.module,
+        context.unit.side,
+        rule,
+        &subject,
+    );
+    let fix = fix.map(|(title, safety, edits)| Fix {
+        change: SourceChange::in_file(title, &blank.file, edits),
+        safety,
+    });
     (Finding { range, name_range: range, message, fix, ..blank }, unless)
 }

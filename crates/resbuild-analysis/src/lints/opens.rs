@@ -2,6 +2,7 @@
 
 use resbuild_artifact::tree::*;
 use resbuild_engine::Range;
+use resbuild_syntax::{Token, Tokens};
 
 use super::context::Context;
 use crate::names::{Definition, Space};
@@ -137,15 +138,12 @@ impl<'a> Finder<'_, '_, 'a> {
             end: range_of(second.module.spelling.span).start,
         };
         let name = self.context.text(first.module.spelling.span);
-        let code = self
-            .context
-            .unit
-            .source
-            .slice(between)
-            .lines()
-            .filter_map(|line| line.split("//").next());
-        code.flat_map(|line| line.split([' ', '\t', ';']))
-            .all(|word| ["", "open", "open!", name].contains(&word))
+        let between = self.context.unit.source.slice(between);
+        let is_repeat = |word: &str| word == "open" || name.split('.').any(|part| part == word);
+        Tokens::new(between).all(|token| match token {
+            Token::Word(word) => is_repeat(word),
+            other => matches!(other, Token::Symbol(b'!' | b';' | b'.')),
+        })
     }
 }
 

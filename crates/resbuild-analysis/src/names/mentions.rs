@@ -4,7 +4,7 @@ use resbuild_artifact::tree::*;
 use rustc_hash::FxHashSet;
 
 use super::Symbol;
-use crate::reach::Key;
+use resbuild_input::Key;
 
 /// Identifies a module's or a namespace's bare name, in any package.
 pub fn name_key(name: &str) -> Key {

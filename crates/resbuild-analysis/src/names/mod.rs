@@ -5,6 +5,7 @@
 //! through aliases, includes, functor applications, re-exports and namespaces.
 
 mod mentions;
+mod qualifiers;
 mod resolve;
 mod scope;
 mod symbol;
@@ -12,11 +13,12 @@ mod symbol;
 use serde::{Deserialize, Serialize};
 
 pub use mentions::name_key;
+pub(crate) use qualifiers::qualifiers;
 pub use resolve::{Definition, Resolver};
 pub use scope::{Scope, dynamic_import};
 pub use symbol::{ItemPath, Space, Symbol};
 
-use crate::reach::Key;
+use resbuild_input::Key;
 
 /// What other modules need of this one to resolve their symbols. Editing a body leaves it as it is.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -45,6 +47,10 @@ impl ModuleNames {
 
     pub fn mentions(&self) -> &[Key] {
         &self.mentions
+    }
+
+    pub fn add_symbols(&mut self, symbols: Vec<&Symbol>) {
+        self.add_mentions(symbols.into_iter().flat_map(mentions::of_symbol).collect());
     }
 
     pub fn add_mentions(&mut self, names: Vec<Key>) {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::symbol::SEPARATOR;
 use super::{ItemPath, ModuleNames, Space, Symbol};
-use crate::input::{Input, ModuleId, PackageId};
+use resbuild_input::{Input, ModuleId, PackageId};
 
 /// Only recursive modules can make aliases go round, and then nothing is defined at the end.
 const MAX_ALIASES: usize = 1000;

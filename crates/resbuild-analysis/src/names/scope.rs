@@ -68,20 +68,15 @@ impl Scope {
     }
 
     /// What a module publishes for resolution, given the scope and tree of its implementation.
-    /// `symbols` are any others that its summary needs resolved.
-    pub fn into_names<'s>(
-        mut self,
-        tree: &TypedTree,
-        interface: Option<&TypedTree>,
-        symbols: impl Iterator<Item = &'s Symbol>,
-    ) -> ModuleNames {
-        self.aliases.sort_by(|a, b| (&a.path, a.space).cmp(&(&b.path, b.space)));
-        let mut mentions: Vec<_> = mentions::mentions(tree).collect();
-        mentions.extend(interface.into_iter().flat_map(mentions::mentions));
-        mentions.extend(symbols.flat_map(mentions::of_symbol));
-        mentions.sort_unstable();
-        mentions.dedup();
-        ModuleNames { aliases: self.aliases, has_interface: interface.is_some(), mentions }
+    pub fn names(&self, tree: &TypedTree, interface: Option<&TypedTree>) -> ModuleNames {
+        let mut aliases = self.aliases.clone();
+        aliases.sort_by(|a, b| (&a.path, a.space).cmp(&(&b.path, b.space)));
+        let mut names =
+            ModuleNames { aliases, has_interface: interface.is_some(), mentions: Vec::new() };
+        names.add_mentions(
+            [tree].into_iter().chain(interface).flat_map(mentions::mentions).collect(),
+        );
+        names
     }
 
     fn module_path(&self, path: &Path) -> Symbol {

@@ -9,10 +9,8 @@ mod stored;
 #[cfg(test)]
 mod tests;
 
-use std::hash::{Hash, Hasher};
-
+use resbuild_input::Key;
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde::{Deserialize, Serialize};
 
 /// A set of up to 30 marks, one a bit. What they mean is up to the analysis.
 pub type Marks = u32;
@@ -25,21 +23,6 @@ const WATCH: Marks = 1 << 31;
 /// What an edge passes once it is removed, until the lists are next compacted.
 const REMOVED: Marks = 0;
 const END: u32 = u32::MAX;
-
-/// The name of a node or an owner, hashed. Stable across runs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Key(#[serde(with = "postcard::fixint::le")] u64);
-
-impl Key {
-    /// The node that holds every mark.
-    pub const ROOT: Key = Key(0);
-
-    pub fn of(name: impl Hash) -> Key {
-        let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
-        name.hash(&mut hasher);
-        Key(hasher.finish().max(1))
-    }
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Edge {

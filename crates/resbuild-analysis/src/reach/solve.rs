@@ -4,9 +4,10 @@
 //! beyond it is visited; if not, all that the search saw loses the mark, which also ends cycles
 //! that only support themselves.
 
+use resbuild_input::Key;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ALL_MARKS, COUNTED, Graph, Key, Marks, WATCH};
+use super::{ALL_MARKS, COUNTED, Graph, Marks, WATCH};
 
 /// What one [`Graph::solve`] did.
 pub struct Solved {

@@ -1,9 +1,10 @@
 //! A solved graph without its garbage or its indexes: what is saved, and how it is compacted.
 
+use resbuild_input::Key;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{END, Graph, Key, Marks};
+use super::{END, Graph, Marks};
 
 /// The indices of its ends, and what it passes.
 type StoredEdge = (u32, u32, Marks);

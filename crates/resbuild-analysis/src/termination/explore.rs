@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Problem;
 use super::group::{Definition, FunctionId, Group, handed_function};
-use crate::finding::Kind;
+use crate::rule::Rule;
+use crate::rules::termination::{INFINITE_LOOP, TERMINATION_HYGIENE, UNCHECKED_LOOP};
 
 /// Whether progress is certain since the function was entered. The two are apart so that a parser
 /// may return `None` with no progress, as long as its caller goes on only after `Some`.
@@ -110,7 +111,7 @@ pub fn loops(group: &Group) -> Vec<Problem> {
         if group.labels(entry.id).next().is_some() {
             let message = format!("{} cannot be analyzed directly as it is parametric", entry.name);
             explorer.problems.push(Problem::new(
-                Kind::TerminationHygiene,
+                &TERMINATION_HYGIENE,
                 entry.code.span,
                 entry.name,
                 message,
@@ -128,9 +129,9 @@ impl<'a> Explorer<'_, 'a> {
         self.stack.last().expect("code is only explored inside a call")
     }
 
-    fn report(&mut self, kind: Kind, span: Span, message: String) {
+    fn report(&mut self, rule: &'static Rule, span: Span, message: String) {
         self.problems.push(Problem::new(
-            kind,
+            rule,
             span,
             self.current().instance.function.name,
             message,
@@ -227,7 +228,7 @@ impl<'a> Explorer<'_, 'a> {
         let in_condition = self.expr(condition, false).is_made();
         if !self.expr(body, in_condition).is_made() {
             self.report(
-                Kind::UncheckedLoop,
+                &UNCHECKED_LOOP,
                 span,
                 "Texp_while: this loop may go round without progress".into(),
             );
@@ -308,7 +309,7 @@ impl<'a> Explorer<'_, 'a> {
             arguments.iter().filter_map(handed_function).find(|it| it.0 == label)
         else {
             self.report(
-                Kind::TerminationHygiene,
+                &TERMINATION_HYGIENE,
                 span,
                 format!("Call must have named argument {label}"),
             );
@@ -317,7 +318,7 @@ impl<'a> Explorer<'_, 'a> {
         let function = self.group.member(path).or_else(|| self.current().instance.parameter(path));
         if function.is_none() {
             let message = format!("Named argument {label} must be passed a recursive function");
-            self.report(Kind::TerminationHygiene, span, message);
+            self.report(&TERMINATION_HYGIENE, span, message);
         }
         Some((path.last(), function?))
     }
@@ -345,8 +346,7 @@ impl<'a> Explorer<'_, 'a> {
                     .iter()
                     .map(|it| (it.instance.to_string(), it.line))
                     .collect();
-                let problem =
-                    Problem::new(Kind::InfiniteLoop, span, instance.function.name, message);
+                let problem = Problem::new(&INFINITE_LOOP, span, instance.function.name, message);
                 self.problems.push(Problem { stack, ..problem });
                 Progress::plain(false)
             }

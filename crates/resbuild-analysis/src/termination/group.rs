@@ -7,8 +7,8 @@ use resbuild_artifact::tree::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Problem;
-use crate::finding::Kind;
 use crate::names::{Scope, Symbol};
+use crate::rules::termination::TERMINATION_HYGIENE;
 
 /// The stamp of the variable that a function is bound to.
 pub type FunctionId = u32;
@@ -188,7 +188,7 @@ impl<'g, 'a> Group<'g, 'a> {
                     "{} can only be called directly, or passed as labeled argument",
                     it.path
                 );
-                Problem::new(Kind::TerminationHygiene, it.spelling.span, it.path.last(), message)
+                Problem::new(&TERMINATION_HYGIENE, it.spelling.span, it.path.last(), message)
             })
             .collect()
     }

@@ -6,16 +6,19 @@ mod explore;
 mod group;
 
 use resbuild_artifact::tree::*;
-use resbuild_engine::{Pass, Range};
+use resbuild_engine::Range;
+use resbuild_input::Analysis;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::finding::{Analysis, Finding, Kind};
-use crate::input::{ModuleId, Side};
+use crate::finding::Finding;
+use crate::pass::Pass;
 use crate::program::Program;
-use crate::reach::Key;
-use crate::summary::{Unit, Units};
+use crate::rule::Rule;
+use crate::unit::{Unit, Units};
 use group::{Definitions, Group};
+use resbuild_input::Key;
+use resbuild_input::{ModuleId, Side};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Facts {
@@ -25,7 +28,7 @@ pub struct Facts {
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 struct Problem {
     range: Range,
-    kind: Kind,
+    rule: String,
     /// The function that it is about.
     subject: String,
     message: String,
@@ -34,13 +37,19 @@ struct Problem {
 }
 
 impl Problem {
-    fn new(kind: Kind, span: Span, subject: &str, message: String) -> Problem {
+    fn new(rule: &'static Rule, span: Span, subject: &str, message: String) -> Problem {
         let range = resbuild_syntax::range_of(span);
-        Problem { range, kind, subject: subject.to_owned(), message, stack: Vec::new() }
+        Problem {
+            range,
+            rule: rule.name.to_owned(),
+            subject: subject.to_owned(),
+            message,
+            stack: Vec::new(),
+        }
     }
 }
 
-pub fn collect(units: &Units) -> Facts {
+fn collect(units: &Units) -> Facts {
     let unit = &units.implementation;
     if !unit.source.text.contains("@progress") {
         return Facts::default();
@@ -93,12 +102,13 @@ pub struct Termination {
     findings: FxHashMap<Key, Vec<Finding>>,
 }
 
-impl Pass<Program<'_>, Finding> for Termination {
-    fn name(&self) -> &'static str {
-        "termination"
-    }
+impl Pass for Termination {
+    const NAME: &str = "termination";
+    const ANALYSIS: Analysis = Analysis::Termination;
 
-    fn run(&mut self, program: &Program) -> Vec<Finding> {
+    type Facts = Facts;
+
+    fn run(&mut self, program: &Program, rules: &[&'static Rule]) -> Vec<Finding> {
         let changed = program.changed.iter().map(|&module| program.key(module));
         for key in changed.chain(program.removed.iter().copied()) {
             self.findings.remove(&key);
@@ -106,19 +116,24 @@ impl Pass<Program<'_>, Finding> for Termination {
         for &module in
             program.changed.iter().filter(|&&it| program.input.reports(it, Analysis::Termination))
         {
-            for problem in program.summary(module).termination.problems {
+            for problem in program.facts::<Facts>(module).problems {
                 self.findings
                     .entry(program.key(module))
                     .or_default()
-                    .push(finding(program, module, problem));
+                    .extend(finding(program, rules, module, problem));
             }
         }
         self.findings.values().flatten().cloned().collect()
     }
 }
 
-fn finding(program: &Program, module: ModuleId, problem: Problem) -> Finding {
-    let Problem { range, kind, subject, mut message, stack } = problem;
+fn finding(
+    program: &Program,
+    rules: &[&Rule],
+    module: ModuleId,
+    problem: Problem,
+) -> Option<Finding> {
+    let Problem { range, rule, subject, mut message, stack } = problem;
     let file = program.input[module].implementation.source.file_name().unwrap_or_default();
     if !stack.is_empty() {
         message.push_str("\n  CallStack:");
@@ -126,6 +141,15 @@ fn finding(program: &Program, module: ModuleId, problem: Problem) -> Finding {
     for (index, (call, line)) in stack.iter().enumerate().rev() {
         message.push_str(&format!("\n    {} {call} ({file} {line})", index + 1));
     }
-    let blank = Finding::in_module(program.input, module, Side::Implementation, kind, &subject);
-    Finding { range, name_range: range, message, ..blank }
+    let rule = rules.iter().find(|known| known.name == rule)?;
+    let blank = Finding::in_module(program.input, module, Side::Implementation, rule, &subject);
+    Some(Finding { range, name_range: range, message, ..blank })
+}
+
+impl crate::summary::Facts for Facts {
+    const NAME: &str = "termination";
+
+    fn collect(units: &Units) -> Self {
+        collect(units)
+    }
 }

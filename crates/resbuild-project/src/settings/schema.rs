@@ -30,11 +30,14 @@ fn suit_toml(schema: &mut Schema) {
     }
 }
 
-fn generate() -> String {
+fn generate(published: &Value) -> String {
     let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
     let generator = settings.with_transform(RecursiveTransform(suit_toml)).into_generator();
     let mut schema = generator.into_root_schema_for::<Settings>().to_value();
     schema["title"] = FILE_NAME.into();
+    // The rules are in a later crate, whose test keeps these up to date.
+    schema["properties"]["lint"]["properties"] =
+        published["properties"]["lint"]["properties"].clone();
     // The order of keys would otherwise depend on which of serde_json's features are on.
     schema.sort_all_objects();
     format!("{schema:#}\n")
@@ -42,9 +45,10 @@ fn generate() -> String {
 
 #[test]
 fn the_published_schema_is_up_to_date() {
-    if std::env::var_os("RESBUILD_WRITE_SCHEMA").is_some() {
-        std::fs::write(PATH, generate()).unwrap();
-    }
     let published = std::fs::read_to_string(PATH).unwrap().replace("\r\n", "\n");
-    assert!(published == generate(), "run this test with RESBUILD_WRITE_SCHEMA=1 to renew {PATH}");
+    let wanted = generate(&serde_json::from_str(&published).unwrap());
+    if std::env::var_os("RESBUILD_WRITE_DOCS").is_some() {
+        return std::fs::write(PATH, wanted).unwrap();
+    }
+    assert!(published == wanted, "run this test with RESBUILD_WRITE_DOCS=1 to renew {PATH}");
 }

@@ -2,8 +2,10 @@
 
 use camino::Utf8PathBuf;
 use clap::{Args, ValueEnum};
+use resbuild_project::Selection;
+use resbuild_workspace::{AnalysisOptions, BuildOptions};
 
-use super::{BuildArguments, Target, Work};
+use super::Work;
 
 #[derive(Args)]
 pub struct AnalyzeArguments {
@@ -99,12 +101,11 @@ pub struct Scope {
 }
 
 impl Scope {
-    /// The build that comes first: all of the project, with nothing else done.
-    pub fn build(&self) -> BuildArguments {
-        BuildArguments {
-            target: Target { prod: self.production, ..Target::default() },
-            format: Some(resbuild_project::settings::FormatMode::Off),
-            ..BuildArguments::default()
-        }
+    pub fn selection(&self) -> Selection {
+        Selection { production: self.production, ..Selection::default() }
+    }
+
+    pub fn options(&self, analysis: AnalysisOptions) -> BuildOptions {
+        BuildOptions { selection: self.selection(), ..BuildOptions::analysing(analysis) }
     }
 }

@@ -3,7 +3,7 @@
 use camino::Utf8PathBuf;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use resbuild_fix::Mark;
+use resbuild_refactor::Mark;
 
 use super::Work;
 

@@ -6,12 +6,15 @@ mod graph;
 mod spellings;
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 
-use camino::Utf8PathBuf;
+use camino::{Utf8Path, Utf8PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser as _};
 use clap::{ArgAction, Args, CommandFactory as _, Parser, Subcommand, ValueEnum};
 use regex::Regex;
+use resbuild_engine::Result;
 use resbuild_project::settings::FormatMode;
+use resbuild_workspace::{Session, SessionOptions};
 
 pub use analysis::{AnalyzeArguments, Listing, OutputFormat, Scope, WhyArguments};
 pub use graph::{GraphArguments, GraphFormat};
@@ -19,7 +22,8 @@ pub use graph::{GraphArguments, GraphFormat};
 use crate::commands::cache::CacheCommand;
 pub use fix::FixArguments;
 
-use crate::terminal::Verbosity;
+use crate::exit;
+use crate::terminal::{Terminal, Verbosity};
 
 /// Builds, formats and analyses ReScript projects. Without a command, it builds.
 #[derive(Parser)]
@@ -78,7 +82,7 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-#[derive(Args, Default)]
+#[derive(Args)]
 pub struct BuildArguments {
     #[command(flatten)]
     pub target: Target,
@@ -119,7 +123,7 @@ pub enum RebuildChoice {
     All,
 }
 
-#[derive(Args, Default)]
+#[derive(Args)]
 pub struct Watching {
     /// Keep watching for changes
     #[arg(short, long)]
@@ -133,7 +137,7 @@ pub struct Watching {
 }
 
 /// Which project, and which part of it.
-#[derive(Args, Default)]
+#[derive(Args)]
 pub struct Target {
     /// A folder in the project or workspace
     #[arg(default_value = ".")]
@@ -147,7 +151,7 @@ pub struct Target {
 }
 
 /// How the work is done.
-#[derive(Args, Default)]
+#[derive(Args)]
 pub struct Work {
     /// How many steps run at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
@@ -183,6 +187,24 @@ pub struct FormatArguments {
     pub stdin: Option<String>,
     #[command(flatten)]
     pub work: Work,
+}
+
+impl Work {
+    pub fn options(&self) -> SessionOptions {
+        SessionOptions {
+            jobs: self.jobs,
+            no_cache: self.no_cache,
+            trace: self.trace.clone(),
+            ..SessionOptions::default()
+        }
+    }
+
+    /// A session that a signal cancels.
+    pub fn open(&self, folder: &Utf8Path, terminal: &Arc<Terminal>) -> Result<Session> {
+        let session = Session::new(folder, self.options(), terminal.clone())?;
+        exit::cancel_on_signal(&session);
+        Ok(session)
+    }
 }
 
 impl Cli {

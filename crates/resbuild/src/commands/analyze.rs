@@ -1,18 +1,19 @@
-//! `resbuild analyze`.
+//! `resbuild analyze` and `resbuild lint`.
 
 use std::io::Write as _;
 use std::sync::Arc;
 
 use camino::Utf8Path;
 use resbuild_analysis::baseline::Baseline;
-use resbuild_analysis::{Analysis, Analyzer, Detail, Finding, Kind, Totals};
+use resbuild_analysis::{Finding, Totals};
 use resbuild_engine::{Diagnostic, Error, Location, Result, files};
-use resbuild_project::{Project, Selection};
+use resbuild_input::{Analysis, Level};
+use resbuild_project::Project;
+use resbuild_workspace::{AnalysisOptions, LockedBuild, Report};
 
-use crate::analysis::{self, Overrides, Subject, formats};
 use crate::cli::{AnalyzeArguments, Listing, OutputFormat, Scope};
-use crate::exit::{self, Exit};
-use crate::session::Session;
+use crate::exit::Exit;
+use crate::findings::{self, formats};
 use crate::terminal::{Terminal, count};
 
 const BASELINE: &str = "resbuild-baseline.json";
@@ -21,21 +22,25 @@ const LINT_BASELINE: &str = "resbuild-lint-baseline.json";
 const MAX_BASELINE_MIB: u64 = 16;
 
 pub fn run(arguments: &AnalyzeArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
-    list(&arguments.listing, overrides(arguments), arguments.uncertain, terminal)
+    list(&arguments.listing, options(arguments), arguments.uncertain, terminal)
 }
 
-/// Builds, analyses and prints the findings, for `analyze` and for `lint`.
-pub fn list(
+pub fn lint(listing: &Listing, terminal: &Arc<Terminal>) -> Result<Exit> {
+    let options =
+        AnalysisOptions { analyses: [Analysis::Lint].into(), ..AnalysisOptions::default() };
+    list(listing, options, false, terminal)
+}
+
+fn list(
     listing: &Listing,
-    overrides: Overrides,
+    options: AnalysisOptions,
     lists_uncertain: bool,
     terminal: &Arc<Terminal>,
 ) -> Result<Exit> {
-    let is_lint = overrides.analyses.contains(&Analysis::Lint);
+    let is_lint = options.analyses.contains(&Analysis::Lint);
     let is_listed = |finding: &&Finding| lists_uncertain || finding.uncertain.is_none();
-    with_whole_program(&listing.scope, overrides, terminal, |subject, analyzer, asked| {
-        let packages = chosen_packages(listing, subject, asked)?;
-        let report = subject.analyse(analyzer, Detail::Findings, terminal)?;
+    with_whole_program(&listing.scope, options, terminal, |_, report, asked| {
+        let packages = chosen_packages(listing, report, asked)?;
         let mut findings: Vec<_> =
             report.findings.iter().filter(|it| packages.contains(&&it.package)).collect();
         let default_file = asked.root.join(if is_lint { LINT_BASELINE } else { BASELINE });
@@ -47,7 +52,7 @@ pub fn list(
         findings.retain(is_listed);
         print(&findings, listing.output_format, &asked.workspace, terminal);
 
-        let mut line = analysis::describe_totals(subject, &totals);
+        let mut line = findings::describe_totals(report, &totals);
         if totals.uncertain > 0 && !lists_uncertain {
             line.push_str(" (--uncertain lists them)");
         }
@@ -55,9 +60,9 @@ pub fn list(
             line.push_str(&format!(", {accepted} in the baseline"));
         }
         terminal.status(&line);
-        let has_lint_error =
-            findings.iter().any(|it| matches!(it.kind, Kind::Lint { is_error: true, .. }));
-        let fails = has_lint_error || listing.deny && !totals.certain.is_empty();
+        let has_error =
+            findings.iter().any(|it| it.level == Level::Error && it.uncertain.is_none());
+        let fails = has_error || listing.deny && !totals.certain.is_empty();
         Ok(if fails { Exit::Errors } else { Exit::Success })
     })
 }
@@ -83,28 +88,23 @@ fn baseline<'f>(
 /// that was asked about.
 pub fn with_whole_program(
     scope: &Scope,
-    overrides: Overrides,
+    options: AnalysisOptions,
     terminal: &Arc<Terminal>,
-    work: impl FnOnce(&Subject, &mut Analyzer, &Project) -> Result<Exit>,
+    work: impl FnOnce(&mut LockedBuild, &Report, &Project) -> Result<Exit>,
 ) -> Result<Exit> {
-    let selection = Selection { production: scope.production, ..Selection::default() };
-    let asked = Project::load(&resbuild_project::find_root(&scope.dir)?, &selection)?;
+    let asked = Project::load(&resbuild_project::find_root(&scope.dir)?, &scope.selection())?;
     let is_shared = asked.package_at(&asked.root).is_some_and(|it| it.used_outside_build);
-    let root = if is_shared { &asked.workspace } else { &asked.root };
-    let mut session = Session::new(root, &scope.work, terminal)?;
-    exit::stop_on_signal(session.engine.processes.clone(), || {});
-    let (build, overrides) =
-        (scope.build(), Overrides { production: scope.production, ..overrides });
-    session.turn(&build, |build_context, compilation, _| {
-        let Some(subject) = Subject::of(build_context, compilation, &build, &overrides)? else {
+    let mut session =
+        scope.work.open(if is_shared { &asked.workspace } else { &asked.root }, terminal)?;
+    let (build, exit) = session.build_then(&scope.options(options), |build| {
+        let Some(report) = build.report.clone() else {
             terminal.diagnostic(&Diagnostic::error("the build failed, so nothing was analysed"));
             return Ok(Exit::Errors);
         };
-        check_coverage(build_context.project, scope, terminal)?;
-        let mut analyzer = Analyzer::default();
-        let exit = work(&subject, &mut analyzer, &asked)?;
-        analyzer.save().map(|()| exit)
-    })
+        check_coverage(build.context.project, scope, terminal)?;
+        work(build, &report, &asked)
+    })?;
+    Ok(exit.max(build.status.into()))
 }
 
 fn check_coverage(project: &Project, scope: &Scope, terminal: &Terminal) -> Result<()> {
@@ -119,31 +119,31 @@ fn check_coverage(project: &Project, scope: &Scope, terminal: &Terminal) -> Resu
         ));
     }
     for package in local {
-        if let Some(reason) = analysis::why_unseen(package, scope.production) {
+        if let Some(reason) = resbuild_workspace::why_unseen(package, scope.production) {
             terminal.status(&format!("Not analysing {}: {reason}", package.name));
         }
     }
     Ok(())
 }
 
-fn overrides(arguments: &AnalyzeArguments) -> Overrides {
+fn options(arguments: &AnalyzeArguments) -> AnalysisOptions {
     let flags = [arguments.dce, arguments.exception, arguments.termination];
     let chosen = Analysis::ALL.into_iter().zip(flags).filter(|(_, is_on)| *is_on || arguments.all);
-    Overrides {
+    AnalysisOptions {
         analyses: chosen.map(|(analysis, _)| analysis).collect(),
         transitive: (arguments.transitive || arguments.no_transitive)
             .then_some(arguments.transitive),
         externals: arguments.externals,
-        ..Overrides::default()
+        ..AnalysisOptions::default()
     }
 }
 
 fn chosen_packages<'a>(
     arguments: &'a Listing,
-    subject: &'a Subject,
+    report: &'a Report,
     asked: &'a Project,
 ) -> Result<Vec<&'a String>> {
-    let reported = subject.input.packages.iter().filter(|it| it.is_reported).map(|it| &it.name);
+    let reported = report.input.packages.iter().filter(|it| it.is_reported).map(|it| &it.name);
     let reported: Vec<_> = reported.collect();
     if let Some(unknown) = arguments.package.iter().find(|name| !reported.contains(name)) {
         let names: Vec<_> = reported.iter().map(|name| name.as_str()).collect();
@@ -191,7 +191,7 @@ fn print(findings: &[&Finding], format: OutputFormat, workspace: &Utf8Path, term
     let checkout =
         || workspace.ancestors().find(|it| it.join(".git").exists()).unwrap_or(workspace);
     let text = match format {
-        OutputFormat::Json => formats::reanalyze_json(findings),
+        OutputFormat::Json => resbuild_server::reanalyze::to_json(findings),
         OutputFormat::Github => formats::github(findings, checkout()),
         OutputFormat::Sarif => formats::sarif(findings, checkout()),
         OutputFormat::Text => {

@@ -5,8 +5,8 @@ use clap::Subcommand;
 use resbuild_cache::{Local, Usage};
 use resbuild_engine::{Error, Result};
 use resbuild_project::Settings;
+use resbuild_workspace::cache_config;
 
-use crate::cache;
 use crate::exit::Exit;
 use crate::terminal::Terminal;
 
@@ -32,17 +32,18 @@ pub fn run(command: &CacheCommand, terminal: &Terminal) -> Result<Exit> {
     let root = resbuild_project::find_root(".".into()).ok();
     let settings =
         root.map(|root| Settings::read(&root)).transpose()?.flatten().unwrap_or_default();
-    let folder = cache::folder().ok_or_else(|| {
+    let folder = cache_config::folder().ok_or_else(|| {
         Error::new("this user has no cache folder").with_help("name one in RESBUILD_CACHE_DIR")
     })?;
-    let limit = cache::max_bytes(&settings)?;
+    let limit = cache_config::max_bytes(&settings)?;
     let local = Local::new(&folder, limit);
     let bytes = match *command {
         CacheCommand::Prune { max_size } => max_size.map_or(limit, |size| size.as_u64()),
         CacheCommand::Clear => 0,
         CacheCommand::Stats { json } => {
             let stats = Stats { folder: folder.as_str(), usage: local.usage()?, limit };
-            let shared = cache::shared(&settings)?.map(|it| (it.address.to_string(), it.may_write));
+            let shared =
+                cache_config::shared(&settings)?.map(|it| (it.address.to_string(), it.may_write));
             terminal.data(if json { stats.json(shared) } else { stats.text(shared) }.as_bytes());
             return Ok(Exit::Success);
         }

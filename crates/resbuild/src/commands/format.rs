@@ -6,11 +6,11 @@ use std::sync::Arc;
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_compile::format::{self, Formatting};
 use resbuild_engine::{Diagnostic, Error, Location, Result, files};
-use resbuild_project::{Compiler, Globs, Selection, Settings};
+use resbuild_project::{Compiler, Globs};
+use resbuild_workspace::{DEFAULT_TIMEOUT, Status};
 
 use crate::cli::FormatArguments;
-use crate::exit::{self, Exit};
-use crate::session::{self, Session};
+use crate::exit::Exit;
 use crate::terminal::{BAD, GOOD, Terminal, count};
 
 pub fn run(arguments: &FormatArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
@@ -23,14 +23,8 @@ pub fn run(arguments: &FormatArguments, terminal: &Arc<Terminal>) -> Result<Exit
     }
     let is_in_project = resbuild_project::find_root(".".into()).is_ok();
     let beside_first = chosen.first().and_then(|file| file.parent()).filter(|_| !is_in_project);
-    let mut session = Session::new(beside_first.unwrap_or(".".into()), &arguments.work, terminal)?;
-    exit::stop_on_signal(session.engine.processes.clone(), || {});
-    let project = session.open(&Selection { own_sources_only: true, ..Selection::default() })?;
-    let options = session::options(None, &project.settings);
-    let formatting =
-        format::run(session.build_context(&project, &options), &chosen, !arguments.check);
-    session.close()?;
-    Ok(report(&formatting?, arguments.check, terminal))
+    let mut session = arguments.work.open(beside_first.unwrap_or(".".into()), terminal)?;
+    Ok(report(&session.format(&chosen, !arguments.check)?, arguments.check, terminal))
 }
 
 /// The real paths of the files that the arguments name, with folders expanded.
@@ -58,7 +52,7 @@ fn choose(named: &[Utf8PathBuf], terminal: &Terminal) -> Result<Vec<Utf8PathBuf>
 fn report(formatting: &Formatting, only_checked: bool, terminal: &Terminal) -> Exit {
     terminal.diagnostics(&formatting.diagnostics);
     let (changed, all) = (formatting.unformatted.len(), count(formatting.file_count, "file"));
-    let exit = Exit::of(&formatting.diagnostics);
+    let exit = Exit::from(Status::of(&formatting.diagnostics));
     if only_checked && changed > 0 {
         for file in &formatting.unformatted {
             terminal.line(&format!("not formatted: {}", terminal.short(file)));
@@ -82,15 +76,15 @@ fn format_input(ending: &str, terminal: &Terminal) -> Result<Exit> {
     let mut text = Vec::new();
     let read = std::io::stdin().read_to_end(&mut text);
     read.map_err(|cause| Error::new(format!("cannot read standard input: {cause}")))?;
-    let limit = session::options(None, &Settings::default()).timeout;
-    Ok(match format::format_text(&compiler, &text, ending, limit)? {
+
+    Ok(match format::format_text(&compiler, &text, ending, DEFAULT_TIMEOUT)? {
         Ok(formatted) => {
             terminal.data(&formatted);
             Exit::Success
         }
         Err(diagnostics) => {
             terminal.diagnostics(&diagnostics);
-            Exit::of(&diagnostics)
+            Exit::from(Status::of(&diagnostics))
         }
     })
 }

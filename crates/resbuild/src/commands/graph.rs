@@ -1,66 +1,48 @@
 //! `resbuild graph`.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use camino::Utf8PathBuf;
 use petgraph::Direction;
-use resbuild_analysis::{Analysis, Analyzer, Detail, Finding, Kind};
-use resbuild_compile::{BuildContext, Compilation};
+use resbuild_analysis::Finding;
+use resbuild_analysis::rules::dead_code::DEAD_MODULE;
 use resbuild_engine::{Diagnostic, Result};
-use resbuild_project::{Project, Selection};
+use resbuild_input::Analysis;
+use resbuild_project::Project;
+use resbuild_workspace::{AnalysisOptions, Status};
 
-use crate::analysis::{Overrides, Subject};
 use crate::cli::{GraphArguments, GraphFormat};
-use crate::exit::{self, Exit};
+use crate::exit::Exit;
 use crate::graph::{Diagram, formats};
-use crate::session::Session;
 use crate::terminal::Terminal;
 
 pub fn run(arguments: &GraphArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
     let scope = &arguments.scope;
     if arguments.packages {
-        let selection = Selection { production: scope.production, ..Selection::default() };
-        let project = Project::load(&resbuild_project::find_root(&scope.dir)?, &selection)?;
+        let project = Project::load(&resbuild_project::find_root(&scope.dir)?, &scope.selection())?;
         terminal.diagnostics(&project.problems);
         return print(&Diagram::of_packages(&project), arguments, terminal);
     }
-    let mut session = Session::new(&scope.dir, &scope.work, terminal)?;
-    exit::stop_on_signal(session.engine.processes.clone(), || {});
-    // A project with a cycle does not compile, and is the one whose graph is wanted most.
-    let exit = session.turn(&scope.build(), |build_context, compilation, _| {
-        let dead = dead_modules(build_context, compilation, arguments, terminal)?;
-        let outline = resbuild_compile::outline(build_context)?;
-        print(&Diagram::of_modules(build_context.project, &outline, &dead), arguments, terminal)
-    })?;
-    Ok(if exit == Exit::Errors { Exit::Success } else { exit })
-}
-
-fn dead_modules(
-    build_context: BuildContext,
-    compilation: &Compilation,
-    arguments: &GraphArguments,
-    terminal: &Terminal,
-) -> Result<BTreeSet<Utf8PathBuf>> {
-    let overrides = Overrides {
+    let options = scope.options(AnalysisOptions {
         analyses: [Analysis::DeadCode].into(),
-        production: arguments.scope.production,
         transitive: Some(true),
-        ..Overrides::default()
-    };
-    let Some(subject) =
-        Subject::of(build_context, compilation, &arguments.scope.build(), &overrides)?
-    else {
-        terminal.status("Dead modules are not marked, because the build failed");
-        return Ok(BTreeSet::new());
-    };
-    let mut analyzer = Analyzer::default();
-    let report = subject.analyse(&mut analyzer, Detail::Findings, terminal)?;
-    analyzer.save()?;
-    let is_dead_file = |it: &&Finding| {
-        it.kind == Kind::DeadModule && it.range == Default::default() && it.uncertain.is_none()
-    };
-    Ok(report.findings.iter().filter(is_dead_file).map(|it| it.file.clone()).collect())
+        ..AnalysisOptions::default()
+    });
+    let (build, exit) = scope.work.open(&scope.dir, terminal)?.build_then(&options, |build| {
+        if build.report.is_none() {
+            terminal.status("Dead modules are not marked, because the build failed");
+        }
+        let findings = build.report.iter().flat_map(|report| report.findings.iter());
+        let is_dead_file = |finding: &&Finding| {
+            finding.is(&DEAD_MODULE)
+                && finding.range == Default::default()
+                && finding.uncertain.is_none()
+        };
+        let dead = findings.filter(is_dead_file).map(|finding| finding.file.clone()).collect();
+        let outline = resbuild_compile::outline(build.context)?;
+        print(&Diagram::of_modules(build.context.project, &outline, &dead), arguments, terminal)
+    })?;
+    // A project with a cycle does not compile, and is the one whose graph is wanted most.
+    Ok(if build.status == Status::ToolFailure { Exit::Failure } else { exit })
 }
 
 fn print(whole: &Diagram, arguments: &GraphArguments, terminal: &Terminal) -> Result<Exit> {

@@ -10,6 +10,5 @@ pub mod explain;
 pub mod fix;
 pub mod format;
 pub mod graph;
-pub mod lint;
 pub mod recorded_inputs;
 pub mod why;

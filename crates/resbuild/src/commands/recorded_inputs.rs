@@ -4,18 +4,16 @@ use std::sync::Arc;
 
 use camino::Utf8Path;
 use resbuild_engine::Result;
+use resbuild_workspace::{BuildOptions, Session, SessionOptions};
 
-use crate::cli::{BuildArguments, Target};
 use crate::exit::Exit;
-use crate::session::Session;
 use crate::terminal::Terminal;
 
 pub fn run(folder: &Utf8Path, terminal: &Arc<Terminal>) -> Result<Exit> {
-    let target = Target { dir: folder.to_owned(), ..Target::default() };
-    let arguments = BuildArguments { target, ..BuildArguments::default() };
-    Session::new(folder, &arguments.work, terminal)?.turn(&arguments, |build_context, _, _| {
-        let inputs = resbuild_compile::recorded_inputs(build_context)?;
-        terminal.data(format!("{:#}\n", serde_json::json!(inputs)).as_bytes());
-        Ok(Exit::Success)
-    })
+    let mut session = Session::new(folder, SessionOptions::default(), terminal.clone())?;
+    let (build, inputs) = session.build_then(&BuildOptions::default(), |build| {
+        resbuild_compile::recorded_inputs(build.context)
+    })?;
+    terminal.data(format!("{:#}\n", serde_json::json!(inputs)).as_bytes());
+    Ok(build.status.into())
 }

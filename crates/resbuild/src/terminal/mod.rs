@@ -1,18 +1,17 @@
 //! Everything that the user sees. Messages go to standard error, and data to standard output.
 
+mod events;
 mod progress;
 mod render;
 
 use std::collections::HashSet;
 use std::io::Write as _;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use camino::{Utf8Path, Utf8PathBuf};
-use parking_lot::RwLock;
-use resbuild_compile::{COMPILE, TOOL_FAILURE};
-use resbuild_engine::{Diagnostic, Observer, Step, StepStatus};
+use resbuild_compile::TOOL_FAILURE;
+use resbuild_engine::Diagnostic;
 
 use progress::Progress;
 
@@ -32,9 +31,9 @@ pub struct Terminal {
     pub verbosity: Verbosity,
     progress: Progress,
     explains: AtomicBool,
+    /// Whether a blank line is due before whatever is printed next.
     starts_paragraph: AtomicBool,
-    /// The project's root, which steps are named from.
-    root: RwLock<Utf8PathBuf>,
+
     /// The current folder, which diagnostics are placed from, so that their paths open.
     here: Utf8PathBuf,
 }
@@ -46,23 +45,14 @@ impl Terminal {
             progress: Progress::new(verbosity >= Verbosity::Normal),
             explains: AtomicBool::new(false),
             starts_paragraph: AtomicBool::new(false),
-            root: RwLock::default(),
+
             here: resbuild_engine::files::real_path(".").unwrap_or_default(),
         }
-    }
-
-    pub fn set_root(&self, root: &Utf8Path) {
-        *self.root.write() = root.to_owned();
     }
 
     /// From now on, says why each file is compiled.
     pub fn explain(&self) {
         self.explains.store(true, Ordering::Relaxed);
-    }
-
-    /// Puts a blank line before whatever is printed next.
-    pub fn new_paragraph(&self) {
-        self.starts_paragraph.store(true, Ordering::Relaxed);
     }
 
     /// Prints a line whatever the verbosity. Colours are dropped where they are not wanted.
@@ -117,61 +107,9 @@ impl Terminal {
     pub fn waiting_for(&self, folder: &Utf8Path) {
         self.status(&format!("Waiting for another build in {folder}"));
     }
-
-    fn announce(&self, step: &dyn Step, reason: &str, is_restored: bool) {
-        let (kind, subject) = (step.kind(), self.subject(step));
-        let (verb, origin) = if is_restored { ("restored", " (cached)") } else { ("compiled", "") };
-        let is_verbose = self.verbosity == Verbosity::Verbose;
-        if kind == COMPILE && (is_verbose || self.explains.load(Ordering::Relaxed)) {
-            self.line(&format!("{verb} {subject}: {FAINT}{reason}{FAINT:#}"));
-        } else if is_verbose {
-            self.line(&format!("{FAINT}{kind} {subject}{origin}: {reason}{FAINT:#}"));
-        }
-        if let Some(line) = self.progress.working_on(kind, subject) {
-            self.line(&line);
-        }
-    }
-
-    fn subject(&self, step: &dyn Step) -> String {
-        let path = step.ledger().root().join(step.subject());
-        path.strip_prefix(&*self.root.read()).unwrap_or(&path).to_string()
-    }
-}
-
-impl Observer for Terminal {
-    fn plan_started(&self, steps: usize) {
-        self.progress.start(steps);
-    }
-
-    fn step_started(&self, step: &dyn Step, reason: &str) {
-        self.announce(step, reason, false);
-    }
-
-    fn step_restored(&self, step: &dyn Step, reason: &str) {
-        self.announce(step, reason, true);
-    }
-
-    fn step_finished(&self, _: &dyn Step, _: &StepStatus) {
-        self.progress.advance();
-    }
-
-    fn relayed(&self, text: &str) {
-        self.line(text);
-    }
-
-    fn plan_ended(&self) {
-        self.progress.finish();
-    }
 }
 
 /// "1 module", "2 modules".
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-pub fn duration(elapsed: Duration) -> String {
-    match elapsed.as_millis() {
-        milliseconds @ ..1000 => format!("{milliseconds} ms"),
-        _ => format!("{:.1} s", elapsed.as_secs_f32()),
-    }
 }

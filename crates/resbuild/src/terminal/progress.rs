@@ -46,7 +46,7 @@ impl Progress {
     }
 
     /// Moves the bar, or returns a line to print if one is due.
-    pub fn working_on(&self, kind: &str, subject: String) -> Option<String> {
+    pub fn working_on(&self, kind: &str, subject: &str) -> Option<String> {
         let mut state = self.state.lock();
         let (done, total) = (self.done.load(Ordering::Relaxed), state.total);
         let delay = if self.is_terminal { BAR_DELAY } else { LINE_INTERVAL };

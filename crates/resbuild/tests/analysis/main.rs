@@ -12,6 +12,7 @@ mod javascript;
 mod lints;
 mod next;
 mod robustness;
+mod rules;
 mod termination;
 mod uncertain;
 mod workspaces;

@@ -5,10 +5,13 @@
 use std::process::Command;
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_analysis::{CaseForm, Claim, Literal, Removals, Repair, Splice, Subject};
-use resbuild_engine::{Diagnostic, Location, Result};
-use resbuild_fix::{Answer, Built, Cascade, Changes, Policy, Survey, Workbench};
+use resbuild_engine::{Location, Result};
 use resbuild_project::Selection;
+use resbuild_refactor::{
+    Built, Candidates, Cascade, CaseForm, Claim, FixHost, Literal, Patch, Policy, Removals, Repair,
+    RepairTarget, Texts,
+};
+use resbuild_syntax::SourceChange;
 use resbuild_testkit::{Compiler, Project};
 
 /// A module, with a repair that cuts all that is between `[[` and `]]`. `[[old~~new]]` replaces.
@@ -182,19 +185,20 @@ impl Case {
     fn repair(&self, root: &Utf8Path) -> Option<Repair> {
         let (file, (text, edits)) = (root.join(self.file()), self.edits());
         std::fs::read_to_string(&file).ok().filter(|now| *now == text)?;
-        let splice = |(bytes, new): (_, &str)| Splice {
-            file: file.as_path().into(),
-            original: text.as_str().into(),
-            bytes,
-            text: new.to_owned(),
-            is_cut: true,
-        };
+        let texts = Texts::default();
+        let source = texts.get(&file).unwrap();
         let (package, name) = (String::new(), self.module.to_owned());
-        let subject =
-            Subject { package, rule: "dead-value", name, location: Location::file(&file) };
+        let target = RepairTarget {
+            package,
+            rule: "dead-value".into(),
+            name,
+            location: Location::file(&file),
+        };
         let deleted_files = Vec::from_iter(edits.is_empty().then(|| file.clone()));
-        let repair = Repair::new(subject, String::new(), edits.into_iter().map(splice).collect());
-        Some(Repair { claim: self.claim.clone(), deleted_files, ..repair })
+        let edits = edits.into_iter().map(|(bytes, new)| source.edit(bytes, new)).collect();
+        let change = SourceChange { title: String::new(), edits, deleted_files };
+        let repair = Repair::new(target, change, self.claim.clone(), &texts).unwrap();
+        Some(Repair { removes_code: true, ..repair })
     }
 
     fn run(&self, project: &Project) -> (bool, String) {
@@ -206,48 +210,32 @@ impl Case {
 }
 
 /// Builds with the real binary, and offers the cases' repairs in place of the analysis's.
-struct Bench<'b> {
+struct Host<'b> {
     project: &'b Project,
     root: Utf8PathBuf,
     cases: &'b [Case],
     builds: usize,
 }
 
-impl Bench<'_> {
+impl Host<'_> {
     fn repairs(&self) -> Vec<Repair> {
         self.cases.iter().filter_map(|case| case.repair(&self.root)).collect()
     }
 }
 
-impl Workbench for Bench<'_> {
+impl FixHost for Host<'_> {
     fn build(&mut self) -> Result<Built> {
         self.builds += 1;
         self.project.resbuild(&["build", "--no-analyze"]).assert_success();
         let project = resbuild_project::Project::load(&self.root, &Selection::default())?;
         let removals = Removals { repairs: self.repairs(), ..Removals::default() };
         let policy = Policy { rules: Vec::new(), packages: Vec::new(), mark: None };
-        Survey::new(&project, &[], removals, &policy, |_, _| false).map(Built::Passed)
+        Candidates::new(&project, &[], removals, &policy, |_, _| false)
+            .map(|it| Built::Passed(Box::new(it)))
     }
 
-    fn ask(&mut self, _: &Repair, _: &dyn Fn() -> Result<Changes>) -> Result<Answer> {
-        Ok(Answer::Yes)
-    }
-
-    fn insists(
-        &mut self,
-        _: &Repair,
-        _: &Diagnostic,
-        _: &dyn Fn() -> Result<Changes>,
-    ) -> Result<bool> {
-        Ok(false)
-    }
-
-    fn applied(&mut self, _: &[&Repair]) {}
-
-    fn taken_back(&mut self, _: &[Diagnostic]) {}
-
-    fn reformat(&mut self, _: &Changes) -> Result<Changes> {
-        Ok(Changes::default())
+    fn reformat(&mut self, _: &Patch) -> Result<Patch> {
+        Ok(Patch::default())
     }
 }
 
@@ -258,14 +246,14 @@ fn check(wrong: fn() -> Vec<Case>) {
             Project::new(compiler, SUPPORT).with_config(r#"{"warnings": {"number": "-a"}}"#);
         cases.iter().for_each(|case| project.write(&case.file(), &case.edits().0));
         let root = Utf8PathBuf::try_from(project.root().to_owned()).unwrap();
-        let mut bench = Bench { project: &project, root: root.clone(), cases: &cases, builds: 0 };
-        let Ok(Built::Passed(survey)) = bench.build() else { panic!("no survey") };
+        let mut host = Host { project: &project, root: root.clone(), cases: &cases, builds: 0 };
+        let Ok(Built::Passed(candidates)) = host.build() else { panic!("no candidates") };
         let printed: Vec<_> = cases.iter().map(|case| case.run(&project)).collect();
 
-        let outcome = Cascade::run(&mut bench, &root, survey).unwrap();
+        let outcome = Cascade::run(&mut host, &mut (), &root, *candidates).unwrap();
         let stopped = &outcome.changed_javascript;
         let stopped: Vec<_> = stopped.iter().map(|(it, why)| (&it.name, &why.message)).collect();
-        let left: Vec<_> = bench.repairs().into_iter().map(|it| it.subject.name).collect();
+        let left: Vec<_> = host.repairs().into_iter().map(|it| it.target.name).collect();
         assert_eq!(
             left,
             Vec::from_iter(wrong().iter().map(|it| it.module)),
@@ -276,24 +264,24 @@ fn check(wrong: fn() -> Vec<Case>) {
             let is_named = stopped.iter().any(|it| it.0 == module && it.1.contains(difference));
             assert!(is_named, "{module} on {compiler}: {stopped:#?}");
         }
-        assert_eq!(bench.builds, 3, "one round must find every culprit");
+        assert_eq!(host.builds, 3, "one round must find every culprit");
 
-        assert_are_wrong(&bench, &printed);
+        assert_are_wrong(&host, &printed);
     }
 }
 
 /// Applies the repairs that are left, and has Node show that just those change what is printed.
-fn assert_are_wrong(bench: &Bench, printed: &[(bool, String)]) {
-    let (project, left) = (bench.project, bench.repairs());
-    for (file, change) in Changes::of(&left, []).unwrap().0 {
+fn assert_are_wrong(host: &Host, printed: &[(bool, String)]) {
+    let (project, left) = (host.project, host.repairs());
+    for (file, change) in Patch::of(&Vec::from_iter(&left), &[], &Texts::default()).unwrap().0 {
         match change.after {
             Some(text) => std::fs::write(file, text).unwrap(),
             None => std::fs::remove_file(file).unwrap(),
         }
     }
     project.build();
-    for (case, before) in bench.cases.iter().zip(printed) {
-        let is_left = left.iter().any(|repair| repair.subject.name == case.module);
+    for (case, before) in host.cases.iter().zip(printed) {
+        let is_left = left.iter().any(|repair| repair.target.name == case.module);
         assert!(before.0, "{} fails from the start", case.module);
         assert_eq!(case.run(project) != *before, is_left, "{}: {before:?}", case.module);
     }

@@ -8,8 +8,8 @@ use super::{Bound, Collector, Context, annotation};
 use crate::dead_code::facts::*;
 use crate::dead_code::leaks;
 use crate::dead_code::marks::REFERENCED;
-use crate::javascript::Import;
 use crate::names::{ItemPath, Symbol};
+use resbuild_javascript::Import;
 use resbuild_syntax::range_of;
 
 /// How a structure's `let` relates to the next, when JSX has made two of one component.

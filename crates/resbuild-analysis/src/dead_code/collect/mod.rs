@@ -1,11 +1,11 @@
 //! Walks a module's typed trees and collects its [`Facts`].
 
-pub(super) mod annotation;
+pub mod annotation;
 mod bindings;
 mod builder;
 mod coercion;
 mod crossing;
-pub(super) mod effects;
+pub mod effects;
 mod expressions;
 mod instances;
 mod module_types;
@@ -23,12 +23,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::*;
 use super::marks::{ANNOTATED, EXPOSED, GENTYPE, IMPORTED, USED_WHOLE};
-use crate::input::Side;
 use crate::names::{ItemPath, Symbol};
-use crate::summary::{Unit, Units};
+use crate::unit::{Unit, Units};
 use builder::{Builder, LocalId, Owner};
-pub(super) use expressions::{member_of, parameter_labels};
+pub use expressions::{member_of, parameter_labels};
 use resbuild_engine::Range;
+use resbuild_input::Side;
 use resbuild_syntax::range_of;
 
 pub fn collect(units: &Units) -> Facts {

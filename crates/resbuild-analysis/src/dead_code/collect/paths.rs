@@ -3,7 +3,7 @@
 use resbuild_artifact::tree::*;
 
 use super::Collector;
-use crate::javascript::Import;
+use resbuild_javascript::Import;
 
 impl Collector<'_, '_> {
     pub(super) fn note_path(&mut self, expr: &Expr) {

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::{Bound, Collector};
 use crate::dead_code::facts::{Aspect, NodeId};
 use crate::dead_code::marks::{RAW, USED_WHOLE};
-use crate::javascript::{self, rescript_name};
 use crate::names::Symbol;
+use resbuild_javascript::{self as javascript, rescript_name};
 
 /// The compiler renames a module with one of these names, so in `%raw` they are JavaScript's.
 const JS_GLOBALS: &[&str] = &[

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::exceptions::exception::JAVASCRIPT;
 use crate::exceptions::facts::Named;
 use crate::names::{Scope, Symbol};
-use crate::summary::Unit;
+use crate::unit::Unit;
 
 /// Also takes the misspellings that reanalyze takes, such as `@DoNoRaise`.
 pub fn is_silenced(attributes: Attributes) -> bool {

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::*;
 use crate::names::Symbol;
-use crate::summary::{Unit, Units};
+use crate::unit::{Unit, Units};
 use annotations::{Annotations, is_silenced};
 use resbuild_syntax::range_of;
 

@@ -1,0 +1,79 @@
+//! What can be asked of the solved graph, for planning removals.
+
+use resbuild_input::{Key, ModuleId};
+use rustc_hash::FxHashSet;
+
+use super::DeadCode;
+use super::entry_points::{self, Entry};
+use super::facts::{Aspect, Declaration, DeclarationKind, Direction, Facts};
+use super::link::Linker;
+use super::marks::{API, FOREIGN, LIVE};
+use super::verdict::{Judge, Verdict};
+use crate::names::ItemPath;
+use crate::program::Program;
+use crate::reach::Marks;
+
+#[derive(Clone, Copy)]
+pub struct Liveness<'p> {
+    pub program: &'p Program<'p>,
+    pub pass: &'p DeadCode,
+}
+
+impl<'p> Liveness<'p> {
+    /// `declaration` is among `facts`, which are the module's.
+    pub fn verdict(self, module: ModuleId, facts: &Facts, declaration: &Declaration) -> Verdict {
+        self.judge(module, facts).verdict(declaration)
+    }
+
+    /// Whether values of a type leave the analysis's sight, or come from outside it.
+    pub fn crosses(self, module: ModuleId, ty: &ItemPath) -> bool {
+        Direction::BOTH.iter().any(|&direction| self.crossing(module, ty, direction) != 0)
+    }
+
+    pub fn may_come_from_javascript(self, module: ModuleId, ty: &ItemPath) -> bool {
+        self.crossing(module, ty, Direction::FromJs) & FOREIGN != 0
+    }
+
+    /// The ways in from outside ReScript.
+    pub fn entries(self) -> Vec<Entry> {
+        entry_points::all(self.program, &self.pass.imports)
+    }
+
+    /// The modules whose facts may have [coerced types](Facts::coerced_types).
+    pub fn coercing_modules(self) -> impl Iterator<Item = ModuleId> {
+        self.pass.consulted.keys().filter_map(move |&key| self.program.module(key))
+    }
+
+    pub fn has_certain_findings(self, module: ModuleId) -> bool {
+        let mut findings = self.pass.findings.get(&self.program.key(module)).into_iter().flatten();
+        findings.any(|finding| finding.uncertain.is_none())
+    }
+
+    /// Says whether no running code, script or entry point uses anything in a module's output.
+    pub fn unused_outputs(self) -> impl Fn(ModuleId, &Facts) -> bool {
+        use DeclarationKind::{Case, External, Field, Local};
+        let edges = self.entries().into_iter().flat_map(|entry| entry.edges);
+        let entered: FxHashSet<Key> = edges.map(|edge| edge.to).collect();
+        move |module, facts| {
+            let judge = self.judge(module, facts);
+            let itself = judge.linker.exported(&Aspect::Module, &ItemPath::default());
+            // These leave nothing in the module's own output.
+            let mut in_output = (facts.declarations.iter())
+                .filter(|it| !matches!(it.kind, Field(_) | Case(_) | Local { .. } | External));
+            !itself.iter().any(|key| entered.contains(key))
+                && in_output.all(|declaration| judge.marks(declaration.node) & (LIVE | API) == 0)
+        }
+    }
+
+    fn crossing(self, module: ModuleId, ty: &ItemPath, direction: Direction) -> Marks {
+        let linker = Linker { program: self.program, module };
+        self.pass.graph.marks(linker.key(module, &Aspect::Crosses(direction), ty))
+    }
+
+    fn judge<'f>(self, module: ModuleId, facts: &'f Facts) -> Judge<'f>
+    where
+        'p: 'f,
+    {
+        Judge { linker: Linker { program: self.program, module }, facts, graph: &self.pass.graph }
+    }
+}

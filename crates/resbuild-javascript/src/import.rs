@@ -1,0 +1,107 @@
+//! One use of another file, and the strings that may be one.
+
+use serde::{Deserialize, Serialize};
+
+/// One use of another file, which may or may not turn out to be compiled ReScript.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Import {
+    /// As written, with `*` for a part that is computed.
+    pub specifier: String,
+    /// The export and the members read from it. All that lies below is used.
+    pub members: Vec<String>,
+    pub reach: Reach,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Reach {
+    /// By a module loader, which may add the extension.
+    Imported,
+    /// By a string that spells the file out: a worker's URL, a bundler's alias, a package's `main`.
+    Mentioned,
+    /// For its effects alone, as by `import "x"`, a `<script src>` or a package's script.
+    Loaded,
+    /// By a string that may be no path at all. It counts only if it leads straight to a module.
+    Possible,
+    /// By the config of a ReScript project outside the build, which lists the package.
+    Listed,
+}
+
+impl Import {
+    /// What an `external` takes, given its source text and the name after its `=`.
+    pub fn external(declaration: &str, name: &str) -> Option<Import> {
+        let after = |attribute| {
+            let spellings = [format!("@{attribute}"), format!("@bs.{attribute}")];
+            spellings.iter().find_map(|it| Some(declaration.rsplit_once(it)?.1))
+        };
+        let strings = |rest| {
+            let payload = str::strip_prefix(rest, '(').and_then(|it| it.split_once("\")"));
+            payload.map_or(rest, |it| it.0).split('"').skip(1).step_by(2)
+        };
+        if let Some(path) = after("genType.import").and_then(|rest| strings(rest).next()) {
+            return Some(Import::whole(path, Reach::Imported));
+        }
+        let module = after("module")?;
+        if !module.starts_with('(') {
+            return Some(Import::whole(name, Reach::Imported));
+        }
+        let members = after("scope").into_iter().flat_map(strings).chain([name]);
+        let whole = Import::whole(strings(module).next()?, Reach::Imported);
+        Some(Import { members: members.map(str::to_owned).collect(), ..whole })
+    }
+
+    /// The argument of an external that is `import` or `require`.
+    pub fn loaded_by_call(specifier: &str) -> Import {
+        Import::whole(specifier, Reach::Imported)
+    }
+
+    /// A relative path that is put together at run time. Any other is more likely an address.
+    pub fn computed_mention(pattern: &str) -> Option<Import> {
+        (pattern.starts_with('.') && names_a_script(pattern))
+            .then(|| Import::whole(pattern, Reach::Mentioned))
+    }
+
+    /// What a symbolic link with this real path stands for.
+    pub fn of_link(real: &camino::Utf8Path) -> Option<Import> {
+        names_a_script(real.as_str()).then(|| Import::whole(real.as_str(), Reach::Possible))
+    }
+
+    /// A string that names a script, or is a relative path.
+    pub fn mention(text: &str) -> Option<Import> {
+        Import::path_in(text).filter(|it| it.reach == Reach::Mentioned || text.starts_with('.'))
+    }
+
+    /// What a string may name, if it has the form of a path.
+    pub(crate) fn path_in(text: &str) -> Option<Import> {
+        // Patterns are left out: Tailwind's or a linter's would keep every module alive.
+        if text.len() > MAX_PATH_BYTES || text.contains(['*', '\n', '\0']) {
+            None
+        } else if names_a_script(text) {
+            Some(Import::whole(text, Reach::Mentioned))
+        } else {
+            let is_path = text.contains(['/', '\\']) && !text.contains("://");
+            is_path.then(|| Import::whole(text, Reach::Possible))
+        }
+    }
+
+    pub(crate) fn whole(specifier: &str, reach: Reach) -> Import {
+        Import { specifier: specifier.to_owned(), members: Vec::new(), reach }
+    }
+}
+
+/// A longer string is data.
+pub(crate) const MAX_PATH_BYTES: usize = 1024;
+
+pub(crate) fn names_a_script(text: &str) -> bool {
+    let extension = bare_path(text).rsplit_once('.').map_or("", |it| it.1);
+    ["js", "mjs", "cjs", "jsx"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+/// Without what is meant for a bundler: `worker-loader!` before the path, `?worker` after it.
+pub(crate) fn bare_path(specifier: &str) -> &str {
+    let path = specifier.rsplit('!').next().unwrap_or(specifier);
+    let path = path.split('?').next().unwrap_or(path);
+    match path.rsplit_once('#') {
+        Some((file, fragment)) if file.contains('.') && !fragment.contains(['/', '.']) => file,
+        _ => path,
+    }
+}

@@ -1,0 +1,139 @@
+//! Removes what is left when the values are gone: unused types, empty submodules, empty files.
+
+use resbuild_analysis::Rule;
+use resbuild_analysis::rules::dead_code::{DEAD_FILE, DEAD_MODULE, DEAD_TYPE};
+use resbuild_engine::Location;
+use resbuild_input::Analysis;
+use rustc_hash::FxHashSet;
+
+use super::Planner;
+use super::outline::{Item, ItemKind};
+use crate::claim::Claim;
+use crate::repair::RepairTarget;
+use crate::repair::SourcePoint;
+use resbuild_analysis::dead_code::Verdict;
+use resbuild_analysis::names::{Definition, Symbol, name_key};
+use resbuild_input::Key;
+use resbuild_input::{ModuleId, Side};
+
+impl<'p> Planner<'p> {
+    pub(super) fn remove_leftovers(&mut self) {
+        let input = self.program.input;
+        let spread = input.module_ids().flat_map(|it| &self.outline(it).spread_names);
+        let spread: FxHashSet<_> = spread.map(String::as_str).collect();
+        let named = input.module_ids().flat_map(|it| self.program.resolver.names(it).mentions());
+        let implicit = input.packages.iter().flat_map(|it| &it.implicit_modules);
+        let module_names = named.copied().chain(implicit.map(|it| name_key(it))).collect();
+        let is_ours = |&module: &ModuleId| {
+            input.reports(module, Analysis::DeadCode)
+                && !input.package_of(module).settings.is_library
+        };
+        for module in input.module_ids().filter(is_ours) {
+            let items = self.outline(module).items.iter();
+            for item in items.filter(|it| !it.is_in_signature && !it.is_under_named_signature) {
+                match item.kind {
+                    _ if self.is_presumed_used(module, item) => {}
+                    ItemKind::Type { .. } if !spread.contains(item.bare_name()) => {
+                        self.remove_all_of(module, item, &DEAD_TYPE, self.type_needs(module, item))
+                    }
+                    ItemKind::Module { .. } => {
+                        let needs = self.module_needs(module, item);
+                        self.remove_all_of(module, item, &DEAD_MODULE, needs)
+                    }
+                    _ => {}
+                }
+            }
+            self.remove_file(module, &module_names);
+        }
+    }
+
+    /// Whether it is an export of a module that may be an entry point.
+    fn is_presumed_used(&self, module: ModuleId, item: &'p Item) -> bool {
+        self.program.input.is_presumed_entry_point(module)
+            && (self.outline(module).is_surely_exported(item)
+                || self.declared(module, item).next().is_some())
+    }
+
+    /// What has to go before a type can. `None` if it has to stay.
+    fn type_needs(&self, module: ModuleId, item: &'p Item) -> Option<Vec<SourcePoint>> {
+        let symbol @ Symbol::Own(path) = item.symbol.as_ref()? else { return None };
+        let is_plain = |it: &Item| matches!(it.kind, ItemKind::Type { is_plain: true, .. });
+        // If it crosses, a functor's parameter may ask for it, or JavaScript may know of it.
+        let may_go = self.type_of(module, symbol) == Definition::Item(module, path.clone())
+            && !self.liveness.crosses(module, path)
+            && self.declared(module, item).chain([item]).all(is_plain);
+        may_go.then(|| self.mentions_of(module, item))
+    }
+
+    fn module_needs(&self, module: ModuleId, item: &'p Item) -> Option<Vec<SourcePoint>> {
+        matches!(self.verdict(module, item), Verdict::Dead { .. }).then_some(())?;
+        let mut points = self.mentions_of(module, item);
+        for part in self.declared(module, item).chain([item]) {
+            let ItemKind::Module { contents: Some(contents) } = &part.kind else { return None };
+            // Its code may be commented out.
+            let body =
+                self.outline(module).text(part.side).get(part.name_bytes.end..part.extent.end);
+            if contents.is_empty() && body.is_none_or(holds_a_comment) {
+                return None;
+            }
+            points.extend(contents.iter().map(|&it| self.point(module, part.side, it)));
+        }
+        Some(points)
+    }
+
+    /// Removes a type or a module with its declarations in signatures.
+    fn remove_all_of(
+        &mut self,
+        module: ModuleId,
+        item: &'p Item,
+        rule: &Rule,
+        references: Option<Vec<SourcePoint>>,
+    ) {
+        let Some(references) = references else { return };
+        let all = self.declared(module, item).chain([item]);
+        let edits = all.map(|it| self.cut(module, it.side, &it.extent)).collect();
+        let Some(target) = self.target(module, rule, item) else { return };
+        let is_module = matches!(item.kind, ItemKind::Module { .. });
+        let claim = if is_module { Claim::binding(&target.name) } else { Claim::Nothing };
+        let title = format!("remove {}", target.name);
+        if let Some(repair) = self.propose(target, title, claim, Ok(edits)) {
+            repair.references = references;
+            repair.is_container = is_module;
+        }
+    }
+
+    fn remove_file(&mut self, module: ModuleId, module_names: &FxHashSet<Key>) {
+        let input = self.program.input;
+        let (package, name) = (input.package_of(module), input[module].bare_name());
+        let is_namespace_entry = package.namespace.is_some() && name == input[module].name;
+        let facts = self.facts(module);
+        let itself = facts.declarations.iter().find(|it| it.name.is_empty());
+        if !self.outline(module).has_no_code
+            || !self.is_on(module, &DEAD_FILE)
+            || is_namespace_entry
+            || module_names.contains(&name_key(name))
+            || itself.is_none_or(|it| self.liveness.verdict(module, facts, it) == Verdict::Live)
+        {
+            return;
+        }
+        let sides = [Side::Implementation, Side::Interface];
+        let mut files = sides.map(|side| input.source_file(module, side)).to_vec();
+        files.dedup();
+        let target = RepairTarget {
+            package: package.name.clone(),
+            rule: DEAD_FILE.name.to_owned(),
+            name: name.to_owned(),
+            location: Location::file(&files[0]),
+        };
+        let has_comments = self.outline(module).texts.iter().any(|text| holds_a_comment(text));
+        let edits = if has_comments { Err("its file holds comments") } else { Ok(Vec::new()) };
+        if let Some(repair) = self.propose(target, format!("delete {name}"), Claim::Nothing, edits)
+        {
+            repair.change.deleted_files = files;
+        }
+    }
+}
+
+fn holds_a_comment(text: &str) -> bool {
+    resbuild_syntax::comments(text).next().is_some()
+}

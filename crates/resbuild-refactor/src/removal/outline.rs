@@ -1,0 +1,174 @@
+//! What removal needs to know of a module: where things are in its text, and what they do.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::effect::Effect;
+use crate::claim::Representation;
+use resbuild_analysis::names::{ItemPath, Space, Symbol};
+use resbuild_input::Side;
+
+/// Ranges and offsets are of bytes, in the implementation unless a side is given.
+#[derive(Default)]
+pub struct Outline {
+    pub texts: [Arc<str>; 2],
+    pub items: Vec<Item>,
+    /// How many parameters each function has, and what calling it does.
+    pub functions: FxHashMap<ItemPath, (usize, Effect)>,
+    /// The JavaScript module, if any, that a use of each external imports.
+    pub externals: FxHashMap<ItemPath, Option<String>>,
+    pub on_load: Effect,
+    /// Nothing is left in it but `open`s and aliases.
+    pub has_no_code: bool,
+    /// It has an interface that names each of its exports.
+    pub lists_exports: bool,
+    pub mentions: FxHashMap<(Space, Symbol), Vec<(Side, usize)>>,
+    pub raw_words: FxHashSet<String>,
+    /// The names of the types that are spread into variants, and of the cases that this copies.
+    pub spread_names: Vec<String>,
+    pub records: Vec<RecordSite>,
+    pub switches: Vec<Vec<Branch>>,
+    pub cleanups: Vec<Cleanup>,
+}
+
+pub struct Item {
+    pub kind: ItemKind,
+    /// Its path in the file, with dots.
+    pub name: String,
+    /// `None` for a variable.
+    pub symbol: Option<Symbol>,
+    pub side: Side,
+    pub is_in_signature: bool,
+    /// A module type with a name of its own may ask for it.
+    pub is_under_named_signature: bool,
+    pub name_range: resbuild_engine::Range,
+    pub name_bytes: Range<usize>,
+    pub extent: Range<usize>,
+    /// Where a variable is used.
+    pub uses: Vec<usize>,
+}
+
+pub enum ItemKind {
+    /// `ends_block` if it is the last statement of a block, which must not be left without one.
+    Value {
+        effect: Effect,
+        ends_block: bool,
+        is_annotated: bool,
+        /// It has an attribute that may not work on `let _`.
+        needs_its_name: bool,
+    },
+    /// An external, or a value of a signature.
+    Declared,
+    Exception,
+    /// `is_plain` if no attribute or re-export gives it a use that we cannot see.
+    Type {
+        members: Vec<MemberText>,
+        representation: Representation,
+        has_spread: bool,
+        is_plain: bool,
+    },
+    /// Where its items are, `open`s and aliases aside. `None` if it is more than its items.
+    Module {
+        contents: Option<Vec<usize>>,
+    },
+}
+
+pub struct MemberText {
+    pub name: String,
+    pub bytes: Range<usize>,
+}
+
+/// The edits that keep the rest of a file right, and free of new warnings, once some places go.
+pub struct Cleanup {
+    pub side: Side,
+    pub references: Vec<usize>,
+    pub edits: Vec<Replacement>,
+}
+
+pub type Replacement = (Range<usize>, String);
+
+/// A record literal, or an assignment to a field.
+pub struct RecordSite {
+    pub owner: Symbol,
+    /// Whether it is written as a record, unlike the props of a JSX element.
+    pub is_written: bool,
+    pub fields: Vec<SetField>,
+    pub form: RecordForm,
+}
+
+pub struct SetField {
+    pub member: MemberText,
+    pub effect: Effect,
+    /// Where its name ends, if that stands for its value too.
+    pub pun_end: Option<usize>,
+    /// The `M.` before its name, or nothing.
+    pub qualifier: String,
+    pub name_start: usize,
+}
+
+pub enum RecordForm {
+    Literal,
+    Update {
+        copied: Vec<String>,
+        /// `...base,` if it could be left out.
+        spread: Option<Range<usize>>,
+    },
+    Assignment,
+}
+
+pub struct Branch {
+    pub pattern: Shape,
+    /// `None` if it cannot go, like the pattern of a parameter.
+    pub bytes: Option<Range<usize>>,
+    /// The cases that never get past it, whatever they hold. `None` for an `exception` branch.
+    pub settles: Option<Vec<(Symbol, String)>>,
+}
+
+/// As much of a pattern as says whether it can still match.
+pub enum Shape {
+    All(Vec<Shape>),
+    Case(Symbol, String, Vec<Shape>),
+    Either(Box<[(Shape, Range<usize>); 2]>),
+}
+
+impl Item {
+    pub fn bare_name(&self) -> &str {
+        self.name.rsplit('.').next().unwrap_or(&self.name)
+    }
+}
+
+impl ItemKind {
+    pub fn space(&self) -> Space {
+        match self {
+            ItemKind::Value { .. } | ItemKind::Declared => Space::Value,
+            ItemKind::Exception => Space::Exception,
+            ItemKind::Type { .. } => Space::Type,
+            ItemKind::Module { .. } => Space::Module,
+        }
+    }
+}
+
+impl Outline {
+    pub fn text(&self, side: Side) -> &Arc<str> {
+        &self.texts[side as usize]
+    }
+
+    /// Whether the compiler keeps it, and says nothing, however unused it is.
+    pub fn is_surely_exported(&self, item: &Item) -> bool {
+        self.text(Side::Interface).is_empty()
+            && !self.lists_exports
+            && matches!(&item.symbol, Some(Symbol::Own(path)) if path.is_spellable())
+    }
+
+    /// The compiler writes `x'` as `x$p`, and may number a name: `x$1`.
+    pub fn raw_may_name(&self, name: &str) -> bool {
+        let mut words = words(name);
+        !self.raw_words.is_empty() && words.next().is_none_or(|it| self.raw_words.contains(it))
+    }
+}
+
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|it: char| !it.is_alphanumeric() && it != '_').filter(|word| !word.is_empty())
+}

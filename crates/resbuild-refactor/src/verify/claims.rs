@@ -1,0 +1,57 @@
+//! What the fixes of a round say that they remove. It is all that the check takes from them.
+
+use camino::Utf8Path;
+use rustc_hash::FxHashSet;
+
+use super::syntax::stem;
+use crate::claim::CaseForm;
+use crate::claim::Claim;
+use crate::repair::Repair;
+
+#[derive(Default)]
+pub struct Claims<'r> {
+    /// The stems of the names of values, exceptions and modules.
+    bindings: FxHashSet<&'r str>,
+    fields: FxHashSet<&'r str>,
+    pub variants: Vec<Variant<'r>>,
+    /// The sources in which something is rewritten.
+    rewritten: FxHashSet<&'r Utf8Path>,
+}
+
+/// A type that loses cases.
+pub struct Variant<'r> {
+    pub removed: &'r [CaseForm],
+    pub kept: &'r [CaseForm],
+}
+
+impl<'r> Claims<'r> {
+    pub fn of(repairs: &[&'r Repair]) -> Claims<'r> {
+        let mut claims = Claims::default();
+        for repair in repairs {
+            match &repair.claim {
+                Claim::Nothing => {}
+                Claim::Binding(name) => _ = claims.bindings.insert(stem(name)),
+                Claim::Fields(keys) => claims.fields.extend(keys.iter().map(String::as_str)),
+                Claim::Cases { removed, kept } => claims.variants.push(Variant { removed, kept }),
+                Claim::Rewrite => claims.rewritten.extend(repair.change.files()),
+            }
+        }
+        claims
+    }
+
+    pub fn remove_binding(&self, name: &str) -> bool {
+        self.bindings.contains(stem(name))
+    }
+
+    pub fn remove_field(&self, key: &str) -> bool {
+        self.fields.contains(key)
+    }
+
+    pub fn remove_any_field(&self) -> bool {
+        !self.fields.is_empty()
+    }
+
+    pub fn rewrite(&self, source: &Utf8Path) -> bool {
+        self.rewritten.contains(source)
+    }
+}
