@@ -187,7 +187,8 @@ pub fn from_loose_parts(loads: &[String], strings: &[String], script: &str) -> V
             patterns.extend(may_be_folder.then(|| part.clone()));
         } else if inner.contains(char::is_alphanumeric) {
             patterns.push(format!("*/{inner}"));
-            patterns.extend(may_be_folder.then(|| format!("*/{inner}/*")));
+            let is_folder = may_be_folder || part.ends_with('/');
+            patterns.extend(is_folder.then(|| format!("*/{inner}/*")));
         }
     }
     patterns.iter().map(|pattern| Import::whole(pattern, Reach::Mentioned)).collect()

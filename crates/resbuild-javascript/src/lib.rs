@@ -15,6 +15,7 @@ pub mod stack;
 mod tests;
 mod words;
 
+pub use computed::from_loose_parts;
 pub use discover::{Discovery, discover};
 pub use import::{Import, Reach};
 use import::{MAX_PATH_BYTES, bare_path, names_a_script};

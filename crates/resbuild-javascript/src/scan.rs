@@ -96,6 +96,8 @@ struct Scan {
     strings: Vec<String>,
     /// The pattern of each argument of a loader.
     loads: Vec<String>,
+    /// The variables that hold the result of `createRequire`.
+    requires: Vec<String>,
 }
 
 impl Scan {
@@ -197,11 +199,23 @@ impl Scan {
         Taken::module(self.loads.push_mut(self.paths.pattern(source)).as_str())
     }
 
+    fn is_require(&self, callee: &Expression) -> bool {
+        match callee.get_inner_expression() {
+            Expression::Identifier(name) => {
+                name.name == "require" || self.requires.iter().any(|it| *it == name.name.as_str())
+            }
+            other => {
+                makes_require(other)
+                    || member_chain(other).1.last().is_some_and(|it| it == "require")
+            }
+        }
+    }
+
     /// What `require("x").a` or `(await import("x")).a` stands for.
     fn loaded(&mut self, expression: &Expression) -> Option<Taken> {
         let (base, members) = member_chain(expression);
         let source = match base {
-            Expression::CallExpression(call) if call.callee.is_specific_id("require") => {
+            Expression::CallExpression(call) if self.is_require(&call.callee) => {
                 call.arguments.first()?.as_expression()?
             }
             Expression::AwaitExpression(awaited) => match awaited.argument.get_inner_expression() {
@@ -231,6 +245,11 @@ impl Scan {
             self.strings.push(text.to_owned());
         }
     }
+}
+
+fn makes_require(expression: &Expression) -> bool {
+    let Expression::CallExpression(call) = expression.get_inner_expression() else { return false };
+    matches!(call.callee_name(), Some("createRequire" | "createJiti"))
 }
 
 /// Splits `base.a["b"]` into `base` and the names after it.
@@ -296,6 +315,9 @@ impl<'a> Visit<'a> for Scan {
                 self.visit_binding_pattern(&declarator.id);
             }
             None => walk::walk_variable_declarator(self, declarator),
+        }
+        if declarator.init.as_ref().is_some_and(makes_require) {
+            self.requires.extend(declarator.id.get_identifier_name().map(|name| name.to_string()));
         }
         self.paths.define(declarator);
     }

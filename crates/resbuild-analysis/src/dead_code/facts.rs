@@ -46,6 +46,8 @@ pub enum Node {
         file_stem: String,
         name: String,
     },
+    /// The props with this name, of any component. `cloneElement` may set them.
+    Prop(String),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -7,7 +7,7 @@
 use resbuild_artifact::tree::{External, ExternalKind};
 
 use super::facts::Direction;
-use super::marks::{CAST, EXTERNAL, INSPECTED, RAW, STORED};
+use super::marks::{CAST, EXTERNAL, INSPECTED, RAW, STORED, THROWN};
 use crate::names::ItemPath;
 use crate::reach::Marks;
 
@@ -36,7 +36,7 @@ const INSPECTING: &str = "\
 const STORING: &str = "\
     add addCheck assign blit fill fillAll fillFromInPlace fillInPlace fillRangeInPlace fillToEnd \
     mergeMany push pushMany set setCurrent splice spliceInPlace transfer unsafe_set unshift \
-    unshiftMany useImperativeHandle useImperativeHandleOnEveryRender";
+    unshiftMany";
 
 /// Functions that only hold values, hand them back, or give them to their callbacks.
 const PASSING: &str = "\
@@ -49,7 +49,7 @@ const PASSING: &str = "\
     fast_sort filter filterMap filteri finally find findFirstBy findIndex findIndexi findLast \
     findLastIndex findMap find_all findi first firstSome flat flatMap flatMapErrorAsync \
     flatMapOkAsync flatten fold foldLeft foldRight fold_left fold_right forEach forEachWithKey \
-    forEachi for_all force force_val forwardRef from fromArray fromArrayLike fromArrayLikeWithMap \
+    forEachi for_all force force_val from fromArray fromArrayLike fromArrayLikeWithMap \
     fromInitializer fromIterator fromList fromMap fromNull fromNullable fromOption \
     fromSortedArray from_fun from_val get getAssoc getBy getData getId getIndexBy getOr \
     getWithDefault has hasAssoc hd head ignore includes indexOf indexOfFrom init intersect \
@@ -68,7 +68,7 @@ const PASSING: &str = "\
     symmetricDifference tail take test testAny then thenResolve then_ tl toArray \
     toArrayWithMapper toList toOption toReversed toShuffled toSorted toSpliced toVector to_list \
     top truncateToLength undefined union unsafeGet unsafe_async unsafe_await unsafe_get unzip \
-    update useActionState useCallback useContext useDeferredValue useEffect \
+    update useCallback useContext useDeferredValue useEffect \
     useEffectOnEveryRender useInsertionEffect useLayoutEffect useMemo useOptimistic usePromise \
     useReducer useReducerWithMapState useRef useState useSyncExternalStore \
     useSyncExternalStoreWithServerSnapshot value values valuesToArray with withResolvers zip zipBy";
@@ -76,7 +76,7 @@ const PASSING: &str = "\
 /// Outside the containers: they take any value and ignore its content, or never return.
 const PASSING_ANYWHERE: &str = "\
     @ exit failwith ignore import invalid_arg panic raise raiseError raiseEvalError \
-    raiseRangeError raiseReferenceError raiseSyntaxError raiseTypeError raiseUriError throw \
+    raiseRangeError raiseReferenceError raiseSyntaxError raiseTypeError raiseUriError \
     throwWithMessage typeof";
 
 /// How the types in an external of the project's own get out of sight.
@@ -136,7 +136,11 @@ fn known(path: &[&str], direction: Direction) -> Option<Marks> {
         parts.any(|part| names.split(' ').any(|name| name.eq_ignore_ascii_case(part)))
     };
     let prints = is_in("Console") || function == "log" || function == "logMany";
-    let marks = if prints || is_in("Json") && function.starts_with("stringifyAny") {
+    // Any value can be thrown, or given to the `reject` of a new promise.
+    let throws = function == "throw" || function == "make" && is_in("Promise Promise2");
+    let marks = if throws {
+        THROWN
+    } else if prints || is_in("Json") && function.starts_with("stringifyAny") {
         INSPECTED
     } else if !is_in(CONTAINERS) {
         lists(PASSING_ANYWHERE, function).then_some(0)?

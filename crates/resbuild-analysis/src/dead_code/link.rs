@@ -90,6 +90,7 @@ impl Linker<'_> {
             Node::Anonymous => Key::of((self.program.key(self.module), id)),
             Node::Declared(aspect, path) => self.key(self.module, aspect, path),
             Node::SpreadCase { file_stem, name } => Key::of((file_stem, name)),
+            Node::Prop(name) => Key::of(("prop", name)),
             Node::Named(aspect, symbol) => return self.named(aspect, symbol),
         };
         Ends { source: Some((key, Marks::MAX)), targets: vec![key] }

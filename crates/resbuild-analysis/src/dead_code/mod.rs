@@ -153,7 +153,11 @@ impl crate::summary::Facts for Facts {
     fn symbols(&self) -> Vec<&Symbol> {
         let named = self.nodes.iter().filter_map(|node| match node {
             Node::Named(_, symbol) => Some(symbol),
-            Node::Root | Node::Anonymous | Node::Declared(..) | Node::SpreadCase { .. } => None,
+            Node::Root
+            | Node::Anonymous
+            | Node::Declared(..)
+            | Node::SpreadCase { .. }
+            | Node::Prop(_) => None,
         });
         named.collect()
     }

@@ -156,6 +156,11 @@ impl<'p> Planner<'p> {
                 matches!(site.form, RecordForm::Update { .. })
                     && site.fields.iter().all(|it| dead.names.contains(it.member.name.as_str()))
             };
+            // The compiler does not evaluate a base from which nothing is copied.
+            let drops_base = |&(module, site): &(ModuleId, &RecordSite)| {
+                matches!(&site.form, RecordForm::Update { copied, base, .. }
+if copied.iter().any(|it| it == name) && copied.iter().all(|it| dead.names.contains(it.as_str())) && !self.purity.is_pure(module, base))
+            };
             let reason = if is_matched
                 || self.modules.iter().any(|it| it.outline.spread_names.iter().any(|it| it == case))
             {
@@ -166,6 +171,8 @@ impl<'p> Planner<'p> {
                 "JSX or generated code sets it"
             } else if setters.clone().any(|(_, site, _)| only_copies(site)) {
                 "a record update would have nothing left to set"
+            } else if sites.iter().any(drops_base) {
+                "a record update would no longer evaluate its base"
             } else if setters.any(|(module, _, effect)| !self.purity.is_pure(module, effect)) {
                 "computing its value may have effects"
             } else if !declarations
@@ -238,7 +245,7 @@ impl<'p> Planner<'p> {
         let mut edits: Vec<_> =
             gone.iter().map(|it| (it.member.bytes.clone(), rest.to_owned())).collect();
         let mut has_spread = false;
-        if let RecordForm::Update { copied, spread } = &site.form {
+        if let RecordForm::Update { copied, spread, .. } = &site.form {
             // The compiler warns of an update that copies nothing.
             let is_unused =
                 !copied.is_empty() && copied.iter().all(|it| names.contains(it.as_str()));

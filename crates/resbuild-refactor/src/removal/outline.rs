@@ -112,6 +112,7 @@ pub enum RecordForm {
     Literal,
     Update {
         copied: Vec<String>,
+        base: Effect,
         /// `...base,` if it could be left out.
         spread: Option<Range<usize>>,
     },

@@ -65,7 +65,10 @@ fn a_step_runs_in_its_place_and_only_when_its_input_changed() {
     let mut session = session(&project, pipeline);
     for (number, compiled) in [("1", 2), ("2", 1)] {
         project.write("version.txt", number);
-        assert_eq!(session.build(&BuildOptions::default()).unwrap().compilation.compiled_count, compiled);
+        assert_eq!(
+            session.build(&BuildOptions::default()).unwrap().compilation.compiled_count,
+            compiled
+        );
         assert!(project.read("src/Version.res.mjs").contains(&format!("n = {number}")));
         assert!(session.build(&BuildOptions::default()).unwrap().is_repeat);
     }

@@ -231,3 +231,91 @@ fn an_inlined_constant_keeps_its_annotation() {
         assert_eq!(project.read("src/Main.res"), expected);
     }
 }
+
+#[test]
+fn a_polymorphic_helper_may_store_into_what_javascript_holds() {
+    check_both(
+        r#"
+        //- src/Track.res
+        @val external window: {..} = "globalThis"
+        let event = x => window["layer"]->Js.Array2.push(x)->ignore
+        let on = handler => window["handlers"]->Js.Array2.push(handler)->ignore
+        //- src/Main.res
+        %%raw(`globalThis.layer = []; globalThis.handlers = []`)
+        type event = {name: string, n: int}
+        type theme = Light | Dark
+        let event = {name: "a", n: 1}
+        Track.event(event)
+        Track.on(theme => switch theme { | Light => event.name | Dark => "dark" })
+        Js.log(Light)
+        %%raw(`console.log(layer[0].n, handlers[0]("Dark"))`)
+        "#,
+        "Light\n1 dark\n",
+    );
+}
+
+#[test]
+fn a_thrown_or_rejected_record_keeps_its_fields() {
+    let fixture = r#"
+        //- src/Main.res
+        type rejection = {code: int, message: string}
+        type response = {status: int, text: string}
+        let _read = (a, b) => (a.code, b.text)
+        let later = (): promise<int> => Promise.make((_, reject) => reject({code: 7, message: "late"}))
+        let missing = () => JsExn.throw({status: 404, text: ""})
+        //- run.mjs
+        import {later, missing} from "./src/Main.res.mjs"
+        await later().catch(error => console.log(error.message))
+        try { missing() } catch (error) { console.log(error.status) }
+    "#;
+    check(Project::new(Compiler::V12, fixture), "late\n404\n");
+}
+
+#[test]
+fn an_update_still_evaluates_its_base() {
+    check_both(
+        r#"
+        //- src/Main.res
+        type t = {spare: int, name: string}
+        let base = () => { Js.log("base"); {spare: 1, name: "x"} }
+        Js.log({...base(), name: "y"}.name)
+        "#,
+        "base\ny\n",
+    );
+}
+
+#[test]
+fn what_react_hands_on_is_uncertain() {
+    let fixture = r#"
+        //- src/Main.res
+        type handle = {focus: unit => unit}
+        type trend = Up | Down
+        type status = Todo | Done
+        type size = Small | Huge
+        let input = React.forwardRef(((), ref) => {
+          React.useImperativeHandle0(ref, () => {focus: () => ()})
+          React.null
+        })
+        module Tip = {
+          @react.component let make = (~trend=Up) => switch trend { | Up | Down => React.null }
+        }
+        module Step = {
+          @react.component
+          let make = (~status=Todo, ~size=Small) => switch (status, size) { | (Todo | Done, Small | Huge) => React.null }
+        }
+        module Chart = {
+          @module("chart") @react.component
+          external make: (~content: React.element) => React.element = "Chart"
+        }
+        let finish = child => React.cloneElement(child, {"status": "Done"})
+        @live let page = () => <Chart content={<Tip />} />
+        @live let steps = () => finish(<Step />)
+    "#;
+    for compiler in Compiler::BOTH {
+        let run = Project::new(compiler, fixture).with_react().resbuild(&["analyze", "--dce"]);
+        run.assert_stdout("size.Huge is");
+        for member in ["handle.focus", "trend.Down", "status.Done"] {
+            run.assert_silent_on(&format!("{member} is"));
+        }
+    }
+}

@@ -343,3 +343,39 @@ fn neither_a_guess_nor_a_modules_own_glue_makes_it_imported() {
         crate::assert_files(&project, files, run.assert_stderr("2 modules that nothing imports"));
     }
 }
+
+#[test]
+fn a_loader_by_another_name_or_in_rescript() {
+    check(Case {
+        files: r#"
+            //- load.mjs
+            import {createRequire} from "node:module"
+            const load = createRequire(import.meta.url)
+            export const run = name => load(`./src/jobs/${name}`)
+            //- src/Routes.res
+            @val external glob: string => 'a = "import.meta.glob"
+            @val @scope(("import", "meta")) external scoped: string => 'a = "glob"
+            Js.log2(glob("./pages/*.res.mjs"), scoped("./posts/*.res.mjs"))
+            //- src/Commands.res
+            @val external load: string => promise<'a> = "import"
+            @val external name: string = "process.title"
+            let path = `./commands/${name}`
+            Js.log(load(path))
+            //- src/Migrate.res
+            @val external load: string => promise<'a> = "import"
+            @module("node:path") external resolve: (string, string) => string = "resolve"
+            @module("node:fs") external list: string => array<string> = "readdirSync"
+            let folder = "src/migrations"
+            list(folder)->Js.Array2.forEach(file => Js.log(load(resolve(folder, file))))
+        "#,
+        config: "{}",
+        whole: &[
+            "src/jobs/Job.res",
+            "src/pages/Page.res",
+            "src/posts/Post.res",
+            "src/commands/Run.res",
+            "src/migrations/First.res",
+        ],
+        ..Case::default()
+    });
+}

@@ -13,7 +13,7 @@ use super::Collector;
 use super::instances::{Instantiation, instantiations};
 use super::variance::{self, Leaf, leaves};
 use crate::dead_code::facts::*;
-use crate::dead_code::marks::{ABSTRACTED, ESCAPES, INSPECTED, TWO_WAY};
+use crate::dead_code::marks::{ABSTRACTED, ESCAPES, FOREIGN, INSPECTED, TWO_WAY};
 use crate::names::Symbol;
 use crate::reach::Marks;
 
@@ -57,6 +57,10 @@ impl<'a> Collector<'_, 'a> {
                 let leak = self.leak(&Path::Ident(value), direction);
                 if let Some(node) = self.crossing(variable, direction) {
                     self.builder.edge(node, leak, ESCAPES);
+                }
+                // A function that gets a container from JavaScript may put its argument there.
+                if let Some(opposite) = self.crossing(variable, direction.flipped()) {
+                    self.builder.edge(opposite, leak, FOREIGN);
                 }
             }
         }

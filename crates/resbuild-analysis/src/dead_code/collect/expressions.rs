@@ -13,10 +13,12 @@ impl<'a> Visitor<'a> for Collector<'_, 'a> {
     fn expr(&mut self, expr: &'a Expr<'a>) {
         self.expr_extras(expr);
         self.note_path(expr);
+        self.note_elements(expr);
         descend(|| self.operation(expr));
     }
 
     fn pattern(&mut self, pattern: &'a Pattern<'a>) {
+        self.note_props(pattern);
         match pattern.kind {
             PatternKind::Var(binder) | PatternKind::Alias(_, binder) => {
                 self.raw.variables.push((binder.ident, pattern.ty));

@@ -6,6 +6,7 @@ mod builder;
 mod coercion;
 mod crossing;
 pub mod effects;
+mod elements;
 mod expressions;
 mod instances;
 mod module_types;
@@ -57,6 +58,7 @@ pub fn collect(units: &Units) -> Facts {
     let mut collector = Collector::new(&mut builder, &units.implementation, whole);
     collector.structure(structure, &own);
     collector.keep_what_raw_names();
+    collector.note_computed_loads();
 
     if let Some(unit) = &units.interface
         && let Root::Interface(interface) = unit.tree.root
@@ -107,6 +109,7 @@ struct Collector<'c, 'a> {
     /// The stamps of recursive bindings not yet passed, which a use does not count as mentioning.
     unfinished: FxHashSet<u32>,
     crossings: crossing::State,
+    paths: paths::State,
     raw: raw::State<'a>,
 }
 
@@ -125,6 +128,7 @@ impl<'c, 'a> Collector<'c, 'a> {
             bound: FxHashMap::default(),
             unfinished: FxHashSet::default(),
             crossings: crossing::State::default(),
+            paths: paths::State::default(),
             raw: raw::State::default(),
         }
     }

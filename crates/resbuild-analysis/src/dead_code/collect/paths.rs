@@ -3,14 +3,28 @@
 use resbuild_artifact::tree::*;
 
 use super::Collector;
-use resbuild_javascript::Import;
+use resbuild_javascript::{Import, from_loose_parts};
+
+/// The strings of a module, and the pattern of each path that it gives a loader.
+#[derive(Default)]
+pub struct State {
+    strings: Vec<String>,
+    loads: Vec<String>,
+}
 
 impl Collector<'_, '_> {
     pub(super) fn note_path(&mut self, expr: &Expr) {
         let import = match expr.kind {
-            ExprKind::Constant(Constant::String(text)) => Import::mention(text),
-            ExprKind::Apply { callee, arguments: [first, ..], .. } if is_loader(callee) => {
-                first.value.map(|path| Import::loaded_by_call(&pattern(path)))
+            ExprKind::Constant(Constant::String(text)) => {
+                self.paths
+                    .strings
+                    .extend((!text.contains(char::is_whitespace)).then(|| text.to_owned()));
+                Import::mention(text)
+            }
+            ExprKind::Apply {
+                callee, arguments: [Argument { value: Some(path), .. }, ..], ..
+            } if let Some(ending) = loaded_ending(callee) => {
+                Some(Import::loaded_by_call(self.paths.loads.push_mut(pattern(path) + ending)))
             }
             _ if concatenated(expr).is_some_and(|[_, end]| may_end_a_path(end)) => {
                 Import::computed_mention(&pattern(expr))
@@ -19,6 +33,12 @@ impl Collector<'_, '_> {
         };
         self.builder.facts.imports.extend(import);
     }
+
+    /// A path that is put together elsewhere in the module may be made of any of its strings.
+    pub(super) fn note_computed_loads(&mut self) {
+        let State { strings, loads } = &self.paths;
+        self.builder.facts.imports.extend(from_loose_parts(loads, strings, self.unit.source.text));
+    }
 }
 
 fn external<'a>(callee: &Expr<'a>) -> Option<External<'a>> {
@@ -26,8 +46,16 @@ fn external<'a>(callee: &Expr<'a>) -> Option<External<'a>> {
     value.external
 }
 
-fn is_loader(callee: &Expr) -> bool {
-    external(callee).is_some_and(|it| matches!(it.name, "import" | "require"))
+/// What a loader adds to the path that it is given. `None` for any other function.
+fn loaded_ending(callee: &Expr) -> Option<&'static str> {
+    let external = external(callee).filter(|it| it.kind == ExternalKind::JavaScript)?;
+    let mut names = external.name.split('.');
+    match (external.global.or(names.clone().next()), names.next_back()?) {
+        (_, "import" | "require") => Some(""),
+        (Some(scope), "glob" | "globEager") if scope.starts_with("import") => Some(""),
+        (Some(scope), "context") if scope.starts_with("require") => Some("/*"),
+        _ => None,
+    }
 }
 
 fn concatenated<'a>(expr: &Expr<'a>) -> Option<[&'a Expr<'a>; 2]> {

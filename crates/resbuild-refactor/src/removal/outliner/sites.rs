@@ -185,6 +185,7 @@ impl<'a> Outliner<'_, 'a> {
             let is_name = matches!(base.kind, ExprKind::Ident(..));
             let braces = braces.clone().filter(|_| is_name && is_in_scope);
             RecordForm::Update {
+                base: self.effects.evaluating(base),
                 copied: copied.map(|it| member_of(it.field).1).collect(),
                 spread: braces
                     .zip(starts.iter().min())
