@@ -1,7 +1,9 @@
 //! What the analyses report.
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use camino::Utf8PathBuf;
 use resbuild_engine::{Diagnostic, Location, Note, Range, Severity};
@@ -34,6 +36,81 @@ pub struct Finding {
     pub uncertain: Option<String>,
     pub notes: Vec<Note>,
     pub fix: Option<Fix>,
+    /// The throws that an exception finding is about, worst first.
+    pub causes: Vec<Arc<Cause>>,
+}
+
+/// One place that throws. Sorts worst first.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Cause {
+    pub escape: EscapeKind,
+    /// How many functions are charged with it.
+    pub functions: Reverse<usize>,
+    pub location: Location,
+    pub exception: String,
+    /// Where it leaves ReScript in the worst way, and the name of what it leaves.
+    pub escapes_from: (Location, String),
+    /// The shortest chain of calls from there to the throw.
+    pub chain: Vec<Note>,
+}
+
+/// Where an exception finally goes, worst first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum EscapeKind {
+    Load,
+    Render,
+    Callback,
+    Promise,
+    Export,
+    /// Every known caller catches it.
+    Caught,
+}
+
+impl EscapeKind {
+    /// As in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            EscapeKind::Load => "module-load",
+            EscapeKind::Render => "render",
+            EscapeKind::Callback => "callback",
+            EscapeKind::Promise => "unhandled-promise",
+            EscapeKind::Export => "export",
+            EscapeKind::Caught => "caught",
+        }
+    }
+}
+
+impl Cause {
+    pub fn to_diagnostic(&self, severity: Severity) -> Diagnostic {
+        let from = &self.escapes_from.1;
+        let (ending, cure) = match self.escape {
+            EscapeKind::Load => (format!("while {from} loads"), "catch it"),
+            EscapeKind::Render => (format!("while {from} renders"), "catch it"),
+            EscapeKind::Callback => {
+                (format!("from a callback in {from}"), "catch it inside the callback")
+            }
+            EscapeKind::Promise => {
+                (format!("as a promise that {from} does not handle"), "handle the promise")
+            }
+            EscapeKind::Export => {
+                (format!("from the export {from}"), "catch it, list it in @throws")
+            }
+            EscapeKind::Caught => (
+                format!("from {from}, though no known caller lets it go further"),
+                "list it in @throws",
+            ),
+        };
+        let mut diagnostic =
+            Diagnostic::new(severity, format!("{} can escape {ending}", self.exception))
+                .at(self.location.clone())
+                .with_code("might-throw")
+                .with_help(format!("{cure}, or put @doesNotThrow here if it cannot happen"));
+        diagnostic.notes.clone_from(&self.chain);
+        match self.functions.0 {
+            0 | 1 => diagnostic,
+            count => diagnostic.with_note(None, format!("{count} functions can throw it")),
+        }
+    }
 }
 
 impl Finding {
@@ -53,6 +130,7 @@ impl Finding {
             uncertain: None,
             notes: Vec::new(),
             fix: None,
+            causes: Vec::new(),
         }
     }
 

@@ -25,7 +25,7 @@ mod termination;
 mod unit;
 
 pub use analyzer::{Analyzer, Work};
-pub use finding::{Finding, Totals};
+pub use finding::{Cause, EscapeKind, Finding, Totals};
 pub use fix::{Fix, Safety};
 pub use pass::Pass;
 pub use program::{Loader, Program};

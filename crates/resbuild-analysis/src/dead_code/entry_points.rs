@@ -6,7 +6,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Diagnostic, Location};
 use resbuild_input::Key;
 use resbuild_syntax::unquoted;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::{Aspect, Facts, Node};
 use super::link::Linker;
@@ -211,4 +211,10 @@ pub fn is_test(input: &Input, file: &Utf8Path) -> bool {
     let name = file.file_name().unwrap_or("");
     [".test.", ".spec.", "_test.", ".stories."].iter().any(|it| name.contains(it))
         || relative.iter().any(|folder| matches!(folder, "__tests__" | "test" | "tests"))
+}
+
+/// The modules that a script, a host or a library's user loads.
+pub fn entered_modules(program: &Program) -> FxHashSet<ModuleId> {
+    let targets = all(program, &FxHashMap::default()).into_iter().flat_map(|entry| entry.targets);
+    targets.filter_map(|target| target.module()).collect()
 }

@@ -24,7 +24,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 pub use collect::{annotation, effects, member_of, parameter_labels};
-pub use entry_points::{Cause, Entry, is_test, unmatched_entry_points, unmatched_exports};
+pub use entry_points::{
+    Cause, Entry, entered_modules, is_test, unmatched_entry_points, unmatched_exports,
+};
 pub use facts::{Annotation, Declaration, Facts};
 pub use leaks::compares_by_content;
 pub use liveness::Liveness;

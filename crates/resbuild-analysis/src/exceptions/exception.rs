@@ -37,14 +37,14 @@ const BUILT_IN: [&str; 11] = [
     "Undefined_recursive_module",
 ];
 
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) struct Exception {
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Exception {
     /// With the module that defines it, if that is known: `Parser.Unexpected`.
     name: String,
     home: Home,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 enum Home {
     /// Identifies its definition.
     Defined(Key),
@@ -98,4 +98,18 @@ impl Exception {
 pub(super) fn without_library_prefix(path: &str) -> &str {
     const PREFIXES: [&str; 4] = ["Stdlib.", "Stdlib_", "Pervasives.", "PervasivesU."];
     PREFIXES.iter().find_map(|prefix| path.strip_prefix(prefix)).unwrap_or(path)
+}
+
+/// An exception as an annotation or a handler names it.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Meaning {
+    pub exception: Exception,
+    /// What else an annotation may mean, through an `open`.
+    pub others: Vec<Exception>,
+}
+
+impl Meaning {
+    pub fn covers(&self, thrown: &Exception) -> bool {
+        self.exception.is_same(thrown) || self.others.contains(thrown)
+    }
 }

@@ -1,9 +1,10 @@
-//! What the functions of each compiler's standard library throw.
+//! What the functions of each compiler's standard library throw, and when they call their callbacks.
 //!
 //! Only throws that depend on the caller's arguments are listed. An external that has `@throws`
 //! needs no entry, and nor do `throw`, division and indexing, which are primitives.
 
 use resbuild_artifact::Layout;
+use serde::{Deserialize, Serialize};
 
 use super::exception::{JAVASCRIPT, without_library_prefix};
 
@@ -83,4 +84,85 @@ pub(super) fn thrown_by(path: &str, layout: Layout) -> impl Iterator<Item = &'st
             functions.split(' ').any(|it| it == function) && modules.split(' ').any(&is_module)
         })
         .map(|(.., exception)| *exception)
+}
+
+/// The same for an external of `@rescript/core`.
+pub(super) fn thrown_by_core(path: &str) -> impl Iterator<Item = &'static str> {
+    thrown_by(path, Layout::V12)
+}
+
+/// What a native function does with the functions and promises that it is given.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Model {
+    /// It calls them before it returns, and its type says where their values go: `Array.map`.
+    Now,
+    /// The same, but after it has returned: `setTimeout`, `React.useEffect`.
+    Later,
+    /// The same, and what they throw rejects its promise: `Promise.then`.
+    Chains,
+    /// The same, but the promise that it is given is handled: `Promise.catch`.
+    Handles,
+    /// It puts them into the container that it is given: `Array.push`.
+    Stores,
+    /// It returns the first as it is: `React.useCallback`.
+    Wraps,
+    /// It leaves a promise to itself: `Promise.done`.
+    Discards,
+    /// An external that nothing is known of, which may call them at any time.
+    Foreign,
+}
+
+const LATER: &str = "\
+    setTimeout setTimeoutFloat setInterval setIntervalFloat queueMicrotask requestAnimationFrame \
+    useEffect useEffectOnEveryRender useLayoutEffect useLayoutEffectOnEveryRender useInsertionEffect \
+    useInsertionEffectOnEveryRender useImperativeHandle useImperativeHandleOnEveryRender useReducer \
+    useSyncExternalStore useSyncExternalStoreWithServerSnapshot useActionState useOptimistic \
+    callbackDomRef lazy_";
+const WRAPS: &str = "useCallback memo memoCustomCompareProps forwardRef component magic";
+const STORES: &str = "\
+    add assign fill fillAll fillInPlace push pushMany set setExn setOrThrow setUnsafe splice \
+    spliceInPlace unsafe_set unshift unshiftMany";
+/// The methods of arrays, maps, sets, strings and node lists that call back at once.
+const METHODS: &str = "\
+    every filter find findIndex findLast findLastIndex flatMap flushSync forEach from map reduce \
+    reduceRight replace replaceAll some sort startTransition toSorted";
+
+fn lists(names: &str, name: &str) -> bool {
+    names.split(' ').any(|listed| listed == name)
+}
+
+impl Model {
+    /// Of the function at `path` in the standard library, in `@rescript/core` or in React.
+    pub(super) fn of_standard(path: &str) -> Model {
+        let (module, name) = path.rsplit_once('.').unwrap_or(("", path));
+        match name.trim_end_matches(|letter: char| letter.is_ascii_digit()) {
+            "done" | "ignore" if module.to_lowercase().contains("promise") => Model::Discards,
+            name if module.to_lowercase().contains("promise") => Model::of_promise(name),
+            name if lists(LATER, name) => Model::Later,
+            name if lists(WRAPS, name) => Model::Wraps,
+            name if lists(STORES, name) => Model::Stores,
+            _ => Model::Now,
+        }
+    }
+
+    /// Of any other external, by its name in JavaScript.
+    pub(super) fn of_external(name: &str) -> Model {
+        match name.rsplit('.').next().unwrap_or(name) {
+            name @ ("then" | "catch" | "finally" | "Promise" | "allSettled") => {
+                Model::of_promise(name)
+            }
+            name if lists(METHODS, name) || name == "useMemo" => Model::Now,
+            name if lists(LATER, name) => Model::Later,
+            name if lists(WRAPS, name) => Model::Wraps,
+            _ => Model::Foreign,
+        }
+    }
+
+    fn of_promise(name: &str) -> Model {
+        if name.starts_with("catch") || name == "allSettled" {
+            Model::Handles
+        } else {
+            Model::Chains
+        }
+    }
 }

@@ -1,25 +1,25 @@
-//! Which functions may throw what.
+//! What calling each function can throw.
 //!
-//! Implementations cannot call each other in a circle, so modules are solved one at a time, callees
-//! first. A module is solved again only if it changed, or if a function that it calls now throws
-//! something else.
+//! Each module is evaluated on abstract [`value`]s, after the modules that it uses. It is evaluated
+//! again only if it changed, or if the summary of an export that it uses did.
 
 mod chain;
 mod collect;
+mod evaluate;
 mod exception;
 mod facts;
 mod library;
 mod link;
 mod report;
-mod solve;
+mod value;
+
+use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use resbuild_engine::Range;
-use resbuild_input::Analysis;
+use resbuild_input::{Analysis, Key, ModuleId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
-
-pub use facts::Facts;
 
 use crate::finding::Finding;
 use crate::names::Symbol;
@@ -27,12 +27,13 @@ use crate::pass::Pass;
 use crate::program::Program;
 use crate::rule::Rule;
 use crate::unit::Units;
+use chain::Chains;
+use evaluate::Export;
 use exception::Exception;
-use facts::Check;
+use facts::{Facts, Role};
 use link::Linked;
-use report::Report;
-use resbuild_input::Key;
-use resbuild_input::ModuleId;
+use report::{Exit, Report, Reporter};
+use value::Value;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Exceptions {
@@ -41,69 +42,26 @@ pub struct Exceptions {
 
 #[derive(Default, Serialize, Deserialize)]
 struct Solved {
-    /// What it calls in other modules, sorted.
-    uses: Vec<Item>,
+    /// The modules that it names, which decide the order.
+    dependencies: Vec<Key>,
+    /// The exports of other modules that it looked at.
+    uses: Vec<Export>,
     /// See [`Linked::annotated_symbols`].
     annotated: Vec<(Symbol, Exception)>,
-    /// Only the functions that something escapes from.
-    throwers: FxHashMap<Key, Thrower>,
+    /// These hold no positions, so that code can move without changing them.
+    exports: BTreeMap<Key, Value>,
+    /// The places that trails name, each with the name of what it calls.
+    sites: FxHashMap<Key, (Range, Role, String)>,
     reports: Vec<Report>,
-    body_count: usize,
+    exits: Vec<Exit>,
+    binding_count: usize,
 }
 
-/// A function in the build.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-struct Item {
-    module: Key,
-    name: Key,
-}
+impl crate::summary::Facts for Facts {
+    const NAME: &str = "exceptions";
 
-#[derive(Serialize, Deserialize)]
-struct Thrower {
-    /// Empty for an anonymous function.
-    name: String,
-    escapes: Vec<Escape>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-struct Escape {
-    exception: Exception,
-    channel: Channel,
-    /// One way in which it comes about.
-    step: Step,
-    /// Whether it is an installed package's own affair, which the project does not see.
-    is_internal: bool,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-enum Channel {
-    /// Out of the call.
-    Thrown,
-    /// Out of an `await` of the call's result.
-    Rejected,
-}
-
-/// One link of a call chain.
-#[derive(Clone, Serialize, Deserialize)]
-struct Step {
-    range: Range,
-    next: Next,
-}
-
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-enum Next {
-    Throw,
-    Check(Check),
-    Call(Item, Channel),
-    /// A call of a function outside the build, with its name if it has one.
-    Described(String),
-    /// Only an annotation says so.
-    Declared,
-}
-
-impl Escape {
-    fn outcome(&self) -> (&Exception, Channel) {
-        (&self.exception, self.channel)
+    fn collect(units: &Units) -> Self {
+        collect::collect(units)
     }
 }
 
@@ -114,128 +72,124 @@ impl Pass for Exceptions {
     type Facts = Facts;
 
     fn run(&mut self, program: &Program, _: &[&'static Rule]) -> Vec<Finding> {
-        // The functions whose callers are out of date.
+        // The exports whose users are out of date.
         let mut altered = FxHashSet::default();
         for &module in &program.removed {
             let gone = self.modules.remove(&module).unwrap_or_default();
-            altered.extend(gone.throwers.keys().map(|&name| Item { module, name }));
+            altered.extend(gone.exports.keys().map(|&name| (module, name)));
         }
-        let mut linked = self.link_changed(program);
-        for module in self.callees_first(program) {
-            let uses = &self.modules[&program.key(module)].uses;
-            let is_outdated = || !altered.is_empty() && uses.iter().any(|it| altered.contains(it));
-            let relink = || is_outdated().then(|| Linked::new(program, module));
-            if let Some(linked) = linked.remove(&module).or_else(relink) {
-                self.solve(program, &linked, &mut altered);
+        let linked = self.link_changed(program);
+        for layer in self.layers(program) {
+            let solve = |&module: &ModuleId| {
+                let uses = &self.modules[&program.key(module)].uses;
+                let is_outdated =
+                    || !altered.is_empty() && uses.iter().any(|export| altered.contains(export));
+                Some((
+                    program.key(module),
+                    match linked.get(&module) {
+                        Some(linked) => self.solve(program, linked),
+                        None => self
+                            .solve(program, &is_outdated().then(|| Linked::new(program, module))?),
+                    },
+                ))
+            };
+            for (module, new) in layer.par_iter().filter_map(solve).collect::<Vec<_>>() {
+                let old = self.modules.remove(&module).unwrap_or_default().exports;
+                let names = old.keys().chain(new.exports.keys());
+                altered.extend(
+                    names
+                        .filter(|name| old.get(name) != new.exports.get(name))
+                        .map(|&name| (module, name)),
+                );
+                self.modules.insert(module, new);
             }
         }
-        self.findings(program)
+        Chains::findings(program, &self.modules)
     }
 
     fn node_count(&self) -> usize {
-        self.modules.values().map(|solved| solved.body_count).sum()
+        self.modules.values().map(|solved| solved.binding_count).sum()
     }
 }
 
 impl Exceptions {
-    fn thrower(&self, item: Item) -> Option<&Thrower> {
-        self.modules.get(&item.module)?.throwers.get(&item.name)
-    }
-
     fn link_changed(&mut self, program: &Program) -> FxHashMap<ModuleId, Linked> {
-        let meaning = |module, symbol: &Symbol| link::resolve(program, module, symbol, "");
         let has_new_meaning = |&module: &ModuleId| {
-            let solved = self.modules.get(&program.key(module));
-            solved.is_none_or(|it| {
-                it.annotated.iter().any(|(symbol, old)| meaning(module, symbol) != *old)
-            })
+            let is_stale = |(symbol, old): &(Symbol, Exception)| {
+                link::resolve(program, module, symbol, "") != *old
+            };
+            self.modules
+                .get(&program.key(module))
+                .is_none_or(|solved| solved.annotated.iter().any(is_stale))
         };
         let mut changed: FxHashSet<_> = program.changed.iter().copied().collect();
         changed.extend(program.input.module_ids().filter(has_new_meaning));
-        let linked: Vec<_> =
-            changed.par_iter().map(|&module| Linked::new(program, module)).collect();
-        for linked in &linked {
-            let solved = self.modules.entry(program.key(linked.module)).or_default();
-            solved.uses = linked.uses(program);
-            let symbols = linked.annotated_symbols().into_iter();
-            solved.annotated =
-                symbols.map(|it| (it.clone(), meaning(linked.module, &it))).collect();
-        }
-        linked.into_iter().map(|linked| (linked.module, linked)).collect()
-    }
-
-    fn callees_first(&self, program: &Program) -> Vec<ModuleId> {
-        let mut seen = vec![false; program.input.modules.len()];
-        let mut order = Vec::with_capacity(seen.len());
-        let mut pending: Vec<_> = program.input.module_ids().map(|it| (it, false)).collect();
-        while let Some((module, has_callees_placed)) = pending.pop() {
-            if has_callees_placed {
-                order.push(module);
-            } else if !std::mem::replace(&mut seen[module.index()], true) {
-                pending.push((module, true));
-                let callees =
-                    self.modules[&program.key(module)].uses.chunk_by(|a, b| a.module == b.module);
-                pending
-                    .extend(callees.filter_map(|it| Some((program.module(it[0].module)?, false))));
-            }
-        }
-        order
-    }
-
-    fn solve(&mut self, program: &Program, linked: &Linked, altered: &mut FxHashSet<Item>) {
-        let (input, module) = (program.input, program.key(linked.module));
-        let is_installed = !input.package_of(linked.module).is_local;
-        let solution = solve::solve(linked, module, &|item| self.thrower(item), is_installed);
-        program.note_visited(linked.facts.bodies.len());
-
-        let solved = self.modules.entry(module).or_default();
-        solved.body_count = linked.facts.bodies.len();
-        solved.reports = match input.reports(linked.module, Analysis::Exceptions) {
-            true => report::reports(input, linked, &solution),
-            false => Vec::new(),
+        let link = |&module: &ModuleId| {
+            let linked = Linked::new(program, module);
+            (linked.dependencies(program), linked)
         };
-        let new = throwers(input[linked.module].bare_name(), linked, solution.escapes);
-        let old = std::mem::replace(&mut solved.throwers, new);
-        let is_altered =
-            |name: &&Key| !outcomes(old.get(name)).eq(outcomes(solved.throwers.get(name)));
-        let names = old.keys().chain(solved.throwers.keys());
-        altered.extend(names.filter(is_altered).map(|&name| Item { module, name }));
+        let mut all = FxHashMap::default();
+        for (dependencies, linked) in changed.par_iter().map(link).collect::<Vec<_>>() {
+            self.modules.entry(program.key(linked.module)).or_default().dependencies = dependencies;
+            all.insert(linked.module, linked);
+        }
+        all
     }
 
-    fn findings(&self, program: &Program) -> Vec<Finding> {
-        let lookup = |item| self.thrower(item);
-        let mut findings = Vec::new();
-        for module in program.input.module_ids() {
-            for report in &self.modules[&program.key(module)].reports {
-                let notes =
-                    report.chains.iter().flat_map(|it| chain::notes(program, &lookup, module, it));
-                findings.push(Finding { notes: notes.collect(), ..report.finding.clone() });
+    /// Each module comes after all that it depends on, so that a layer can be solved in parallel.
+    fn layers(&self, program: &Program) -> Vec<Vec<ModuleId>> {
+        let dependencies = |module| {
+            self.modules[&program.key(module)]
+                .dependencies
+                .iter()
+                .filter_map(|&key| program.module(key))
+        };
+        let (mut depths, mut layers) =
+            (vec![None; program.input.modules.len()], Vec::<Vec<_>>::new());
+        let mut pending: Vec<_> =
+            program.input.module_ids().map(|module| (module, false)).collect();
+        while let Some((module, has_dependencies_placed)) = pending.pop() {
+            if has_dependencies_placed {
+                let depth = dependencies(module)
+                    .filter_map(|used| depths[used.index()])
+                    .max()
+                    .map_or(0, |below| below + 1);
+                depths[module.index()] = Some(depth);
+                layers.resize_with(layers.len().max(depth + 1), Vec::new);
+                layers[depth].push(module);
+            } else if depths[module.index()].is_none() {
+                depths[module.index()] = Some(0);
+                pending.push((module, true));
+                pending.extend(dependencies(module).map(|used| (used, false)));
             }
         }
-        findings
+        layers
     }
-}
 
-fn throwers(module: &str, linked: &Linked, escapes: Vec<Vec<Escape>>) -> FxHashMap<Key, Thrower> {
-    let bodies = linked.facts.bodies.iter().zip(escapes).enumerate();
-    let thrower = |(id, (body, mut escapes)): (usize, (&facts::Body, Vec<Escape>))| {
-        escapes.sort_by(|a, b| a.outcome().cmp(&b.outcome()));
-        let name =
-            body.path.as_ref().map_or_else(|| body.name.clone(), |path| format!("{module}.{path}"));
-        (solve::name_of(body, id), Thrower { name, escapes })
-    };
-    bodies.filter(|(_, (_, escapes))| !escapes.is_empty()).map(thrower).collect()
-}
-
-/// All that matters to a function's callers.
-fn outcomes(thrower: Option<&Thrower>) -> impl Iterator<Item = impl PartialEq> {
-    thrower.into_iter().flat_map(|it| &it.escapes).map(|it| (it.outcome(), it.is_internal))
-}
-
-impl crate::summary::Facts for Facts {
-    const NAME: &str = "exceptions";
-
-    fn collect(units: &Units) -> Self {
-        collect::collect(units)
+    fn solve(&self, program: &Program, linked: &Linked) -> Solved {
+        let (input, Linked { module, facts, .. }) = (program.input, linked);
+        let lookup = |(module, name): Export| self.modules.get(&module)?.exports.get(&name);
+        let solution = evaluate::solve(program, linked, &lookup);
+        program.note_visited(facts.bindings.len());
+        let reporter = input
+            .reports(*module, Analysis::Exceptions)
+            .then(|| Reporter::new(input, linked, &solution));
+        let (reports, exits) = reporter.map(|it| (it.reports(), it.exits())).unwrap_or_default();
+        let sites = solution.sites.iter().map(|&site| &facts.sites[site]);
+        let annotated = linked.annotated_symbols().into_iter();
+        Solved {
+            dependencies: self.modules[&program.key(*module)].dependencies.clone(),
+            annotated: annotated
+                .map(|symbol| (symbol.clone(), link::resolve(program, *module, &symbol, "")))
+                .collect(),
+            sites: sites
+                .map(|site| (site.key, (site.range, site.role, facts.labels[site.label].clone())))
+                .collect(),
+            uses: solution.uses.into_iter().collect(),
+            exports: solution.exports,
+            reports,
+            exits,
+            binding_count: facts.bindings.len(),
+        }
     }
 }

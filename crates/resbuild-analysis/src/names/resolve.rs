@@ -91,6 +91,11 @@ impl<'a> Resolver<'a> {
         Some(Definition::Opaque)
     }
 
+    /// The file that a global path starts with, and the names after it.
+    pub fn file_of(&self, from: ModuleId, path: &ItemPath) -> Option<(ModuleId, ItemPath)> {
+        self.enter(from, path.raw()).map(|(module, rest)| (module, ItemPath::default().child(rest)))
+    }
+
     /// The module that a global path starts with, and the rest of the path.
     fn enter<'p>(&self, from: ModuleId, path: &'p str) -> Option<(ModuleId, &'p str)> {
         let split = |path: &'p str| path.split_once(SEPARATOR).unwrap_or((path, ""));

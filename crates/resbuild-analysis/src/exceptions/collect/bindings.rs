@@ -1,147 +1,163 @@
-//! Which bindings have a body of their own: all at the top level, and functions anywhere.
+//! Which bindings findings are reported on: all at the top level, and functions anywhere.
 
 use resbuild_artifact::tree::*;
-use resbuild_syntax::unquoted;
+use resbuild_syntax::{range_of, unquoted};
 
-use super::Collector;
 use super::annotations::is_silenced;
 use super::handlers::can_fail;
+use super::{Collector, calls};
 use crate::exceptions::facts::*;
 use crate::names::Symbol;
-use resbuild_syntax::range_of;
 
 impl<'a> Collector<'_, 'a> {
-    /// All are declared first, since they may be recursive.
-    pub(super) fn bindings(&mut self, bindings: &'a [Binding<'a>]) {
-        let bodies: Vec<_> = bindings.iter().map(|binding| self.declare(binding)).collect();
-        for (binding, body) in bindings.iter().zip(bodies) {
-            match body {
-                Some(body) => self.within(body, |it| it.define(binding)),
-                None => self.bind_promises(&binding.pattern, |it| it.define(binding)),
-            }
-            if let (PatternKind::Var(binder), ExprKind::Constant(_) | ExprKind::Construct { .. }) =
-                (binding.pattern.kind, binding.value.kind)
-            {
-                self.constants.insert(binder.ident.stamp, binding.value);
-            }
+    pub(super) fn bindings(&mut self, bindings: &'a [Binding<'a>], is_recursive: bool) -> NodeId {
+        let binders = bindings.iter().filter(|_| is_recursive).flat_map(|it| it.pattern.binders());
+        let variables: Vec<_> = binders.map(|binder| self.variable(binder.ident)).collect();
+        let steps = bindings.iter().map(|binding| self.binding(binding)).collect();
+        if is_recursive {
+            self.add(Node::Recursive(variables, steps))
+        } else {
+            self.sequence(steps, NOTHING)
         }
     }
 
-    fn declare(&mut self, binding: &'a Binding<'a>) -> Option<BodyId> {
-        let variable = match binding.pattern.kind {
-            PatternKind::Var(binder) => Some(binder),
-            _ => None,
-        };
-        let is_top_level = self.body.is_none();
-        let is_function = variable.is_some()
-            && match binding.value.kind {
-                ExprKind::Function(_) => true,
-                ExprKind::Ident(..) | ExprKind::Apply { partial: true, .. } => {
-                    self.is_function(binding.value)
-                }
-                _ => is_top_level && self.is_function(binding.value),
+    fn binding(&mut self, binding: &'a Binding<'a>) -> NodeId {
+        let Binding { pattern, value, attributes, .. } = binding;
+        if self.state.binding.is_none() {
+            self.state.item = pattern.binders().first().map_or("", |binder| binder.ident.name);
+        }
+        let id = self.declare(binding);
+        let node = self.within(id, |it| {
+            let node = match pattern.kind {
+                PatternKind::Any => it.discarded(value),
+                _ => it.expr(value),
             };
+            let checked = vec![
+                node,
+                if can_fail(pattern) { it.check(pattern.span, Check::Match) } else { NOTHING },
+            ];
+            let node = it.any(checked);
+            if is_silenced(attributes) {
+                it.silenced(name_of(pattern), pattern.span, node)
+            } else {
+                node
+            }
+        });
+        if let (PatternKind::Var(binder), ExprKind::Constant(_) | ExprKind::Construct { .. }) =
+            (pattern.kind, value.kind)
+        {
+            self.state.constants.insert(binder.ident.stamp, value);
+        }
+        let mut steps = Vec::new();
+        self.bind(pattern, node, &mut steps);
+        self.sequence(steps, NOTHING)
+    }
+
+    fn declare(&mut self, binding: &'a Binding<'a>) -> Option<BindingId> {
+        let Binding { pattern, value, attributes, span } = binding;
+        let binder = if let PatternKind::Var(binder) = pattern.kind { Some(binder) } else { None };
+        let (is_top_level, is_literal) =
+            (self.state.binding.is_none(), matches!(value.kind, ExprKind::Function(_)));
+        let is_renamed =
+            matches!(value.kind, ExprKind::Ident(..) | ExprKind::Apply { partial: true, .. });
+        let is_arrow = matches!(self.unit.tree[value.ty], Type::Arrow { .. });
+        let is_function =
+            binder.is_some() && (is_literal || is_arrow && (is_renamed || is_top_level));
         if !is_top_level && !is_function {
             return None;
         }
-        let is_async = matches!(binding.value.kind, ExprKind::Function(it) if it.is_async);
-        let body = Body {
-            name: name_of(&binding.pattern),
-            is_function,
-            is_async,
-            gives_promise: self.holds_promise(binding.value.ty),
-            ..Body::default()
-        };
-        let id = self.add_body(body, variable, binding.attributes);
-        let is_written = match variable {
-            Some(binder) => self.unit.source.spells(binder),
-            None => binding.span.is_written() && binding.pattern.span.is_written(),
-        };
-        if is_written {
-            let name = variable.map_or(binding.pattern.span, |binder| binder.span);
-            self.report_at(id, name, if binding.span.is_written() { binding.span } else { name });
-        }
-        Some(id)
-    }
-
-    fn define(&mut self, binding: &'a Binding<'a>) {
-        let walk = |it: &mut Self| {
-            match (binding.pattern.kind, binding.value.kind) {
-                (PatternKind::Var(_), ExprKind::Function(function)) => it.function(function),
-                _ => it.expr(binding.value),
-            }
-            if can_fail(&binding.pattern) {
-                it.check(binding.pattern.span, Check::Match);
-            }
-        };
-        let is_function = matches!(binding.value.kind, ExprKind::Function(_));
-        if is_silenced(binding.attributes) || is_function && is_silenced(binding.value.attributes) {
-            self.silenced(name_of(&binding.pattern), binding.pattern.span, walk);
-        } else {
-            walk(self);
-        }
-    }
-
-    pub(super) fn statement(&mut self, expr: &'a Expr<'a>, attributes: Attributes<'a>) {
-        if self.body.is_some() {
-            return self.expr(expr);
-        }
-        let body = Body { name: "Toplevel expression".into(), ..Body::default() };
-        let id = self.add_body(body, None, attributes);
-        if expr.span.is_written() {
-            self.report_at(id, expr.span, expr.span);
-        }
-        self.within(id, |it| match is_silenced(attributes) {
-            true => it.silenced(super::calls::name_of(expr), expr.span, |it| it.expr(expr)),
-            false => it.expr(expr),
+        let is_written = binder.map_or(span.is_written() && pattern.span.is_written(), |it| {
+            self.unit.source.spells(it)
         });
+        let name = binder.map_or(pattern.span, |binder| binder.span);
+        let place = is_written
+            .then(|| self.place(name, if span.is_written() { *span } else { name }))
+            .flatten();
+        let takes_props = |ty: &TypeId| matches!(self.unit.tree[*ty], Type::Named { path, .. } if path.last() == "props");
+        let (parameters, result) = self.split_arrows(value.ty, usize::MAX);
+        let named = NamedBinding {
+            name: name_of(pattern),
+            variable: binder.filter(|_| is_function).map(|binder| self.variable(binder.ident)),
+            is_component: parameters.first().is_some_and(takes_props),
+            site: place.and_then(|_| match is_renamed {
+                true => self.site(value.span, Role::Call, &calls::name_of(value)),
+                false => self.site(name, Role::Other, ""),
+            }),
+            place,
+            is_top_level,
+            is_function,
+            is_alias: is_function && !is_literal,
+            gives_promise: self.shows_promise(result, 0),
+            ..NamedBinding::default()
+        };
+        Some(self.add_binding(named, binder, attributes))
     }
 
-    /// An external throws what it says it does; if it gives a promise, by rejecting.
-    pub(super) fn external(&mut self, external: &'a ValueDeclaration<'a>) {
-        let binder = external.binder;
-        let symbol = self.unit.scope.ident(binder.ident).unwrap_or(Symbol::Opaque);
-        if self.annotations.at(external.attributes).is_empty()
-            && self.interface.of_value(&symbol).is_empty()
-        {
-            return;
-        }
-        let (name, gives_promise) =
-            (binder.ident.name.to_owned(), self.holds_promise(external.description.ty));
-        let body = Body { name, is_function: true, gives_promise, ..Body::default() };
-        self.add_body(body, Some(binder), external.attributes);
-    }
-
-    fn add_body(
+    /// Code that runs for its effects, when the module loads or in a module inside a function.
+    pub(super) fn statement(
         &mut self,
-        mut body: Body,
+        span: Span,
+        attributes: Attributes,
+        walk: impl FnOnce(&mut Self) -> NodeId,
+    ) -> NodeId {
+        let id = self.state.binding.is_none().then(|| {
+            let place = span.is_written().then(|| self.place(span, span)).flatten();
+            let (name, site) = ("Toplevel expression".into(), self.site(span, Role::Other, ""));
+            self.add_binding(
+                NamedBinding { name, place, site, is_top_level: true, ..NamedBinding::default() },
+                None,
+                attributes,
+            )
+        });
+        self.within(id, walk)
+    }
+
+    /// The `@throws` of a declaration, with those that the interface gives it.
+    pub(super) fn declared(
+        &mut self,
+        ident: Option<Ident>,
+        attributes: Attributes,
+    ) -> Vec<NamedId> {
+        let mut declared = self.annotations.at(attributes).to_vec();
+        if let Some(symbol) = ident.and_then(|ident| self.unit.scope.ident(ident)) {
+            declared.extend_from_slice(self.interface.of_value(&symbol));
+        }
+        declared.into_iter().map(|exception| self.named(exception)).collect()
+    }
+
+    fn add_binding(
+        &mut self,
+        mut named: NamedBinding,
         binder: Option<Binder>,
         attributes: Attributes,
-    ) -> BodyId {
-        let id = self.facts.bodies.len();
-        let mut declared = self.annotations.at(attributes).to_vec();
-        if let Some(Binder { ident, .. }) = binder {
-            self.bodies.insert(ident.stamp, id);
-            if let Some(symbol @ Symbol::Own(path)) = &self.unit.scope.ident(ident) {
-                declared.extend_from_slice(self.interface.of_value(symbol));
-                body.path = Some(path.clone());
-            }
+    ) -> BindingId {
+        let ident = binder.map(|binder| binder.ident);
+        if let Some(Symbol::Own(path)) = ident.and_then(|ident| self.unit.scope.ident(ident)) {
+            named.path = Some(path);
         }
-        body.declared = declared.into_iter().map(|exception| self.named(exception)).collect();
-        self.facts.bodies.push(body);
-        id
+        named.declared = self.declared(ident, attributes);
+        self.facts.bindings.push(named);
+        self.facts.bindings.len() - 1
     }
 
-    fn report_at(&mut self, body: BodyId, name: Span, whole: Span) {
+    fn place(&mut self, name: Span, whole: Span) -> Option<Place> {
         let place = Place { name: range_of(name), start: range_of(whole).start };
-        self.facts.bodies[body].place = self.reported.insert(place.name).then_some(place);
+        self.state.reported.insert(place.name).then_some(place)
     }
 
-    /// Walks the code of a body. The promises left over are its result.
-    pub(super) fn within(&mut self, body: BodyId, walk: impl FnOnce(&mut Self)) {
-        let outer = (self.body.replace(body), self.guard.take());
-        self.consume_promises(Flow::Return, walk);
-        (self.body, self.guard) = outer;
+    fn within(
+        &mut self,
+        binding: Option<BindingId>,
+        walk: impl FnOnce(&mut Self) -> NodeId,
+    ) -> NodeId {
+        let Some(id) = binding else { return walk(self) };
+        let outer = self.state.binding.replace(id);
+        let node = walk(self);
+        self.state.binding = outer;
+        match node == NOTHING && self.facts.bindings[id].declared.is_empty() {
+            true => NOTHING,
+            false => self.add(Node::Named(id, node)),
+        }
     }
 }
 

@@ -24,10 +24,12 @@ enum Coverage {
 }
 
 impl<'a> Collector<'_, 'a> {
-    pub(super) fn handled(&mut self, body: &'a Expr<'a>, handlers: &'a [Case<'a>]) {
-        if handlers.is_empty() {
-            return self.expr(body);
-        }
+    /// The guarded body, and the handlers' own code.
+    pub(super) fn handled(
+        &mut self,
+        body: &'a Expr<'a>,
+        handlers: &'a [Case<'a>],
+    ) -> (NodeId, Vec<NodeId>) {
         let mut arms = Vec::new();
         self.add_arms(handlers, &[], &mut arms);
         let decisive = arms.iter().filter(|arm| is_decisive(arm, &arms));
@@ -35,9 +37,12 @@ impl<'a> Collector<'_, 'a> {
             exception: arm.constructor.map(|(it, spelling)| self.constructed(it, spelling)),
             rethrows: arm.rethrows,
         };
-        let kind = GuardKind::Handlers(decisive.map(handler).collect());
-        self.guarded(kind, |it| it.expr(body));
-        handlers.iter().for_each(|case| self.case(case));
+        let decisive: Vec<_> = decisive.map(handler).collect();
+        let mut body = self.expr(body);
+        if !decisive.is_empty() {
+            body = self.around(body, |_| Node::Try(body, decisive));
+        }
+        (body, handlers.iter().map(|case| self.case(case, NOTHING)).collect())
     }
 
     /// `outer` are the variables that already stand for the exception.
@@ -55,7 +60,7 @@ impl<'a> Collector<'_, 'a> {
             }
             let mut search = Rethrow { variables: &variables, found: false };
             search.expr(case.body);
-            self.rethrown.extend(&variables);
+            self.state.rethrown.extend(&variables);
             arms.extend(patterns.into_iter().map(|pattern| arm(pattern, case, search.found)));
         }
     }

@@ -1,20 +1,23 @@
-//! Walks a module and notes, for each function, the places from which an exception may come.
+//! Turns a module's typed tree into [`Facts`].
 
 mod annotations;
 mod bindings;
 mod calls;
+mod expressions;
 mod handlers;
-mod promises;
+mod modules;
+mod types;
 
 use resbuild_artifact::tree::*;
 use resbuild_engine::Range;
+use resbuild_input::Key;
+use resbuild_syntax::range_of;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::*;
-use crate::names::Symbol;
+use crate::names::{ItemPath, Symbol};
 use crate::unit::{Unit, Units};
-use annotations::{Annotations, is_silenced};
-use resbuild_syntax::range_of;
+use annotations::Annotations;
 
 pub fn collect(units: &Units) -> Facts {
     let unit = &units.implementation;
@@ -22,58 +25,137 @@ pub fn collect(units: &Units) -> Facts {
         unit,
         annotations: Annotations::of(unit),
         interface: units.interface.as_ref().map(Annotations::of).unwrap_or_default(),
-        facts: Facts::default(),
-        body: None,
-        guard: None,
-        bodies: FxHashMap::default(),
-        callees: FxHashMap::default(),
-        constants: FxHashMap::default(),
-        rethrown: FxHashSet::default(),
-        reported: FxHashSet::default(),
-        pending: Vec::new(),
-        promises: FxHashMap::default(),
+        facts: Facts { nodes: vec![Node::Any(Vec::new())], ..Facts::default() },
+        state: State::default(),
     };
-    visit::walk_root(&mut collector, unit.tree.root);
+    if let Root::Implementation(structure) = unit.tree.root {
+        let module = collector.structure(structure);
+        collector.add(Node::Sequence(vec![module]));
+    }
     collector.facts
 }
 
-/// A promise, by the call that made it.
-type Promise = (Range, Cause);
-
-/// The maps keyed by a number are keyed by the stamp of a variable.
 struct Collector<'u, 'a> {
     unit: &'u Unit<'u, 'a>,
     annotations: Annotations,
     interface: Annotations,
     facts: Facts,
-    /// `None` between top-level items.
-    body: Option<BodyId>,
-    guard: Option<GuardId>,
-    bodies: FxHashMap<u32, BodyId>,
-    callees: FxHashMap<Symbol, CalleeId>,
+    state: State<'a>,
+}
+
+/// The maps keyed by a number are keyed by the stamp of an identifier.
+#[derive(Default)]
+struct State<'a> {
+    /// The innermost binding being walked. `None` between top-level items.
+    binding: Option<BindingId>,
+    /// The name of the top-level item being walked, and how many keys each such name has had.
+    item: &'a str,
+    key_counts: FxHashMap<&'a str, u32>,
+    variables: FxHashMap<u32, Variable>,
+    /// The modules that are only other names for something in another file.
+    aliases: FxHashMap<u32, ItemPath>,
+    imports: FxHashMap<Path<'a>, NodeId>,
+    labels: FxHashMap<String, usize>,
     /// Variables bound to a literal or a constructor.
     constants: FxHashMap<u32, &'a Expr<'a>>,
     /// Variables that a handler binds and throws again.
     rethrown: FxHashSet<u32>,
-    /// The names that have a body to report on. JSX defines a component twice at one place.
+    /// For the `reject` of each `Promise.make`, the throws that its calls amount to.
+    rejections: FxHashMap<u32, Vec<NodeId>>,
+    /// The names that have a binding to report on. JSX defines a component twice at one place.
     reported: FxHashSet<Range>,
-    /// The promises that the values of the expressions being walked may hold.
-    pending: Vec<Promise>,
-    promises: FxHashMap<u32, Vec<Promise>>,
+    carriers: FxHashMap<TypeId, bool>,
 }
 
-impl<'a> Collector<'_, 'a> {
-    fn site(&mut self, range: Range, cause: Cause, flow: Flow) {
-        if let Some(body) = self.body {
-            self.facts.bodies[body].sites.push(Site { range, cause, flow, guard: self.guard });
+impl Collector<'_, '_> {
+    fn add(&mut self, node: Node) -> NodeId {
+        self.facts.nodes.push(node);
+        self.facts.nodes.len() - 1
+    }
+
+    /// `node` around an operand, unless there is nothing to it.
+    fn around(&mut self, operand: NodeId, node: impl FnOnce(&mut Self) -> Node) -> NodeId {
+        if operand == NOTHING {
+            return NOTHING;
+        }
+        let node = node(self);
+        self.add(node)
+    }
+
+    fn any(&mut self, mut nodes: Vec<NodeId>) -> NodeId {
+        nodes.retain(|&node| node != NOTHING);
+        match nodes[..] {
+            [] => NOTHING,
+            [only] => only,
+            _ => self.add(Node::Any(nodes)),
         }
     }
 
-    /// Generated code fails its own checks only through a fault of the generator.
-    fn check(&mut self, span: Span, check: Check) {
-        if span.is_written() {
-            self.site(range_of(span), Cause::Check(check), Flow::Call);
+    fn sequence(&mut self, mut steps: Vec<NodeId>, value: NodeId) -> NodeId {
+        steps.retain(|&step| {
+            step != NOTHING && !matches!(self.facts.nodes[step], Node::Variable(_))
+        });
+        if steps.is_empty() {
+            return value;
         }
+        steps.push(value);
+        self.add(Node::Sequence(steps))
+    }
+
+    fn fields(&mut self, mut fields: Vec<(Key, NodeId)>) -> NodeId {
+        fields.retain(|&(_, value)| value != NOTHING);
+        if fields.is_empty() { NOTHING } else { self.add(Node::Fields(fields)) }
+    }
+
+    fn field(&mut self, value: NodeId, key: Key) -> NodeId {
+        self.around(value, |_| Node::Field(value, key))
+    }
+
+    fn new_variable(&mut self) -> Variable {
+        self.facts.variable_count += 1;
+        self.facts.variable_count - 1
+    }
+
+    fn variable(&mut self, ident: Ident) -> Variable {
+        let known = self.state.variables.get(&ident.stamp).copied();
+        let variable = known.unwrap_or_else(|| self.new_variable());
+        *self.state.variables.entry(ident.stamp).or_insert(variable)
+    }
+
+    /// Evaluates `value` among `steps`, and gives a node that may be used any number of times.
+    fn share(&mut self, value: NodeId, steps: &mut Vec<NodeId>) -> NodeId {
+        if value == NOTHING || matches!(self.facts.nodes[value], Node::Variable(_)) {
+            return value;
+        }
+        let variable = self.new_variable();
+        steps.push(self.add(Node::Bind(variable, value)));
+        self.add(Node::Variable(variable))
+    }
+
+    fn new_key(&mut self) -> Key {
+        let count = self.state.key_counts.entry(self.state.item).or_default();
+        *count += 1;
+        Key::of((self.unit.tree.module_name, self.state.item, *count))
+    }
+
+    fn site(&mut self, span: Span, role: Role, label: &str) -> SiteId {
+        if !span.is_written() {
+            return None;
+        }
+        let label = self.state.labels.get(label).copied().unwrap_or_else(|| {
+            self.state.labels.insert(label.to_owned(), self.facts.labels.len());
+            self.facts.labels.push(label.to_owned());
+            self.facts.labels.len() - 1
+        });
+        let key = self.new_key();
+        self.facts.sites.push(Site { key, range: range_of(span), role, label });
+        Some(self.facts.sites.len() - 1)
+    }
+
+    /// Generated code fails its own checks only through a fault of the generator.
+    fn check(&mut self, span: Span, check: Check) -> NodeId {
+        let site = self.site(span, Role::Other, "");
+        site.map_or(NOTHING, |_| self.add(Node::Check(site, check)))
     }
 
     fn named(&mut self, exception: Named) -> NamedId {
@@ -87,121 +169,8 @@ impl<'a> Collector<'_, 'a> {
         self.named(Named { symbol: symbol.unwrap_or(Symbol::Opaque), ..spelled })
     }
 
-    fn guarded(&mut self, kind: GuardKind, walk: impl FnOnce(&mut Self)) {
-        let outer = self.guard;
-        self.guard = Some(self.facts.guards.len());
-        self.facts.guards.push(Guard { outer, kind });
-        walk(self);
-        self.guard = outer;
+    fn silenced(&mut self, name: String, span: Span, node: NodeId) -> NodeId {
+        self.facts.silenced.push((name, range_of(span)));
+        self.add(Node::Silenced(self.facts.silenced.len() - 1, node))
     }
-
-    /// Walks under `@doesNotThrow`, which also vouches for the promises that it covers.
-    fn silenced(&mut self, name: String, span: Span, walk: impl FnOnce(&mut Self)) {
-        self.guarded(GuardKind::Silenced(name, range_of(span)), |it| it.awaited(walk));
-    }
-
-    /// A value that goes into a record, a tuple or an array.
-    fn stored(&mut self, value: &'a Expr<'a>) {
-        let inner = match value.kind {
-            ExprKind::Construct { arguments: [inner], .. } => inner,
-            _ => value,
-        };
-        match inner.kind {
-            // A function with a name is reported where it is defined.
-            ExprKind::Ident(..) if self.is_function(inner) => {}
-            ExprKind::Function(_) => {
-                self.guarded(GuardKind::Stored, |it| it.awaited(|it| it.expr(value)))
-            }
-            _ => self.expr(value),
-        }
-    }
-
-    fn is_function(&self, expr: &Expr) -> bool {
-        matches!(expr.kind, ExprKind::Function(_))
-            || matches!(self.unit.tree[expr.ty], Type::Arrow { .. })
-    }
-
-    /// What a variable is bound to, if that is a constant.
-    fn constant(&self, expr: &'a Expr<'a>) -> &'a Expr<'a> {
-        match expr.kind {
-            ExprKind::Ident(Reference { path: Path::Ident(ident), .. }, _) => {
-                self.constants.get(&ident.stamp).copied().unwrap_or(expr)
-            }
-            _ => expr,
-        }
-    }
-
-    fn unsilenced(&mut self, expr: &'a Expr<'a>) {
-        match expr.kind {
-            ExprKind::Ident(reference, value) => self.mention(expr, reference, value),
-            ExprKind::Apply { callee, arguments, .. } => self.call(expr, callee, arguments),
-            ExprKind::Let { bindings, body, .. } => {
-                self.bindings(bindings);
-                self.expr(body);
-            }
-            // A function with no name is taken to be called where it stands, as a callback is.
-            ExprKind::Function(function) if !function.is_async => self.function(function),
-            ExprKind::Function(function) => self.promised(expr.span, |it| it.function(function)),
-            ExprKind::Await(promise) => self.awaited(|it| it.expr(promise)),
-            ExprKind::Try { body, handlers } => self.handled(body, handlers),
-            ExprKind::Switch { scrutinee, cases, handlers, exhaustive } => {
-                self.handled(scrutinee, handlers);
-                cases.iter().for_each(|case| self.case(case));
-                if !exhaustive {
-                    self.check(expr.span, Check::Match);
-                }
-            }
-            ExprKind::Assert(condition) => {
-                self.expr(condition);
-                self.check(expr.span, Check::Assert);
-            }
-            ExprKind::Record { fields, base } => {
-                base.into_iter().for_each(|base| self.expr(base));
-                fields.iter().filter_map(|it| it.value).for_each(|(_, value)| self.stored(value));
-            }
-            ExprKind::SetField { record, value, .. } => {
-                self.expr(record);
-                self.stored(value);
-            }
-            ExprKind::Tuple(items) | ExprKind::Array(items) => {
-                items.iter().for_each(|item| self.stored(item));
-            }
-            _ => visit::walk_expr(self, expr),
-        }
-    }
-
-    fn function(&mut self, function: &'a Function<'a>) {
-        for parameter in function.parameters.iter().filter(|it| !it.exhaustive) {
-            self.check(parameter.pattern.span, Check::Match);
-        }
-        visit::walk_function(self, function);
-    }
-}
-
-impl<'a> Visitor<'a> for Collector<'_, 'a> {
-    fn item(&mut self, item: &'a Item<'a>) {
-        match item.kind {
-            ItemKind::Let { bindings, .. } => self.bindings(bindings),
-            ItemKind::Eval(expr, attributes) => self.statement(expr, attributes),
-            ItemKind::Value(external) => self.external(external),
-            _ => visit::walk_item(self, item),
-        }
-    }
-
-    fn expr(&mut self, expr: &'a Expr<'a>) {
-        let before = self.pending.len();
-        descend(|| match is_silenced(expr.attributes) {
-            true => self.silenced(calls::name_of(expr), expr.span, |it| it.unsilenced(expr)),
-            false => self.unsilenced(expr),
-        });
-        if self.pending.len() > before && !self.holds_promise(expr.ty) {
-            self.pending.truncate(before);
-        }
-    }
-
-    fn pattern(&mut self, _: &'a Pattern<'a>) {}
-
-    fn type_syntax(&mut self, _: &'a TypeSyntax<'a>) {}
-
-    fn module_type(&mut self, _: &'a ModuleTypeSyntax<'a>) {}
 }
