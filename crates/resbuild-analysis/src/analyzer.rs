@@ -1,4 +1,4 @@
-//! What the passes have seen so far, and how a new input differs from it.
+//! Runs the passes incrementally, by comparing each input with the previous one.
 
 use std::any::Any;
 
@@ -15,7 +15,7 @@ use crate::program::{Loader, Program};
 use crate::registry::Registry;
 use crate::summary::Header;
 
-/// Whatever input it last saw, it can be brought to any other with the same options and packages.
+/// The state of all passes. It can be updated to any input with the same options and packages.
 pub struct Analyzer {
     registry: Registry,
     modules: FxHashMap<Key, KnownModule>,
@@ -30,7 +30,7 @@ struct KnownModule {
     header: Header,
 }
 
-/// How much one update took.
+/// Counts of what one update did, for `-v`.
 #[derive(Debug, Clone, Copy)]
 pub struct Work {
     pub modules: usize,
@@ -38,7 +38,7 @@ pub struct Work {
     pub linked: usize,
     pub visited: usize,
     pub nodes: usize,
-    /// A module came or went, or names resolve through one otherwise.
+    /// A module was added or removed, or changed its aliases, so names may resolve differently.
     pub has_new_names: bool,
 }
 
@@ -56,11 +56,8 @@ impl Analyzer {
     pub fn decode(registry: &Registry, bytes: &[u8]) -> Option<Self> {
         let (modules, passes): (_, Vec<&Bytes>) = postcard::from_bytes(bytes).ok()?;
         let passes = registry.passes.iter().zip(passes).map(|(pass, bytes)| (pass.decode)(bytes));
-        Some(Analyzer {
-            registry: registry.clone(),
-            modules,
-            passes: passes.collect::<Option<_>>()?,
-        })
+        let passes = passes.collect::<Option<_>>()?;
+        Some(Analyzer { registry: registry.clone(), modules, passes })
     }
 
     /// The modules that need a new summary, in order.
@@ -82,10 +79,10 @@ impl Analyzer {
         trace: &Trace,
     ) -> (Vec<Finding>, Work) {
         let edited: Vec<_> = headers.iter().map(|(module, _)| *module).collect();
-        let (removed, unsettled) = self.replace_headers(input, headers);
-        let has_new_names = !unsettled.is_empty();
+        let (removed, changed_names) = self.replace_headers(input, headers);
+        let has_new_names = !changed_names.is_empty();
         let mut program = Program::new(input, loader, |key| &self.modules[&key].header);
-        (program.changed, program.removed) = (affected(&program, &edited, unsettled), removed);
+        (program.changed, program.removed) = (affected(&program, &edited, changed_names), removed);
         let mut findings = Vec::new();
         for (pass, kind) in self.passes.iter_mut().zip(&self.registry.passes) {
             if input.packages.iter().any(|package| package.reports(kind.analysis)) {
@@ -115,8 +112,7 @@ impl Analyzer {
         self.passes.iter().find_map(|pass| (&**pass as &dyn Any).downcast_ref())
     }
 
-    /// Returns the modules that are gone, and the names through which symbols may now resolve
-    /// otherwise.
+    /// Returns the removed modules, and the module names that may now resolve differently.
     fn replace_headers(
         &mut self,
         input: &Input,
@@ -124,62 +120,55 @@ impl Analyzer {
     ) -> (Vec<Key>, FxHashSet<Key>) {
         let present: FxHashSet<_> = input.module_ids().map(|module| input.key(module)).collect();
         let gone = self.modules.extract_if(|key, _| !present.contains(key));
-        let (removed, mut unsettled): (_, FxHashSet<_>) =
+        let (removed, mut changed_names): (_, FxHashSet<_>) =
             gone.map(|(key, module)| (key, module.bare_name)).unzip();
         for (module, header) in headers {
             let (key, bare_name) = (input.key(module), name_key(input[module].bare_name()));
-            if self
-                .modules
-                .get(&key)
-                .is_none_or(|old| !header.names.resolves_like(&old.header.names))
-            {
-                unsettled.insert(bare_name);
+            let old = self.modules.get(&key);
+            if old.is_none_or(|old| !header.names.resolves_like(&old.header.names)) {
+                changed_names.insert(bare_name);
             }
             let fingerprint = input[module].fingerprint();
             self.modules.insert(key, KnownModule { fingerprint, bare_name, header });
         }
-        (removed, unsettled)
+        (removed, changed_names)
     }
 }
 
-/// The edited modules, and those that mention an unsettled name or an alias that leads to it.
+/// The edited modules, and those that mention one of `changed_names` or an alias of one.
 fn affected(
     program: &Program,
     edited: &[ModuleId],
-    mut unsettled: FxHashSet<Key>,
+    mut changed_names: FxHashSet<Key>,
 ) -> Vec<ModuleId> {
     let Program { input, resolver, .. } = program;
-    if unsettled.is_empty() || edited.len() == input.modules.len() {
+    if changed_names.is_empty() || edited.len() == input.modules.len() {
         return edited.to_vec();
     }
     loop {
-        let aliasing = input
-            .module_ids()
-            .filter(|&module| resolver.names(module).leads_to(|name| unsettled.contains(&name)));
-        let (names, count) = (
-            Vec::from_iter(aliasing.map(|module| name_key(input[module].bare_name()))),
-            unsettled.len(),
-        );
-        unsettled.extend(names);
-        if unsettled.len() == count {
+        let is_alias = |&module: &ModuleId| {
+            resolver.names(module).leads_to(|name| changed_names.contains(&name))
+        };
+        let aliasing: Vec<_> = input.module_ids().filter(is_alias).collect();
+        let count = changed_names.len();
+        changed_names
+            .extend(aliasing.into_iter().map(|module| name_key(input[module].bare_name())));
+        if changed_names.len() == count {
             break;
         }
     }
     let is_affected = |module: &ModuleId| {
         edited.binary_search(module).is_ok()
-            || resolver.names(*module).mentions().iter().any(|name| unsettled.contains(name))
+            || resolver.names(*module).mentions().iter().any(|name| changed_names.contains(name))
     };
     input.module_ids().filter(is_affected).collect()
 }
 
 /// A comment in a `.res` also hides the same finding in its `.resi`, and the other way round.
 fn drop_ignored(program: &Program, findings: &mut Vec<Finding>) {
-    let files = program.files_with_ignores();
-    let files: FxHashMap<_, _> = files
-        .map(|(module, side)| {
-            (program.input.source_file(module, side).into_string(), (module, side))
-        })
-        .collect();
+    let path = |(module, side)| program.input.source_file(module, side).into_string();
+    let files: FxHashMap<_, _> =
+        program.files_with_ignores().map(|file| (path(file), file)).collect();
     let is_ignored = |finding: &mut Finding| {
         let lines = [finding.range.start.line, finding.name_range.start.line];
         files.get(finding.file.as_str()).is_some_and(|&(module, side)| {
@@ -187,7 +176,8 @@ fn drop_ignored(program: &Program, findings: &mut Vec<Finding>) {
         })
     };
     let ignored: Vec<_> = findings.extract_if(.., is_ignored).collect();
-    let ignored: FxHashMap<_, _> = ignored.iter().map(|it| (it.identity(), &it.file)).collect();
+    let ignored: FxHashMap<_, _> =
+        ignored.iter().map(|finding| (finding.identity(), &finding.file)).collect();
     findings.retain(|finding| {
         ignored.get(&finding.identity()).is_none_or(|file| **file == finding.file)
     });
@@ -196,7 +186,8 @@ fn drop_ignored(program: &Program, findings: &mut Vec<Finding>) {
 /// Applies `suppress` and the levels, and sorts by place and then in the order of the rules.
 fn apply_settings(registry: &Registry, input: &Input, mut findings: Vec<Finding>) -> Vec<Finding> {
     let reported = input.packages.iter().filter(|package| package.is_reported);
-    let settings: FxHashMap<_, _> = reported.map(|it| (it.name.as_str(), &it.settings)).collect();
+    let settings: FxHashMap<_, _> =
+        reported.map(|package| (package.name.as_str(), &package.settings)).collect();
     let is_suppressed = input.suppression();
     findings.retain_mut(|finding| {
         let level =

@@ -1,4 +1,4 @@
-//! The findings that a project has accepted, known by name so that they survive edits.
+//! The findings that a project has accepted, keyed by name so that they survive edits.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! A change that settles a finding.
+//! A change that resolves a finding.
 
 use resbuild_syntax::SourceChange;
 use serde::{Deserialize, Serialize};

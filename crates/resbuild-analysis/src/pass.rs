@@ -11,8 +11,8 @@ use crate::program::Program;
 use crate::rule::Rule;
 use crate::summary::Facts;
 
-/// A pass does no I/O. It is its own state, which is stored between runs, so that it can redo only
-/// what [`Program::changed`] calls for. It either sees every change or starts afresh.
+/// A pass does no I/O. Its state is stored between runs, so that it need only redo the modules in
+/// [`Program::changed`]. It either sees every change or starts afresh.
 pub trait Pass: Default + Serialize + DeserializeOwned + Send + Sync + 'static {
     /// Change it to discard stored state that the code no longer understands.
     const NAME: &str;
@@ -25,7 +25,7 @@ pub trait Pass: Default + Serialize + DeserializeOwned + Send + Sync + 'static {
     /// Every finding that now holds, not only the new ones. `rules` are all that are registered.
     fn run(&mut self, program: &Program, rules: &[&'static Rule]) -> Vec<Finding>;
 
-    /// How much there is to visit, for `-v`.
+    /// The size of its graph, for `-v`.
     fn node_count(&self) -> usize {
         0
     }

@@ -14,11 +14,11 @@ use crate::names::Resolver;
 use crate::summary::{Facts, Header, Summary};
 use crate::unit::Units;
 
-/// Supplies what is too large to keep in memory. It answers for its own failures.
+/// Loads what is too large to keep in memory. It reports its own errors, so no method fails.
 pub trait Loader: Sync {
     fn summary(&self, module: ModuleId) -> Summary;
 
-    /// Shows `look` the module's typed trees and sources.
+    /// Calls `look` with the module's typed trees and sources.
     fn inspect(&self, module: ModuleId, look: &mut dyn FnMut(&Units));
 
     /// The files outside ReScript that may import it.
@@ -32,7 +32,7 @@ pub struct Program<'p> {
     pub input: &'p Input,
     pub resolver: Resolver<'p>,
     pub loader: &'p dyn Loader,
-    /// The modules with a new summary, and those whose symbols may now resolve otherwise.
+    /// The modules with a new summary, and those whose symbols may now resolve differently.
     pub changed: Vec<ModuleId>,
     /// The keys of the modules that are gone.
     pub removed: Vec<Key>,

@@ -38,9 +38,12 @@ pub struct Occurrence {
 #[derive(Serialize, Deserialize)]
 struct FileIndex {
     file: Utf8PathBuf,
-    /// Sorted, each with whether it is a definition.
-    names: Vec<(DeclarationId, Range, bool)>,
+    /// Sorted.
+    names: Vec<Name>,
 }
+
+/// The flag says whether it is a definition.
+type Name = (DeclarationId, Range, bool);
 
 impl Pass for References {
     const NAME: &str = "references";
@@ -80,10 +83,7 @@ impl References {
 }
 
 impl FileIndex {
-    fn occurrence(
-        &self,
-        &(declaration, range, is_definition): &(DeclarationId, Range, bool),
-    ) -> Occurrence {
+    fn occurrence(&self, &(declaration, range, is_definition): &Name) -> Occurrence {
         Occurrence { declaration, location: Location::range(&self.file, range), is_definition }
     }
 }
@@ -95,14 +95,10 @@ fn index(program: &Program, module: ModuleId) -> Vec<FileIndex> {
             let mut indexer = Indexer { program, module, unit, names: Vec::new() };
             visit::walk_root(&mut indexer, unit.tree.root);
             // JSX repeats a component's name, and the definition is the one to keep.
-            indexer
-                .names
-                .sort_unstable_by_key(|&(id, range, is_definition)| (id, range, !is_definition));
-            indexer.names.dedup_by_key(|&mut (id, range, _)| (id, range));
-            files.push(FileIndex {
-                file: program.input.source_file(module, unit.side),
-                names: indexer.names,
-            });
+            let mut names = indexer.names;
+            names.sort_unstable_by_key(|&(id, range, is_definition)| (id, range, !is_definition));
+            names.dedup_by_key(|&mut (id, range, _)| (id, range));
+            files.push(FileIndex { file: program.input.source_file(module, unit.side), names });
         }
     });
     files
@@ -112,18 +108,15 @@ struct Indexer<'i, 'a> {
     program: &'i Program<'i>,
     module: ModuleId,
     unit: &'i Unit<'i, 'a>,
-    names: Vec<(DeclarationId, Range, bool)>,
+    names: Vec<Name>,
 }
 
 impl Indexer<'_, '_> {
     /// `member` is a field or a case of the type at `path`, or empty.
     fn id(&self, space: Space, path: &Path, member: &str) -> Option<DeclarationId> {
         let Some(symbol) = self.unit.scope.symbol(path) else {
-            return Some(DeclarationId(Key::of((
-                self.program.key(self.module),
-                self.unit.side,
-                path,
-            ))));
+            let local = (self.program.key(self.module), self.unit.side, path);
+            return Some(DeclarationId(Key::of(local)));
         };
         Some(DeclarationId(match self.program.resolver.resolve(self.module, space, &symbol) {
             Definition::Item(module, path) => {
@@ -171,6 +164,10 @@ impl Indexer<'_, '_> {
         let found = id.zip(self.unit.source.name_within(span, name));
         self.names.extend(found.map(|(id, range)| (id, range, true)));
     }
+
+    fn define_fields(&mut self, owner: Ident, prefix: &str, fields: &[FieldDefinition]) {
+        fields.iter().for_each(|field| self.define_member(owner, prefix, field.ident, field.span));
+    }
 }
 
 impl<'a> Visitor<'a> for Indexer<'_, 'a> {
@@ -178,10 +175,10 @@ impl<'a> Visitor<'a> for Indexer<'_, 'a> {
         match item.kind {
             ItemKind::Value(value) => self.define(Space::Value, value.binder),
             ItemKind::Modules { bindings, .. } => {
-                bindings.iter().for_each(|it| self.define(Space::Module, it.binder))
+                bindings.iter().for_each(|binding| self.define(Space::Module, binding.binder))
             }
             ItemKind::ModuleDeclarations(modules) => {
-                modules.iter().for_each(|it| self.define(Space::Module, it.binder))
+                modules.iter().for_each(|module| self.define(Space::Module, module.binder))
             }
             _ => {}
         }
@@ -214,7 +211,7 @@ impl<'a> Visitor<'a> for Indexer<'_, 'a> {
                 self.constructor(constructor, spelling)
             }
             PatternKind::Record(fields) => {
-                fields.iter().for_each(|it| self.field(it.field, it.spelling))
+                fields.iter().for_each(|entry| self.field(entry.field, entry.spelling))
             }
             _ => {}
         }
@@ -237,17 +234,12 @@ impl<'a> Visitor<'a> for Indexer<'_, 'a> {
         let owner = declaration.binder.ident;
         self.define(Space::Type, declaration.binder);
         match declaration.definition.shape {
-            TypeShape::Record(fields) => fields
-                .iter()
-                .for_each(|field| self.define_member(owner, "", field.ident, field.span)),
+            TypeShape::Record(fields) => self.define_fields(owner, "", fields),
             TypeShape::Variant(cases) => {
                 for case in cases {
                     self.define_member(owner, "", case.ident, case.span);
                     if let ConstructorArguments::Record(fields) = case.arguments {
-                        let prefix = format!("{}.", case.ident.name);
-                        fields.iter().for_each(|field| {
-                            self.define_member(owner, &prefix, field.ident, field.span)
-                        });
+                        self.define_fields(owner, &format!("{}.", case.ident.name), fields);
                     }
                 }
             }

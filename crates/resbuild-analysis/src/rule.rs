@@ -9,7 +9,7 @@ pub struct Rule {
     /// As in `[lint]`, `resbuild-ignore`, baselines and CI reports.
     pub name: &'static str,
     pub analysis: Analysis,
-    /// Where `[lint]` is silent.
+    /// The level unless `[lint]` sets another.
     pub level: Level,
     /// How a finding is labelled at the level `Warn`.
     pub severity: Severity,
@@ -21,8 +21,8 @@ pub struct Rule {
     pub fix: Option<&'static str>,
     /// Looks at one file. A rule without a check is reported by a pass.
     pub check: Option<fn(&Context) -> Vec<Hit>>,
-    /// Facts about one file that cancel hits in any file; see [`Hit::unless`].
-    pub objections: Option<fn(&Context) -> Vec<Key>>,
+    /// Facts about one file that disprove hits in any file; see [`Hit::unless`].
+    pub counterexamples: Option<fn(&Context) -> Vec<Key>>,
 }
 
 impl Rule {
@@ -36,7 +36,7 @@ impl Rule {
         doc: "",
         fix: None,
         check: None,
-        objections: None,
+        counterexamples: None,
     };
 
     pub fn summary(&self) -> &'static str {

@@ -10,7 +10,7 @@ use crate::unit::Units;
 
 /// What one pass keeps of one module.
 pub trait Facts: Default + Serialize + DeserializeOwned + Send + Sync + 'static {
-    /// Tells them from the other passes' facts in a summary.
+    /// The key of these facts in a summary.
     const NAME: &str;
 
     fn collect(units: &Units) -> Self;
@@ -39,7 +39,7 @@ pub struct Summary {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Header {
     pub(crate) names: ModuleNames,
-    /// By side.
+    /// Indexed by `Side`.
     pub(crate) ignores: [Vec<Ignore>; 2],
 }
 

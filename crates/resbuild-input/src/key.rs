@@ -1,4 +1,4 @@
-//! Short names for things that are stored between runs.
+//! Stable hashes that identify things in the state stored between runs.
 
 use std::hash::{Hash, Hasher};
 

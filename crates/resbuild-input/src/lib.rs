@@ -1,4 +1,4 @@
-//! The built program as the analyses are told of it.
+//! The input of the analyses: the built program's packages, modules and settings.
 
 mod key;
 mod pattern;
@@ -22,7 +22,7 @@ pub struct Input {
     pub options: Options,
     pub packages: Vec<Package>,
     pub modules: Vec<Module>,
-    /// Modules that nothing imports, and that count as entry points for all that. Sorted.
+    /// Modules that nothing imports but that count as entry points anyway. Sorted.
     pub presumed_entry_points: Vec<ModuleId>,
 }
 
@@ -31,16 +31,16 @@ pub struct Options {
     pub root: Utf8PathBuf,
     /// Leave dev sources and JavaScript tests out.
     pub production: bool,
-    /// The flags that override settings. Each choice of them keeps its own state.
+    /// The flags that override settings. Each combination has its own stored state.
     pub overrides: Vec<&'static str>,
     pub output_formats: Vec<OutputFormat>,
-    /// How the files that genType writes end.
+    /// The suffixes of the files that genType writes, such as `.gen.tsx`.
     pub gentype_suffixes: Vec<String>,
     /// Where builders keep artifacts, relative to a package's root.
     pub build_folders: &'static [&'static str],
     /// Where to look for JavaScript, apart from the root and the local packages.
     pub js_roots: Vec<Utf8PathBuf>,
-    /// The files and folders there not to look at.
+    /// Files and folders to skip when looking for JavaScript.
     pub js_ignore: Vec<Pattern>,
     /// Search the files of every format for paths, however many there are.
     pub reads_every_file: bool,
@@ -68,7 +68,7 @@ pub struct Package {
     pub namespace: Option<String>,
     /// The user's own code, as opposed to that in `node_modules`.
     pub is_local: bool,
-    /// Local, with all that could use it in this build.
+    /// Local, and everything that could use it is in this build, so its findings can be trusted.
     pub is_reported: bool,
     pub dependencies: Vec<Dependency>,
     /// The modules that its config may make any file use, such as those of `-open` and of JSX.
@@ -92,7 +92,7 @@ pub struct Module {
     pub is_dev: bool,
     pub implementation: Compiled,
     pub interface: Option<Compiled>,
-    /// Stands for both typed trees in any checkout, if the cache knows them.
+    /// Cache keys of the two typed trees, equal in every checkout. `None` if unknown.
     #[serde(skip)]
     pub provenance: Option<[Digest; 2]>,
 }
@@ -119,7 +119,7 @@ impl Module {
         self.name.split('-').next().unwrap_or(&self.name)
     }
 
-    /// Of all that its summary, and what is reported from it, depend on.
+    /// A digest of everything that its summary and its findings depend on.
     pub fn fingerprint(&self) -> Digest {
         Digest::of_value(&(&self.implementation, &self.interface, self.is_dev))
     }
@@ -142,7 +142,7 @@ impl Input {
         &self[self[module].package]
     }
 
-    /// Names a module from one run to the next, which a [`ModuleId`] does not.
+    /// Identifies a module across runs, which a [`ModuleId`] does not.
     pub fn key(&self, module: ModuleId) -> Key {
         Key::of((&self.package_of(module).name, &self[module].name))
     }
@@ -171,31 +171,29 @@ impl Input {
         self.presumed_entry_points.binary_search(&module).is_ok()
     }
 
-    /// Whether a module's uses count.
+    /// Whether the analyses count a module's uses. `--production` leaves dev modules out.
     pub fn includes(&self, module: ModuleId) -> bool {
         !(self.options.production && self[module].is_dev)
     }
 
-    /// Whether `analysis` has anything to say of a module.
+    /// Whether `analysis` reports findings in a module.
     pub fn reports(&self, module: ModuleId, analysis: Analysis) -> bool {
         self.includes(module) && self.package_of(module).reports(analysis)
     }
 
-    /// Says of a package's name and a file in it whether its findings are hidden.
+    /// A predicate: does `suppress` hide the findings in this file of the package with this name?
     pub fn suppression(&self) -> impl Fn(&str, &camino::Utf8Path) -> bool {
         fn any_of(patterns: &[Pattern]) -> impl Fn(&camino::Utf8Path) -> bool {
             let each: Vec<_> = patterns.iter().map(Pattern::suppression).collect();
             move |file| each.iter().any(|matches| matches(file))
         }
-        let packages = self.packages.iter().filter(|it| !it.settings.suppress.is_empty());
-        let rules: FxHashMap<_, _> = packages
-            .map(|it| {
-                (
-                    it.name.as_str(),
-                    [&it.settings.suppress, &it.settings.unsuppress].map(|it| any_of(it)),
-                )
-            })
-            .collect();
+        let mut rules = FxHashMap::default();
+        for Package { name, settings, .. } in &self.packages {
+            if !settings.suppress.is_empty() {
+                let matchers = [any_of(&settings.suppress), any_of(&settings.unsuppress)];
+                rules.insert(name.as_str(), matchers);
+            }
+        }
         move |package, file| {
             rules.get(package).is_some_and(|[hides, shows]| hides(file) && !shows(file))
         }

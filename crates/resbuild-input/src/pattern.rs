@@ -11,11 +11,12 @@ pub struct Pattern {
     pub text: String,
 }
 
-/// Gives the absolute path of a module's source, which most entry points have no need of.
+/// Computes the absolute path of a module's source. Lazy, as only a glob needs it.
 type SourceOf<'s> = &'s dyn Fn() -> Utf8PathBuf;
 
 impl Pattern {
-    /// As an entry point, says of a module's namespace, name and source which export is meant.
+    /// Reads the pattern as an entry point. Given a module's namespace, name and source, the result
+    /// gives the path of the export that is meant: `["run"]` for `Main.run`, `[]` for `Main`.
     pub fn entry_point(&self) -> impl Fn(Option<&str>, &str, SourceOf) -> Option<Vec<String>> {
         let matches_file = self.matcher();
         let names: Vec<_> = self.text.split('.').map(str::to_owned).collect();
@@ -39,8 +40,8 @@ impl Pattern {
             )
     }
 
-    /// As an entry of `suppress`. reanalyze takes it as a prefix of the path's text, so `src/gen`
-    /// covers `src/generated`.
+    /// Reads the pattern as an entry of `suppress`. As in reanalyze it is also a plain prefix of
+    /// the path, so `src/gen` covers `src/generated`.
     pub fn suppression(&self) -> impl Fn(&camino::Utf8Path) -> bool {
         let (prefix, matches) =
             (self.base.join(self.text.trim_start_matches("./")), self.matcher());
@@ -56,10 +57,8 @@ impl Pattern {
         move |file| {
             let Ok(relative) = file.strip_prefix(&self.base) else { return false };
             // Folders such as `[id]` look like globs, so the plain text counts too.
-            relative.starts_with(text)
-                || glob
-                    .as_ref()
-                    .is_some_and(|glob| relative.ancestors().any(|it| glob.is_match(it)))
+            let is_match = |path| glob.as_ref().is_some_and(|glob| glob.is_match(path));
+            relative.starts_with(text) || relative.ancestors().any(is_match)
         }
     }
 }

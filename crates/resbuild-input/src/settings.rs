@@ -13,12 +13,12 @@ pub struct Settings {
     pub transitive: bool,
     /// Also report unused externals.
     pub externals: bool,
-    /// All that it exports is live.
+    /// Everything that the package exports is live.
     pub is_library: bool,
     pub entry_points: Vec<Pattern>,
     pub suppress: Vec<Pattern>,
     pub unsuppress: Vec<Pattern>,
-    /// By rule, where it is not the default.
+    /// The levels that differ from the default, by rule name.
     pub levels: BTreeMap<&'static str, Level>,
 }
 
@@ -29,12 +29,12 @@ pub enum Analysis {
     Termination,
     /// Runs only on request.
     Lint,
-    /// Finds nothing, and answers where each declaration is used.
+    /// Reports nothing. It only indexes where each declaration is used.
     References,
 }
 
 impl Analysis {
-    /// Those of `analyze`.
+    /// The analyses that `resbuild analyze` runs.
     pub const ALL: [Analysis; 3] =
         [Analysis::DeadCode, Analysis::Exceptions, Analysis::Termination];
 }

@@ -1,5 +1,5 @@
-//! Works out as much of a path as a script's text shows: `path.join(__dirname, "jobs", name)` is
-//! `./jobs/*`.
+//! Evaluates path expressions as far as a script's text allows:
+//! `path.join(__dirname, "jobs", name)` is `./jobs/*`.
 
 use oxc_ast::ast::*;
 use oxc_ast_visit::Visit;
@@ -7,24 +7,24 @@ use rustc_hash::FxHashMap;
 
 use super::{Import, MAX_PATH_BYTES, Reach, names_a_script};
 
-/// Stands for a computed part, until it no longer needs telling from a `*` that was written.
+/// Placeholder for a part known only at run time. Not `*`, which a string may really contain.
 const UNKNOWN: &str = "\0";
-/// Stands for the script's own file.
-const ITSELF: &str = "./\u{1}";
+/// Placeholder for the script's own path.
+const OWN_FILE: &str = "./\u{1}";
 /// Deeper parts count as computed, so that a long chain of `+` takes linear time.
 const MAX_DEPTH: usize = 16;
 
-/// The variables of a script that hold paths.
+/// Evaluates a script's path expressions, using its variables that are assigned only once.
 #[derive(Default)]
-pub struct Paths {
+pub struct PathEvaluator {
     /// How often each name is bound or assigned. Scopes are not told apart.
     writes: FxHashMap<String, usize>,
     constants: FxHashMap<String, String>,
 }
 
-impl Paths {
-    pub fn of(program: &Program) -> Paths {
-        let mut paths = Paths::default();
+impl PathEvaluator {
+    pub fn of(program: &Program) -> PathEvaluator {
+        let mut paths = PathEvaluator::default();
         paths.visit_program(program);
         paths
     }
@@ -46,7 +46,7 @@ impl Paths {
         self.evaluate(expression, MAX_DEPTH).replace(UNKNOWN, "*")
     }
 
-    /// A path that is put together for something other than a loader, such as a worker.
+    /// A path that is built outside `import` or `require`, such as the URL of a worker.
     pub fn mention(&self, expression: &Expression) -> Option<Import> {
         use Expression::{BinaryExpression, CallExpression, NewExpression, TemplateLiteral};
         let (BinaryExpression(_) | CallExpression(_) | NewExpression(_) | TemplateLiteral(_)) =
@@ -77,7 +77,8 @@ impl Paths {
         Some(match expression.get_inner_expression() {
             Expression::StringLiteral(text) => text.value.to_string(),
             Expression::TemplateLiteral(template) => {
-                let mut computed = template.expressions.iter().map(|it| self.evaluate(it, depth));
+                let mut computed =
+                    template.expressions.iter().map(|part| self.evaluate(part, depth));
                 let part = |fixed: &TemplateElement| {
                     fixed.value.raw.to_string() + &computed.next().unwrap_or_default()
                 };
@@ -88,19 +89,21 @@ impl Paths {
             }
             Expression::Identifier(variable) => match variable.name.as_str() {
                 "__dirname" => ".".to_owned(),
-                "__filename" => ITSELF.to_owned(),
+                "__filename" => OWN_FILE.to_owned(),
                 name => self.constants.get(name)?.clone(),
             },
             Expression::StaticMemberExpression(member) => match member.property.name.as_str() {
                 "dirname" | "dir" if is_import_meta(&member.object) => ".".to_owned(),
-                "url" | "filename" if is_import_meta(&member.object) => ITSELF.to_owned(),
+                "url" | "filename" if is_import_meta(&member.object) => OWN_FILE.to_owned(),
                 "href" | "pathname" => self.evaluate(&member.object, depth),
                 _ => return None,
             },
             Expression::NewExpression(url) if url.callee.is_specific_id("URL") => {
                 match &self.arguments(&url.arguments, depth)[..] {
-                    [path, base] if base == ITSELF && path.starts_with(['.', '/']) => path.clone(),
-                    [path, base] if base == ITSELF => format!("./{path}"),
+                    [path, base] if base == OWN_FILE && path.starts_with(['.', '/']) => {
+                        path.clone()
+                    }
+                    [path, base] if base == OWN_FILE => format!("./{path}"),
                     [path, _] => format!("{UNKNOWN}/{path}"),
                     [path] => path.clone(),
                     _ => return None,
@@ -126,10 +129,10 @@ impl Paths {
                     parts.elements.iter().map(|part| self.part(part.as_expression(), depth));
                 parts.collect::<Vec<_>>().join(arguments().first()?)
             }
-            // With one argument it is more likely an array's.
+            // A `join` with one argument is more likely `Array.join` than `path.join`.
             (_, "join") if call.arguments.len() < 2 => return None,
             (_, "join" | "resolve") if !call.arguments.is_empty() => arguments().join("/"),
-            (_, "dirname") if arguments() == [ITSELF] => ".".to_owned(),
+            (_, "dirname") if arguments() == [OWN_FILE] => ".".to_owned(),
             (_, "fileURLToPath" | "pathToFileURL" | "normalize") => {
                 arguments().into_iter().next()?
             }
@@ -148,7 +151,7 @@ impl Paths {
     }
 }
 
-impl<'a> Visit<'a> for Paths {
+impl<'a> Visit<'a> for PathEvaluator {
     fn visit_binding_identifier(&mut self, variable: &BindingIdentifier<'a>) {
         *self.writes.entry(variable.name.to_string()).or_default() += 1;
     }
@@ -172,16 +175,17 @@ fn is_import_meta(expression: &Expression) -> bool {
     matches!(expression, Expression::ImportMeta(_))
 }
 
-/// What a script may load through those of `loads` that show neither their folder nor their file's name. Any
-/// of its `strings` may be that name, or the folder if a name is added to it or it is listed.
-pub fn from_loose_parts(loads: &[String], strings: &[String], script: &str) -> Vec<Import> {
-    let unknown: Vec<_> = loads.iter().map(String::as_str).filter(|it| shows_nothing(it)).collect();
+/// Guesses what a fully computed load such as `require(name)` may import. `loads` are the patterns
+/// of a script's loads. Any of its `strings` may be the file's name, or the name of its folder.
+pub fn guess_computed_imports(loads: &[String], strings: &[String], script: &str) -> Vec<Import> {
+    let unknown: Vec<_> =
+        loads.iter().map(String::as_str).filter(|load| is_fully_computed(load)).collect();
     if unknown.is_empty() {
         return Vec::new();
     }
     let may_be_folder = unknown.iter().any(|&pattern| pattern != "*") || lists_folders(script);
     let mut patterns = Vec::new();
-    for part in strings.iter().filter(|it| it.len() <= MAX_PATH_BYTES) {
+    for part in strings.iter().filter(|string| string.len() <= MAX_PATH_BYTES) {
         let inner = part.trim_matches(['.', '/']);
         if part.contains('*') {
             patterns.extend(may_be_folder.then(|| part.clone()));
@@ -194,7 +198,7 @@ pub fn from_loose_parts(loads: &[String], strings: &[String], script: &str) -> V
     patterns.iter().map(|pattern| Import::whole(pattern, Reach::Mentioned)).collect()
 }
 
-fn shows_nothing(pattern: &str) -> bool {
+fn is_fully_computed(pattern: &str) -> bool {
     let (folder, file) = pattern.rsplit_once('/').unwrap_or(("", pattern));
     let has_fixed_folder = folder.starts_with('.') || folder.contains(char::is_alphanumeric);
     file.contains('*') && !has_fixed_folder

@@ -20,12 +20,15 @@ pub fn of_manifest(manifest: &Value) -> Vec<Import> {
                 key if ENTRY_KEYS.contains(&key) => {
                     imports.push(Import::whole(&format!("./{text}"), Reach::Imported));
                 }
-                // These name folders to pack, and not the index that each has.
+                // These list folders to publish, and do not import each folder's `index.js`.
                 "files" | "directories" => {
-                    imports.extend(Import::path_in(text).filter(|it| it.reach != Reach::Possible));
+                    let import = Import::path_in(text);
+                    imports.extend(import.filter(|import| import.reach != Reach::Possible));
                 }
-                _ => imports
-                    .extend(Import::path_in(text).into_iter().chain(words::paths_in_text(text))),
+                _ => {
+                    imports.extend(Import::path_in(text));
+                    imports.extend(words::paths_in_text(text));
+                }
             }
         }
     }
@@ -35,15 +38,17 @@ pub fn of_manifest(manifest: &Value) -> Vec<Import> {
     imports
 }
 
-/// An alias for one file may be shared with a bundler, in a config that cannot be followed.
+/// The exact targets of `paths` count as imported, since a bundler's config may read them too.
 pub fn of_path_aliases(config: &Value) -> Vec<Import> {
     let targets = strings(&config["compilerOptions"]["paths"]).into_iter();
-    targets.filter(|it| !it.contains('*')).map(|it| Import::whole(it, Reach::Imported)).collect()
+    let exact = targets.filter(|target| !target.contains('*'));
+    exact.map(|target| Import::whole(target, Reach::Imported)).collect()
 }
 
 pub fn of_rescript_config(config: &Value) -> Vec<Import> {
     let lists = config.as_object().into_iter().flatten();
-    let names = lists.filter(|(key, _)| key.ends_with("dependencies")).flat_map(|it| strings(it.1));
+    let names =
+        lists.filter(|(key, _)| key.ends_with("dependencies")).flat_map(|list| strings(list.1));
     names.map(|name| Import::whole(name, Reach::Listed)).collect()
 }
 

@@ -9,53 +9,20 @@ use camino::{Utf8Path, Utf8PathBuf};
 use parking_lot::Mutex;
 use rayon::prelude::*;
 use resbuild_engine::{Diagnostic, Error, Location, files};
+use resbuild_input::{Input, Pattern};
 use rustc_hash::FxHashSet;
 
 use super::FileKind;
 use super::read::MAX_TEXT_BYTES;
-use resbuild_input::{Input, Pattern};
 
 /// Other people's code, and what tools keep for themselves.
+#[rustfmt::skip]
 const SKIPPED_FOLDERS: &[&str] = &[
-    "node_modules",
-    "bower_components",
-    "__pycache__",
-    ".git",
-    ".hg",
-    ".jj",
-    ".sl",
-    ".svn",
-    ".angular",
-    ".astro",
-    ".bun",
-    ".cargo",
-    ".direnv",
-    ".docusaurus",
-    ".expo",
-    ".gradle",
-    ".history",
-    ".idea",
-    ".local",
-    ".next",
-    ".npm",
-    ".nuxt",
-    ".nx",
-    ".nyc_output",
-    ".open-next",
-    ".output",
-    ".pnpm-store",
-    ".react-router",
-    ".rustup",
-    ".serverless",
-    ".sst",
-    ".svelte-kit",
-    ".terraform",
-    ".turbo",
-    ".vercel",
-    ".vite",
-    ".vscode-test",
-    ".wrangler",
-    ".yarn",
+    "node_modules", "bower_components", "__pycache__", ".git", ".hg", ".jj", ".sl", ".svn",
+    ".angular", ".astro", ".bun", ".cargo", ".direnv", ".docusaurus", ".expo", ".gradle",
+    ".history", ".idea", ".local", ".next", ".npm", ".nuxt", ".nx", ".nyc_output", ".open-next",
+    ".output", ".pnpm-store", ".react-router", ".rustup", ".serverless", ".sst", ".svelte-kit",
+    ".terraform", ".turbo", ".vercel", ".vite", ".vscode-test", ".wrangler", ".yarn",
 ];
 /// Builds read the files of every format in these, and beside a `package.json`.
 const COMMAND_FOLDERS: [&str; 3] = ["bin", "scripts", ".husky"];
@@ -69,13 +36,13 @@ pub struct Discovery {
     pub folders: Vec<Utf8PathBuf>,
     /// Each symbolic link with its real path. Sorted.
     pub links: Vec<(Utf8PathBuf, Utf8PathBuf)>,
-    /// The folders that hold a `node_modules`, those above the workspace included. Sorted.
+    /// The folders that contain a `node_modules`, those above the workspace included. Sorted.
     pub installs: Vec<Utf8PathBuf>,
     pub unreadable: Vec<(Utf8PathBuf, Error)>,
 }
 
 impl Discovery {
-    /// What could not be read, and so may hide an import.
+    /// Errors for the files that could not be read, and so may hide an import.
     pub fn faults(&self) -> Vec<Diagnostic> {
         let unreadable = self.unreadable.iter().map(|(path, error)| {
             let error = Diagnostic::error(&error.diagnostic().message).at(Location::file(path));
@@ -85,7 +52,7 @@ impl Discovery {
         let manifests = self.files.iter().filter(is_manifest);
         let broken = manifests.filter_map(|file| resbuild_project::read_manifest(file).err());
         let mut faults: Vec<_> =
-            unreadable.chain(broken.map(|it| it.diagnostic().clone())).collect();
+            unreadable.chain(broken.map(|error| error.diagnostic().clone())).collect();
         for fault in &mut faults {
             fault.help = fault.help.take().map(|help| format!("{help}, {OR_IGNORE}"));
         }
@@ -110,12 +77,13 @@ pub fn discover(input: &Input) -> Discovery {
         own_files: OnceLock::new(),
         found: Mutex::default(),
     };
-    roots.par_iter().for_each(|root| walk.folder(root, Place::Ordinary));
+    roots.par_iter().for_each(|root| walk.folder(root, FolderKind::Ordinary));
     walk.linked_folders(&roots);
 
     let mut found = walk.found.into_inner();
     let above = roots.iter().flat_map(|root| root.ancestors().skip(1));
-    found.installs.extend(above.filter(|it| it.join("node_modules").is_dir()).map(Into::into));
+    let installs = above.filter(|folder| folder.join("node_modules").is_dir());
+    found.installs.extend(installs.map(Into::into));
     for paths in [&mut found.files, &mut found.installs] {
         paths.sort_unstable_by(|a, b| a.as_str().cmp(b.as_str()));
         paths.dedup();
@@ -127,13 +95,13 @@ pub fn discover(input: &Input) -> Discovery {
 struct Walk<'w> {
     input: &'w Input,
     is_ignored: &'w (dyn Fn(&Utf8Path) -> bool + Sync),
-    /// The sources and outputs of the local modules, for where a name alone does not tell.
+    /// The sources and outputs of the local modules. Built only if a file's name is ambiguous.
     own_files: OnceLock<FxHashSet<String>>,
     found: Mutex<Discovery>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum FolderKind {
     Ordinary,
     /// In or below a hidden folder.
     Hidden,
@@ -142,7 +110,7 @@ enum Place {
 }
 
 impl Walk<'_> {
-    fn folder(&self, folder: &Utf8Path, place: Place) {
+    fn folder(&self, folder: &Utf8Path, kind: FolderKind) {
         let entries = match files::list(folder) {
             Ok(entries) => entries,
             Err(error) => return self.found.lock().unreadable.push((folder.to_owned(), error)),
@@ -151,32 +119,33 @@ impl Walk<'_> {
         let is_package = holds("package.json") || holds("rescript.json") || holds("bsconfig.json");
         let is_report = folder.ends_with("coverage") && (holds("lcov.info") || holds("sorter.js"));
         let is_cache = !is_package && (holds("CACHEDIR.TAG") || holds("pyvenv.cfg") || is_report);
-        // Another checkout, such as a worktree.
-        if is_cache || place == Place::Hidden && holds(".git") {
+        // A hidden folder with a `.git` is another checkout, such as a worktree.
+        if is_cache || kind == FolderKind::Hidden && holds(".git") {
             return;
         }
         let reads_all = self.input.options.reads_every_file
             || is_package
             || COMMAND_FOLDERS.iter().any(|name| folder.ends_with(name));
         let scripts = self.scripts_among(folder, &entries, reads_all);
-        let links = entries.iter().filter(|it| it.1.is_symlink()).map(|it| folder.join(&it.0));
+        let links =
+            entries.iter().filter(|it| it.1.is_symlink()).map(|entry| folder.join(&entry.0));
         let links = links.filter_map(|link| files::real_path(&link).ok().map(|real| (link, real)));
         let links: Vec<_> = links.collect();
         {
             let mut found = self.found.lock();
-            let is_watched = place != Place::Output || !scripts.is_empty();
+            let is_watched = kind != FolderKind::Output || !scripts.is_empty();
             found.folders.extend(is_watched.then(|| folder.to_owned()));
             found.installs.extend(holds("node_modules").then(|| folder.to_owned()));
             found.files.extend(scripts);
             found.links.extend(links);
         }
-        let folders = entries.iter().filter(|it| it.1.is_dir()).map(|it| folder.join(&it.0));
-        let folders = folders.filter_map(|it| Some((self.place_of(&it, place)?, it)));
+        let folders = entries.iter().filter(|it| it.1.is_dir()).map(|entry| folder.join(&entry.0));
+        let folders = folders.filter_map(|folder| Some((self.kind_of(&folder, kind)?, folder)));
         let folders: Vec<_> = folders.collect();
-        folders.par_iter().for_each(|(place, folder)| self.folder(folder, *place));
+        folders.par_iter().for_each(|(kind, folder)| self.folder(folder, *kind));
     }
 
-    /// The folders outside the roots that links lead to. Links in those are not followed.
+    /// Walks the folders outside the roots that links lead to. Links in those are not followed.
     fn linked_folders(&self, roots: &[&Utf8PathBuf]) {
         let links = self.found.lock().links.clone();
         let is_apart = |real: &Utf8Path| {
@@ -184,7 +153,8 @@ impl Walk<'_> {
                 && !real.iter().any(|name| SKIPPED_FOLDERS.contains(&name))
         };
         for (link, real) in links.iter().filter(|(_, real)| is_apart(real) && real.is_dir()) {
-            self.place_of(link, Place::Ordinary).into_iter().for_each(|it| self.folder(real, it));
+            let Some(kind) = self.kind_of(link, FolderKind::Ordinary) else { continue };
+            self.folder(real, kind);
         }
     }
 
@@ -197,8 +167,9 @@ impl Walk<'_> {
         let names = entries.iter().filter(|it| !it.1.is_dir()).map(|it| it.0.as_str());
         let sources: FxHashSet<_> =
             names.clone().filter_map(|it| it.strip_suffix(".res")).collect();
-        let is_small =
-            |name: &str| folder.join(name).metadata().is_ok_and(|it| it.len() <= MAX_TEXT_BYTES);
+        let is_small = |name: &str| {
+            folder.join(name).metadata().is_ok_and(|file| file.len() <= MAX_TEXT_BYTES)
+        };
         let is_wanted = |name: &&str| match FileKind::of(name) {
             None => false,
             Some(FileKind::Other) if name.ends_with(".res") || name.ends_with(".ml") => {
@@ -217,17 +188,19 @@ impl Walk<'_> {
     }
 
     /// `None` if the folder is skipped.
-    fn place_of(&self, folder: &Utf8Path, around: Place) -> Option<Place> {
+    fn kind_of(&self, folder: &Utf8Path, around: FolderKind) -> Option<FolderKind> {
         let (options, name) = (&self.input.options, folder.file_name()?);
         let is_hidden = name.starts_with('.');
         let is_built = options.build_folders.iter().any(|built| folder.ends_with(built))
             && folder.ancestors().nth(2).and_then(resbuild_project::config::path_in).is_some();
         let is_cache = SKIPPED_FOLDERS.contains(&name) || is_hidden && name.contains("cache");
-        let mut outputs = options.output_formats.iter().filter(|it| it.folder != "");
+        let mut outputs = options.output_formats.iter().filter(|format| format.folder != "");
         match () {
             () if is_built || is_cache || (self.is_ignored)(folder) => None,
-            () if outputs.any(|format| folder.ends_with(&format.folder)) => Some(Place::Output),
-            () if is_hidden => Some(Place::Hidden),
+            () if outputs.any(|format| folder.ends_with(&format.folder)) => {
+                Some(FolderKind::Output)
+            }
+            () if is_hidden => Some(FolderKind::Hidden),
             () => Some(around),
         }
     }

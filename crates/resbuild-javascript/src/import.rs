@@ -1,4 +1,4 @@
-//! One use of another file, and the strings that may be one.
+//! An import of another file, and the heuristics that take a string for one.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,14 +7,15 @@ use serde::{Deserialize, Serialize};
 pub struct Import {
     /// As written, with `*` for a part that is computed.
     pub specifier: String,
-    /// The export and the members read from it. All that lies below is used.
+    /// The path of the member used: `["Sub", "f"]` for `M.Sub.f`. Empty for the whole module.
     pub members: Vec<String>,
     pub reach: Reach,
 }
 
+/// How a file refers to another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Reach {
-    /// By a module loader, which may add the extension.
+    /// By `import` or `require`, which may add the extension.
     Imported,
     /// By a string that spells the file out: a worker's URL, a bundler's alias, a package's `main`.
     Mentioned,
@@ -27,14 +28,14 @@ pub enum Reach {
 }
 
 impl Import {
-    /// What an `external` takes, given its source text and the name after its `=`.
+    /// The import of an `external`, given its source text and the string after its `=`.
     pub fn external(declaration: &str, name: &str) -> Option<Import> {
         let after = |attribute| {
             let spellings = [format!("@{attribute}"), format!("@bs.{attribute}")];
-            spellings.iter().find_map(|it| Some(declaration.rsplit_once(it)?.1))
+            spellings.iter().find_map(|spelling| Some(declaration.rsplit_once(spelling)?.1))
         };
         let strings = |rest| {
-            let payload = str::strip_prefix(rest, '(').and_then(|it| it.split_once("\")"));
+            let payload = str::strip_prefix(rest, '(').and_then(|rest| rest.split_once("\")"));
             payload.map_or(rest, |it| it.0).split('"').skip(1).step_by(2)
         };
         if let Some(path) = after("genType.import").and_then(|rest| strings(rest).next()) {
@@ -54,20 +55,21 @@ impl Import {
         Import::whole(specifier, Reach::Imported)
     }
 
-    /// A relative path that is put together at run time. Any other is more likely an address.
+    /// A relative path that is built at run time. One that is not relative is more likely a URL.
     pub fn computed_mention(pattern: &str) -> Option<Import> {
         (pattern.starts_with('.') && names_a_script(pattern))
             .then(|| Import::whole(pattern, Reach::Mentioned))
     }
 
-    /// What a symbolic link with this real path stands for.
+    /// A symbolic link to a script counts as a possible import of its real path.
     pub fn of_link(real: &camino::Utf8Path) -> Option<Import> {
         names_a_script(real.as_str()).then(|| Import::whole(real.as_str(), Reach::Possible))
     }
 
     /// A string that names a script, or is a relative path.
     pub fn mention(text: &str) -> Option<Import> {
-        Import::path_in(text).filter(|it| it.reach == Reach::Mentioned || text.starts_with('.'))
+        Import::path_in(text)
+            .filter(|import| import.reach == Reach::Mentioned || text.starts_with('.'))
     }
 
     /// What a string may name, if it has the form of a path.
@@ -96,7 +98,7 @@ pub(crate) fn names_a_script(text: &str) -> bool {
     ["js", "mjs", "cjs", "jsx"].iter().any(|known| extension.eq_ignore_ascii_case(known))
 }
 
-/// Without what is meant for a bundler: `worker-loader!` before the path, `?worker` after it.
+/// Strips a bundler's syntax: `worker-loader!` before the path, `?worker` after it.
 pub(crate) fn bare_path(specifier: &str) -> &str {
     let path = specifier.rsplit('!').next().unwrap_or(specifier);
     let path = path.split('?').next().unwrap_or(path);

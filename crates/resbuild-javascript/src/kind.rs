@@ -13,7 +13,7 @@ pub enum FileKind {
     RescriptConfig,
     /// A format that often runs or names JavaScript, and that is only searched for paths.
     Text,
-    /// The same for any other format. Projects can hold thousands, so builds read only some.
+    /// Any other format, also searched for paths. There can be thousands, so builds read only some.
     Other,
 }
 
@@ -21,96 +21,26 @@ const SCRIPTS: &[&str] =
     &["js", "mjs", "cjs", "jsx", "ts", "mts", "cts", "tsx", "es6", "es", "jsm"];
 const MARKUP: &[&str] =
     &["vue", "svelte", "astro", "html", "htm", "xhtml", "mdx", "svx", "riot", "webc"];
+#[rustfmt::skip]
 const TEXT: &[&str] = &[
-    "coffee",
-    "litcoffee",
-    "civet",
-    "imba",
-    "ls",
-    "gjs",
-    "gts",
-    "marko",
-    "ejs",
-    "erb",
-    "hbs",
-    "njk",
-    "liquid",
-    "pug",
-    "twig",
-    "heex",
-    "sh",
-    "bash",
-    "zsh",
-    "ps1",
-    "cmd",
-    "bat",
-    "mk",
-    "yml",
-    "yaml",
-    "toml",
-    "tf",
-    "jsonc",
-    "json5",
-    "importmap",
+    "coffee", "litcoffee", "civet", "imba", "ls", "gjs", "gts", "marko", "ejs", "erb", "hbs", "njk",
+    "liquid", "pug", "twig", "heex", "sh", "bash", "zsh", "ps1", "cmd", "bat", "mk", "yml", "yaml",
+    "toml", "tf", "jsonc", "json5", "importmap",
 ];
 const JSON_CONFIGS: &[&str] =
     &["deno", "manifest", "function", "project", "importmap", "import_map", "import-map"];
 /// Media, archives, and records that name files without loading them.
+#[rustfmt::skip]
 const NEVER_READ: &[&str] = &[
-    "png",
-    "jpg",
-    "jpeg",
-    "gif",
-    "webp",
-    "avif",
-    "ico",
-    "svg",
-    "pdf",
-    "mp3",
-    "mp4",
-    "webm",
-    "wav",
-    "woff",
-    "woff2",
-    "ttf",
-    "otf",
-    "eot",
-    "zip",
-    "gz",
-    "tgz",
-    "wasm",
-    "node",
-    "exe",
-    "db",
-    "sqlite",
-    "css",
-    "scss",
-    "lock",
-    "lockb",
-    "log",
-    "map",
-    "snap",
-    "patch",
-    "diff",
-    "txt",
-    "tsbuildinfo",
-    "sarif",
-    "resi",
-    "mli",
-    "tmp",
-    "swp",
+    "png", "jpg", "jpeg", "gif", "webp", "avif", "ico", "svg", "pdf", "mp3", "mp4", "webm", "wav",
+    "woff", "woff2", "ttf", "otf", "eot", "zip", "gz", "tgz", "wasm", "node", "exe", "db", "sqlite",
+    "css", "scss", "lock", "lockb", "log", "map", "snap", "patch", "diff", "txt", "tsbuildinfo",
+    "sarif", "resi", "mli", "tmp", "swp",
 ];
+#[rustfmt::skip]
 const RECORDS: &[&str] = &[
-    "package-lock.json",
-    "npm-shrinkwrap.json",
-    "pnpm-lock.yaml",
-    "resbuild.toml",
-    "CODEOWNERS",
-    ".gitattributes",
-    ".eslintcache",
-    ".git",
-    ".pnp.cjs",
-    ".pnp.loader.mjs",
+    "package-lock.json", "npm-shrinkwrap.json", "pnpm-lock.yaml", "resbuild.toml", "CODEOWNERS",
+    ".gitattributes", ".eslintcache", ".git", ".pnp.cjs", ".pnp.loader.mjs",
 ];
 
 impl FileKind {
@@ -135,7 +65,7 @@ impl FileKind {
         })
     }
 
-    /// Whether it bears on how other files' imports resolve.
+    /// Whether it affects how other files' imports resolve.
     pub fn is_config(self) -> bool {
         matches!(self, FileKind::Manifest | FileKind::PathAliases)
     }

@@ -1,4 +1,4 @@
-//! What the project's JavaScript and TypeScript take from ReScript.
+//! Finds what the project's JavaScript and TypeScript import from ReScript.
 
 mod computed;
 mod configs;
@@ -15,15 +15,15 @@ pub mod stack;
 mod tests;
 mod words;
 
-pub use computed::from_loose_parts;
+pub use computed::guess_computed_imports;
 pub use discover::{Discovery, discover};
 pub use import::{Import, Reach};
 use import::{MAX_PATH_BYTES, bare_path, names_a_script};
 pub use kind::{FileKind, is_script};
 pub use names::rescript_name;
 pub use read::{imports_of_file, read_raw};
-pub use resolve::{Probes, Remembered, Resolver, Target};
+pub use resolve::{DiskReads, ResolutionCache, Resolver, Target};
 pub use scan::{Uses, is_constant};
 
-/// A file, and what it takes from others.
+/// A file and its imports.
 pub type Script = (camino::Utf8PathBuf, Vec<Import>);

@@ -15,7 +15,7 @@ pub fn is_markdown(file_name: &str) -> bool {
     [".md", ".mdx", ".svx"].iter().any(|ending| file_name.ends_with(ending))
 }
 
-/// Fenced code is shown, and never run.
+/// Removes fenced code blocks, which are displayed and never run.
 pub fn without_examples(markdown: &str) -> String {
     let (mut kept, mut open_fence) = (String::new(), None);
     for line in markdown.split_inclusive('\n') {
@@ -35,7 +35,8 @@ pub fn without_examples(markdown: &str) -> String {
 /// The pieces of `text` around `blocks`, which are slices of it.
 pub fn around<'t>(text: &'t str, blocks: &[&'t str]) -> Vec<&'t str> {
     let offset = |block: &str| block.as_ptr().addr() - text.as_ptr().addr();
-    let mut spans: Vec<_> = blocks.iter().map(|it| (offset(it), offset(it) + it.len())).collect();
+    let mut spans: Vec<_> =
+        blocks.iter().map(|block| (offset(block), offset(block) + block.len())).collect();
     spans.sort_unstable();
     let (mut pieces, mut done) = (Vec::new(), 0);
     for (start, end) in spans.into_iter().chain([(text.len(), text.len())]) {

@@ -2,26 +2,12 @@
 
 /// The ReScript name of what the compiler calls `name` in JavaScript.
 pub fn rescript_name(name: &str) -> String {
+    #[rustfmt::skip]
     const ESCAPES: [(&str, &str); 19] = [
-        ("$amp", "&"),
-        ("$bang", "!"),
-        ("$caret", "^"),
-        ("$eq", "="),
-        ("$great", ">"),
-        ("$hash", "#"),
-        ("$less", "<"),
-        ("$question", "?"),
-        ("$tilde", "~"),
-        ("$plus", "+"),
-        ("$percent", "%"),
-        ("$pipe", "|"),
-        ("$p", "'"),
-        ("$neg", "-"),
-        ("$dot", "."),
-        ("$slash", "/"),
-        ("$at", "@"),
-        ("$colon", ":"),
-        ("$star", "*"),
+        ("$amp", "&"), ("$bang", "!"), ("$caret", "^"), ("$eq", "="), ("$great", ">"),
+        ("$hash", "#"), ("$less", "<"), ("$question", "?"), ("$tilde", "~"), ("$plus", "+"),
+        ("$percent", "%"), ("$pipe", "|"), ("$p", "'"), ("$neg", "-"), ("$dot", "."),
+        ("$slash", "/"), ("$at", "@"), ("$colon", ":"), ("$star", "*"),
     ];
     // Reserved words and JavaScript's globals get a prefix: `$$default`, `$$Array`.
     let name = name.strip_prefix("$$").unwrap_or(name).to_owned();

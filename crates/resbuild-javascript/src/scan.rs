@@ -1,4 +1,4 @@
-//! Reads what one JavaScript or TypeScript program takes from other files.
+//! Finds the imports of one JavaScript or TypeScript program, and the members used of each.
 //!
 //! Bindings are followed by name, with no regard to scope: a shadowed name can only add uses.
 
@@ -9,16 +9,16 @@ use oxc_parser::{ParseOptions, Parser};
 use oxc_span::SourceType;
 use rustc_hash::FxHashMap;
 
-use super::computed::{self, Paths};
+use super::computed::{self, PathEvaluator};
 use super::{Import, Reach, names_a_script, words};
 
-/// A larger script is a bundle, whose many strings would each be tried as a path to no avail.
+/// A larger script is taken for a bundle, and its many strings are not tried as paths.
 const MAX_HAND_WRITTEN_BYTES: usize = 256 << 10;
 
-/// What a piece of JavaScript takes from other files, and from the scope around it.
+/// What a piece of JavaScript imports, and what it uses of the scope around it.
 pub struct Uses {
     pub imports: Vec<Import>,
-    /// Each identifier, followed by the members read from it.
+    /// Each identifier with the members read from it: `["a", "b"]` for `a.b`.
     pub chains: Vec<Vec<String>>,
 }
 
@@ -34,11 +34,12 @@ pub enum Visibility {
 pub fn scan(text: &str, language: SourceType, visibility: Visibility) -> Option<Uses> {
     parse(text, language, |program| {
         let is_hand_written = text.len() <= MAX_HAND_WRITTEN_BYTES;
-        let paths = if is_hand_written { Paths::of(program) } else { Paths::default() };
+        let paths =
+            if is_hand_written { PathEvaluator::of(program) } else { PathEvaluator::default() };
         let mut scan = Scan { paths, is_hand_written, ..Scan::default() };
         scan.visit_program(program);
-        scan.found.extend(computed::from_loose_parts(&scan.loads, &scan.strings, text));
-        // Both can use an import in a way that the tree does not show.
+        scan.found.extend(computed::guess_computed_imports(&scan.loads, &scan.strings, text));
+        // `eval` and a `@jsx` pragma can use an import without an identifier in the tree.
         let hides_uses = scan.uses.contains_key("eval") || text.contains("@jsx");
         scan.finish(if hides_uses { Visibility::Fragment } else { visibility })
     })
@@ -46,14 +47,14 @@ pub fn scan(text: &str, language: SourceType, visibility: Visibility) -> Option<
 
 /// Whether the text is one function or literal, so that evaluating it does nothing.
 pub fn is_constant(expression: &str) -> bool {
-    let judge = |program: &Program| match &program.body[..] {
+    let check = |program: &Program| match &program.body[..] {
         [Statement::ExpressionStatement(only)] => {
             let value = only.expression.without_parentheses();
             value.is_function() || value.is_literal() || value.is_undefined()
         }
         _ => false,
     };
-    parse(&format!("({expression}\n)"), SourceType::unambiguous(), judge) == Some(true)
+    parse(&format!("({expression}\n)"), SourceType::unambiguous(), check) == Some(true)
 }
 
 fn parse<T>(text: &str, language: SourceType, read: impl FnOnce(&Program) -> T) -> Option<T> {
@@ -68,14 +69,14 @@ fn parse<T>(text: &str, language: SourceType, read: impl FnOnce(&Program) -> T) 
 
 /// A module, or a member of one, that an expression stands for.
 #[derive(Clone)]
-struct Taken {
+struct Imported {
     specifier: String,
     members: Vec<String>,
 }
 
-impl Taken {
+impl Imported {
     fn module(specifier: impl Into<String>) -> Self {
-        Taken { specifier: specifier.into(), members: Vec::new() }
+        Imported { specifier: specifier.into(), members: Vec::new() }
     }
 
     fn member(mut self, name: &str) -> Self {
@@ -87,36 +88,38 @@ impl Taken {
 #[derive(Default)]
 struct Scan {
     found: Vec<Import>,
-    bound: Vec<(String, Taken)>,
-    /// For each identifier, the chains of members read from it. An empty chain is a use of it all.
+    bound: Vec<(String, Imported)>,
+    /// For each identifier, the chains of members read from it. An empty chain uses all of it.
     uses: FxHashMap<String, Vec<Vec<String>>>,
-    paths: Paths,
+    paths: PathEvaluator,
     is_hand_written: bool,
     /// Every string of a hand-written script.
     strings: Vec<String>,
-    /// The pattern of each argument of a loader.
+    /// The argument of each `import()` and `require()`, with `*` for computed parts.
     loads: Vec<String>,
     /// The variables that hold the result of `createRequire`.
     requires: Vec<String>,
 }
 
 impl Scan {
-    fn take(&mut self, Taken { specifier, members }: Taken) {
+    fn add_import(&mut self, Imported { specifier, members }: Imported) {
         self.found.push(Import { specifier, members, reach: Reach::Imported });
     }
 
-    fn bind(&mut self, pattern: &BindingPattern, taken: Taken) {
+    fn bind(&mut self, pattern: &BindingPattern, imported: Imported) {
         match pattern {
-            BindingPattern::BindingIdentifier(it) => self.bound.push((it.name.to_string(), taken)),
+            BindingPattern::BindingIdentifier(it) => {
+                self.bound.push((it.name.to_string(), imported))
+            }
             BindingPattern::ObjectPattern(object) if object.rest.is_none() => {
                 for property in &object.properties {
                     match property.key.static_name() {
-                        Some(name) => self.bind(&property.value, taken.clone().member(&name)),
-                        None => self.take(taken.clone()),
+                        Some(name) => self.bind(&property.value, imported.clone().member(&name)),
+                        None => self.add_import(imported.clone()),
                     }
                 }
             }
-            _ => self.take(taken),
+            _ => self.add_import(imported),
         }
     }
 
@@ -128,16 +131,18 @@ impl Scan {
     }
 
     fn finish(mut self, visibility: Visibility) -> Uses {
-        for (name, taken) in std::mem::take(&mut self.bound) {
+        for (name, imported) in std::mem::take(&mut self.bound) {
             let chains = self.uses.get(&name).cloned().unwrap_or_default();
             // A named import must exist even if nothing uses it.
-            if visibility == Visibility::Fragment || chains.is_empty() && !taken.members.is_empty()
+            if visibility == Visibility::Fragment
+                || chains.is_empty() && !imported.members.is_empty()
             {
-                self.take(taken);
+                self.add_import(imported);
                 continue;
             }
             for chain in chains {
-                self.take(chain.iter().fold(taken.clone(), |taken, name| taken.member(name)));
+                let members = [&imported.members[..], &chain].concat();
+                self.add_import(Imported { members, ..imported.clone() });
             }
         }
         let chains = self.uses.into_iter().flat_map(|(name, chains)| {
@@ -167,7 +172,7 @@ impl Scan {
     }
 
     /// `import.meta.glob("./pages/*")` and `require.context("./pages")`.
-    fn take_globs(&mut self, call: &CallExpression) -> Option<()> {
+    fn import_globs(&mut self, call: &CallExpression) -> Option<()> {
         let callee = call.callee.as_member_expression()?;
         let argument = call.arguments.first()?.as_expression()?;
         let patterns: Vec<_> = match argument {
@@ -185,34 +190,35 @@ impl Scan {
         for pattern in patterns {
             let pattern = self.load(pattern).specifier;
             if !pattern.starts_with('!') {
-                self.take(Taken::module(pattern + tail));
+                self.add_import(Imported::module(pattern + tail));
             }
         }
         Some(())
     }
 
     /// The module that the argument of `import` or `require` names.
-    fn load(&mut self, source: &Expression) -> Taken {
+    fn load(&mut self, source: &Expression) -> Imported {
         if !matches!(source, Expression::StringLiteral(_)) {
             self.visit_expression(source);
         }
-        Taken::module(self.loads.push_mut(self.paths.pattern(source)).as_str())
+        Imported::module(self.loads.push_mut(self.paths.pattern(source)).as_str())
     }
 
     fn is_require(&self, callee: &Expression) -> bool {
         match callee.get_inner_expression() {
             Expression::Identifier(name) => {
-                name.name == "require" || self.requires.iter().any(|it| *it == name.name.as_str())
+                name.name == "require"
+                    || self.requires.iter().any(|known| *known == name.name.as_str())
             }
             other => {
                 makes_require(other)
-                    || member_chain(other).1.last().is_some_and(|it| it == "require")
+                    || member_chain(other).1.last().is_some_and(|last| last == "require")
             }
         }
     }
 
     /// What `require("x").a` or `(await import("x")).a` stands for.
-    fn loaded(&mut self, expression: &Expression) -> Option<Taken> {
+    fn loaded(&mut self, expression: &Expression) -> Option<Imported> {
         let (base, members) = member_chain(expression);
         let source = match base {
             Expression::CallExpression(call) if self.is_require(&call.callee) => {
@@ -224,7 +230,7 @@ impl Scan {
             },
             _ => return None,
         };
-        Some(Taken { members, ..self.load(source) })
+        Some(Imported { members, ..self.load(source) })
     }
 
     fn note_string(&mut self, text: &str) {
@@ -240,7 +246,8 @@ impl Scan {
         }
         if text.contains(char::is_whitespace) {
             // A command line, or the code of a worker or of a virtual module.
-            self.found.extend(words::paths_in_text(text).filter(|it| it.reach != Reach::Possible));
+            let paths = words::paths_in_text(text);
+            self.found.extend(paths.filter(|path| path.reach != Reach::Possible));
         } else {
             self.strings.push(text.to_owned());
         }
@@ -270,30 +277,31 @@ impl<'a> Visit<'a> for Scan {
     fn visit_import_declaration(&mut self, import: &ImportDeclaration<'a>) {
         self.found.push(Import::whole(&import.source.value, Reach::Loaded));
         for specifier in import.specifiers.iter().flatten() {
-            let module = Taken::module(import.source.value.as_str());
-            let taken = match specifier {
+            let module = Imported::module(import.source.value.as_str());
+            let imported = match specifier {
                 ImportDeclarationSpecifier::ImportSpecifier(it) => {
                     module.member(&it.imported.name())
                 }
                 ImportDeclarationSpecifier::ImportDefaultSpecifier(_) => module.member("default"),
                 ImportDeclarationSpecifier::ImportNamespaceSpecifier(_) => module,
             };
-            self.bound.push((specifier.local().name.to_string(), taken));
+            self.bound.push((specifier.local().name.to_string(), imported));
         }
     }
 
     fn visit_export_from_declaration(&mut self, export: &ExportFromDeclaration<'a>) {
         for specifier in &export.specifiers {
-            self.take(Taken::module(export.source.value.as_str()).member(&specifier.local.name()));
+            let module = Imported::module(export.source.value.as_str());
+            self.add_import(module.member(&specifier.local.name()));
         }
     }
 
     fn visit_export_all_declaration(&mut self, export: &ExportAllDeclaration<'a>) {
-        self.take(Taken::module(export.source.value.as_str()));
+        self.add_import(Imported::module(export.source.value.as_str()));
     }
 
     fn visit_export_declaration(&mut self, export: &ExportDeclaration<'a>) {
-        // `export const m = require("x")` hands all of it on.
+        // `export const m = require("x")` re-exports the whole module.
         if let Declaration::VariableDeclaration(variables) = &export.declaration {
             for name in variables.declarations.iter().flat_map(|it| it.id.get_binding_identifiers())
             {
@@ -304,14 +312,14 @@ impl<'a> Visit<'a> for Scan {
     }
 
     fn visit_ts_external_module_reference(&mut self, required: &TSExternalModuleReference<'a>) {
-        self.take(Taken::module(required.expression.value.as_str()));
+        self.add_import(Imported::module(required.expression.value.as_str()));
     }
 
     fn visit_variable_declarator(&mut self, declarator: &VariableDeclarator<'a>) {
         match declarator.init.as_ref().and_then(|value| self.loaded(value)) {
-            Some(taken) => {
-                self.found.push(Import::whole(&taken.specifier, Reach::Loaded));
-                self.bind(&declarator.id, taken);
+            Some(imported) => {
+                self.found.push(Import::whole(&imported.specifier, Reach::Loaded));
+                self.bind(&declarator.id, imported);
                 self.visit_binding_pattern(&declarator.id);
             }
             None => walk::walk_variable_declarator(self, declarator),
@@ -323,19 +331,19 @@ impl<'a> Visit<'a> for Scan {
     }
 
     fn visit_expression_statement(&mut self, statement: &ExpressionStatement<'a>) {
-        // A module loaded only for its effects gives nothing away.
+        // A bare `require("x")` runs the module, but uses none of its exports.
         match self.loaded(&statement.expression) {
-            Some(Taken { specifier, members }) if members.is_empty() => {
+            Some(Imported { specifier, members }) if members.is_empty() => {
                 self.found.push(Import::whole(&specifier, Reach::Loaded))
             }
-            Some(member) => self.take(member),
+            Some(member) => self.add_import(member),
             None => walk::walk_expression_statement(self, statement),
         }
     }
 
     fn visit_expression(&mut self, expression: &Expression<'a>) {
-        if let Some(taken) = self.loaded(expression) {
-            return self.take(taken);
+        if let Some(imported) = self.loaded(expression) {
+            return self.add_import(imported);
         }
         if self.is_hand_written {
             self.found.extend(self.paths.mention(expression));
@@ -347,14 +355,14 @@ impl<'a> Visit<'a> for Scan {
     }
 
     fn visit_call_expression(&mut self, call: &CallExpression<'a>) {
-        if self.bind_then_callback(call).or_else(|| self.take_globs(call)).is_none() {
+        if self.bind_then_callback(call).or_else(|| self.import_globs(call)).is_none() {
             walk::walk_call_expression(self, call);
         }
     }
 
     fn visit_import_expression(&mut self, import: &ImportExpression<'a>) {
         let module = self.load(&import.source);
-        self.take(module);
+        self.add_import(module);
     }
 
     fn visit_jsx_member_expression(&mut self, element: &JSXMemberExpression<'a>) {

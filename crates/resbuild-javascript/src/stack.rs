@@ -2,14 +2,14 @@
 
 /// Each level of nesting takes at least one byte of text, and at most this much stack.
 const STACK_PER_LEVEL: usize = 2048;
-/// Up to this size a script gets room for the worst case. Untouched stack costs only addresses.
+/// Up to this size a script gets stack for the worst case. Untouched stack uses no memory.
 const SMALL_BYTES: usize = 128 << 10;
-/// A larger one gets room for twice as many levels, since its depth is an estimate.
+/// A larger script may nest this deep. It gets twice the stack, as its depth is an estimate.
 const MAX_DEPTH: usize = 20_000;
 /// A syntax tree is many times the size of its text.
 const MAX_BYTES: usize = 8 << 20;
 
-/// In bytes. `None` if the script is too large or too deep to parse.
+/// The stack size in bytes. `None` if the script is too large or too deep to parse.
 pub fn needed_for(text: &str) -> Option<usize> {
     let levels = match text.len() {
         length @ ..=SMALL_BYTES => length.max(512),
@@ -19,8 +19,8 @@ pub fn needed_for(text: &str) -> Option<usize> {
     Some(levels * STACK_PER_LEVEL)
 }
 
-/// Takes each word and sign of an unfinished statement or list item for a level, in all the
-/// brackets that are open.
+/// Overestimates the depth of the syntax tree: each token of an unfinished statement or list item
+/// counts as one level, summed over all open brackets.
 fn is_too_deep(text: &str) -> bool {
     let is_word = |byte: u8| byte.is_ascii_alphanumeric() || b"_$".contains(&byte) || byte > 127;
     let bytes = text.as_bytes();

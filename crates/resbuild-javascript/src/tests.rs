@@ -7,8 +7,10 @@ use super::imports_of_file;
 fn check(file_name: &str, text: &str, expected: &[&str]) {
     let mut found = imports_of_file(file_name.into(), text);
     found.retain(|import| import.reach != super::Reach::Loaded);
-    let mut found: Vec<_> =
-        found.iter().map(|it| format!("{}:{}", it.specifier, it.members.join("."))).collect();
+    let mut found: Vec<_> = found
+        .iter()
+        .map(|import| format!("{}:{}", import.specifier, import.members.join(".")))
+        .collect();
     found.dedup();
     assert_eq!(found, expected, "in {text}");
 }
@@ -84,7 +86,7 @@ fn a_file_named_in_a_string_is_taken_whole_but_a_pattern_is_not() {
 fn a_computed_path_is_followed_as_far_as_it_is_known() {
     let specifiers = |text: &str| -> Vec<_> {
         let imports = imports_of_file("a.js".into(), text).into_iter();
-        imports.filter(|it| it.members == ["a"]).map(|it| it.specifier).collect()
+        imports.filter(|import| import.members == ["a"]).map(|it| it.specifier).collect()
     };
     for (path, expected) in [
         (r#"path.join(__dirname, "src", "A.js")"#, "./src/A.js"),

@@ -3,22 +3,10 @@
 use super::{Import, Reach, names_a_script};
 
 /// The commands whose patterns name files to delete, check or watch, and never to load.
+#[rustfmt::skip]
 const NEVER_LOAD: &[&str] = &[
-    "rm",
-    "rimraf",
-    "del",
-    "del-cli",
-    "find",
-    "git",
-    "prettier",
-    "eslint",
-    "oxlint",
-    "biome",
-    "nodemon",
-    "chokidar",
-    "onchange",
-    "tailwindcss",
-    "purgecss",
+    "rm", "rimraf", "del", "del-cli", "find", "git", "prettier", "eslint", "oxlint", "biome",
+    "nodemon", "chokidar", "onchange", "tailwindcss", "purgecss",
 ];
 
 /// Each word and each quoted stretch that has the form of a path.
@@ -26,7 +14,8 @@ pub fn paths_in_text(text: &str) -> impl Iterator<Item = Import> {
     let lines = text.lines().filter(|line| line.contains(['/', '\\', '.']));
     lines.flat_map(|line| {
         let with_spaces = line.split(['"', '\'', '`']).skip(1).filter(|it| it.contains(' '));
-        let spelt_out = with_spaces.filter(|it| names_a_script(it)).filter_map(Import::path_in);
+        let spelt_out =
+            with_spaces.filter(|quoted| names_a_script(quoted)).filter_map(Import::path_in);
         paths_in_command(line).chain(spelt_out)
     })
 }
@@ -42,11 +31,11 @@ pub fn paths_in_script(command: &str) -> Vec<Import> {
     paths
 }
 
-/// `node file` takes nothing from the file. Any other command may take its exports.
+/// `node file` uses none of the file's exports. Any other command may use them.
 fn paths_in_command(line: &str) -> impl Iterator<Item = Import> {
     let previous = [""].into_iter().chain(words(line));
     previous.zip(words(line)).filter_map(|(previous, word)| {
-        // Tools that are given sources count or format them.
+        // A tool that is given a `.res` file only counts or formats it.
         let is_source = word.ends_with(".res");
         // As in `</p>` and `<p/>`.
         let is_tag = !word.trim_matches('/').contains(['/', '\\', '.']);
@@ -56,14 +45,16 @@ fn paths_in_command(line: &str) -> impl Iterator<Item = Import> {
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
-    let words = text.split(|it: char| it.is_whitespace() || "\"'`=,;&|<>()[]{}".contains(it));
+    let words =
+        text.split(|letter: char| letter.is_whitespace() || "\"'`=,;&|<>()[]{}".contains(letter));
     // A quote inside a quoted command is escaped.
     words.map(|word| word.trim_end_matches(['\\', ':'])).filter(|word| !word.is_empty())
 }
 
-/// What to assume of a script that is half typed, garbled, huge, or in a dialect of its own.
-pub fn all_of_each_file_named(text: &str) -> Vec<Import> {
-    let quoted = text.split(['"', '\'', '`']).filter(|it| it.contains('/') && !it.contains('\n'));
+/// The fallback for a script that does not parse: each quoted path imports the whole file.
+pub fn imports_of_unparsable(text: &str) -> Vec<Import> {
+    let may_be_path = |part: &&str| part.contains('/') && !part.contains('\n');
+    let quoted = text.split(['"', '\'', '`']).filter(may_be_path);
     let import = |path: &str| match path.split_once("${") {
         _ if path.contains(' ') => Import::path_in(path),
         Some((fixed, _)) => Some(Import::whole(&format!("{fixed}*"), Reach::Mentioned)),

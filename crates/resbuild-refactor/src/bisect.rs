@@ -1,4 +1,4 @@
-//! Finds the repairs that break a round, by holding suspects back and trying them in halves.
+//! Finds the repairs that break a round, by leaving suspects out and retrying them in halves.
 
 use resbuild_engine::Digest;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,7 +13,7 @@ pub type Id = Digest;
 
 #[derive(Default)]
 pub struct Bisector {
-    /// Each group is tried by itself once nothing else is left, the last first.
+    /// A stack of held-back groups. Each is retried by itself once no other repair is left.
     groups: Vec<Vec<Id>>,
     held: FxHashSet<Id>,
     /// The group that is being tried.
@@ -22,18 +22,18 @@ pub struct Bisector {
 }
 
 impl Bisector {
-    pub fn holds(&self, id: &Id) -> bool {
+    pub fn holds_back(&self, id: &Id) -> bool {
         self.held.contains(id)
     }
 
-    /// Returns whether any were held.
+    /// Releases the next group for a retry. Returns whether there was one.
     pub fn release_some(&mut self) -> bool {
         self.released = self.groups.pop().unwrap_or_default();
         self.released.iter().for_each(|id| _ = self.held.remove(id));
         !self.released.is_empty()
     }
 
-    /// Holds a repair for good.
+    /// Holds a repair back permanently.
     pub fn exclude(&mut self, id: Id) {
         self.held.insert(id);
     }
@@ -42,15 +42,15 @@ impl Bisector {
         self.released.clear();
     }
 
-    /// Takes the suspects for each fault of a failed `round`. Returns those that are now known to
-    /// be at fault, each with the index of its fault.
+    /// `faults` has the suspects for each fault of a failed `round`. Returns the repairs that are
+    /// now proven guilty, each with the index of its fault.
     pub fn note_failure<'r>(
         &mut self,
         round: &[&'r Repair],
         faults: &[Vec<&'r Repair>],
     ) -> Vec<(usize, &'r Repair)> {
         let ids = |repairs: &[&'r Repair]| -> FxHashMap<Id, &'r Repair> {
-            repairs.iter().map(|it| (it.id, *it)).collect()
+            repairs.iter().map(|repair| (repair.id, *repair)).collect()
         };
         let (in_round, mut culprits) = (ids(round), Vec::new());
         self.released.retain(|id| in_round.contains_key(id));
@@ -58,7 +58,7 @@ impl Bisector {
             let mut group: Vec<_> = ids(suspects).into_keys().collect();
             group.retain(|id| !self.held.contains(id));
             group.sort();
-            // Repairs that only became possible through the group being tried are not blamed first.
+            // Suspect the retried group first, and not the repairs that it made possible.
             if self.released.iter().any(|id| group.contains(id)) {
                 group.retain(|id| self.released.contains(id));
             }

@@ -1,29 +1,24 @@
-//! Gathers the repairs that the user wants of a built project, less those that are off limits.
+//! Collects the repairs that the user asked for, without those in files that must not be edited.
 
 use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_analysis::Fix;
 use resbuild_analysis::rules::dead_code::{
     DEAD_CASE, DEAD_EXCEPTION, DEAD_FIELD, DEAD_VALUE, UNUSED_DEPENDENCY,
 };
-use resbuild_analysis::{Finding, Safety};
+use resbuild_analysis::{Finding, Fix, Safety};
 use resbuild_engine::{Result, files};
 use resbuild_project::Project;
 use resbuild_syntax::{SourceChange, TextEdit};
 use rustc_hash::FxHashMap;
 
 use crate::claim::Claim;
-use crate::repair::FollowUp;
-use crate::repair::Loading;
-use crate::repair::Removals;
-use crate::repair::Repair;
-use crate::repair::RepairTarget;
+use crate::repair::{FollowUp, Loading, Removals, Repair, RepairTarget};
 use crate::texts::Texts;
 use crate::verify::Layout;
 use crate::{cuts, dependency};
 
-/// What to put on dead code in place of removing it.
+/// How to annotate dead code, for a user who does not want it removed.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mark {
     Live,
@@ -31,7 +26,7 @@ pub enum Mark {
     Underscore,
 }
 
-/// Empty lists allow everything.
+/// Which repairs the user asked for. An empty list allows everything.
 pub struct Policy {
     pub rules: Vec<String>,
     pub packages: Vec<String>,
@@ -48,7 +43,7 @@ pub struct Candidates {
 }
 
 impl Candidates {
-    /// `is_suppressed` is asked of a package and a file in it.
+    /// `is_suppressed` takes a package's name and a file in it.
     pub fn new(
         project: &Project,
         findings: &[Finding],
@@ -57,7 +52,7 @@ impl Candidates {
         is_suppressed: impl Fn(&str, &Utf8Path) -> bool,
     ) -> Result<Candidates> {
         let Removals { repairs, follow_ups, mut left, loading, texts } = removals;
-        let mut repairs = without_unsupported(repairs, &mut left);
+        let mut repairs = without_referenced(repairs, &mut left);
         if policy.mark.is_some() {
             (repairs, left) = Default::default();
         }
@@ -86,22 +81,20 @@ impl Candidates {
         };
         left.retain(|(target, _)| is_wanted(target));
         let plugins = project.plugins()?;
-        let mut objections = FxHashMap::default();
+        let is_in_suppressed = |file: &Utf8Path| {
+            project.module_of(file).is_some_and(|(package, ..)| is_suppressed(&package.name, file))
+        };
+        let mut refusals = FxHashMap::default();
         let mut allowed = Vec::new();
-        for repair in repairs.into_iter().filter(|it| is_wanted(&it.target)) {
-            let objection = repair.change.files().find_map(|file| {
-                *objections.entry(file.to_string()).or_insert_with(|| match () {
+        for repair in repairs.into_iter().filter(|repair| is_wanted(&repair.target)) {
+            let refusal = repair.change.files().find_map(|file| {
+                *refusals.entry(file.to_string()).or_insert_with(|| match () {
                     () if plugins.iter().any(|it| it.outputs.matches(file)) => Some(GENERATED),
-                    () if project
-                        .module_of(file)
-                        .is_some_and(|it| is_suppressed(&it.0.name, file)) =>
-                    {
-                        Some("it needs an edit in a suppressed folder")
-                    }
+                    () if is_in_suppressed(file) => Some("it needs an edit in a suppressed folder"),
                     () => why_uneditable(project, file),
                 })
             });
-            match objection {
+            match refusal {
                 Some(reason) => left.push((repair.target, reason)),
                 None => allowed.push(repair),
             }
@@ -111,36 +104,36 @@ impl Candidates {
     }
 }
 
-/// Why a finding stays if its repair is never chosen.
-pub(crate) fn why_still_named(repair: &Repair) -> Option<&'static str> {
+/// The reason to give for a finding whose repair is never chosen.
+pub(crate) fn why_still_referenced(repair: &Repair) -> Option<&'static str> {
     Some(match repair.findings.first()?.is(&DEAD_EXCEPTION) {
         true => "a handler still catches it, or code that stays raises it",
         false => "code that stays still names it",
     })
 }
 
-/// Most types and variables are offered just in case, and are named by code that no repair cuts.
-fn without_unsupported(
+/// Drops the repairs whose target is named by code that no repair removes. There are many, since
+/// the planner proposes removing most types and variables just in case.
+fn without_referenced(
     mut repairs: Vec<Repair>,
     left: &mut Vec<(RepairTarget, &'static str)>,
 ) -> Vec<Repair> {
-    let mut supported = cuts::supported(&Vec::from_iter(&repairs)).into_iter();
-    for repair in repairs.extract_if(.., |_| supported.next() == Some(false)) {
-        left.extend(why_still_named(&repair).map(|reason| (repair.target, reason)));
+    let mut applicable = cuts::applicable(&Vec::from_iter(&repairs)).into_iter();
+    for repair in repairs.extract_if(.., |_| applicable.next() == Some(false)) {
+        left.extend(why_still_referenced(&repair).map(|reason| (repair.target, reason)));
     }
     repairs
 }
 
 const NOT_UTF_8: &str = "its file is not UTF-8";
 const GENERATED: &str = "it needs an edit in generated code";
+const GENERATED_MARKERS: [&str; 5] =
+    ["@generated", "do not edit", "generated by", "auto-generated", "autogenerated"];
 
 fn why_uneditable(project: &Project, file: &Utf8Path) -> Option<&'static str> {
     let real = files::real_path(file).unwrap_or(file.to_owned());
-    let Some(inside) = real
-        .strip_prefix(&project.workspace)
-        .ok()
-        .filter(|it| !it.iter().any(|it| it == "node_modules"))
-    else {
+    let inside = real.strip_prefix(&project.workspace).ok();
+    let Some(inside) = inside.filter(|path| !path.iter().any(|name| name == "node_modules")) else {
         return Some("it needs an edit outside the workspace");
     };
     let Some(text) = files::read(file).ok().and_then(|bytes| String::from_utf8(bytes).ok()) else {
@@ -148,10 +141,7 @@ fn why_uneditable(project: &Project, file: &Utf8Path) -> Option<&'static str> {
     };
     let says_so = |line: &str| {
         let line = line.trim_start().to_lowercase();
-        line.starts_with(['/', '*'])
-            && ["@generated", "do not edit", "generated by", "auto-generated", "autogenerated"]
-                .iter()
-                .any(|it| line.contains(it))
+        line.starts_with(['/', '*']) && GENERATED_MARKERS.iter().any(|marker| line.contains(marker))
     };
     let is_generated =
         inside.iter().any(|folder| folder == "__generated__") || text.lines().take(5).any(says_so);
@@ -187,7 +177,7 @@ pub fn marked(findings: &[Finding], mark: Mark, texts: &Texts) -> Result<Option<
     Repair::new(RepairTarget::of(&findings[0]), change, claim, texts).map(Some)
 }
 
-/// The repair that a finding needs no typed tree for.
+/// The repair that follows from a finding alone, without the removal planner.
 fn own_repair(finding: &Finding, texts: &Texts) -> Result<Option<Repair>> {
     let Finding { file, name, .. } = finding;
     let (title, edits, claim) = match &finding.fix {

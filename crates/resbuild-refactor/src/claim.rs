@@ -1,4 +1,4 @@
-//! What a repair says that it does to the JavaScript, in the names that the JavaScript has.
+//! How a repair is expected to change the JavaScript. `verify` rejects any other change.
 
 use std::collections::BTreeSet;
 
@@ -9,11 +9,11 @@ use resbuild_syntax::unquoted;
 pub enum Claim {
     /// The JavaScript stays as it is.
     Nothing,
-    /// A value, an exception or a module of this name goes.
+    /// A value, an exception or a module of this name is removed.
     Binding(String),
     /// Objects lose these keys.
     Fields(Vec<String>),
-    /// All values of some type are of the cases that are `kept`.
+    /// A variant type loses the `removed` cases, and no value has one of them.
     Cases { removed: Vec<CaseForm>, kept: Vec<CaseForm> },
     /// The code is written in another way, and means the same.
     Rewrite,
@@ -28,7 +28,7 @@ pub enum CaseForm {
         key: String,
         tag: Literal,
     },
-    /// Its payload, which has this `typeof` if that is known. An array has "array".
+    /// An `@unboxed` case is just its payload. This is its `typeof` or "array", if known.
     Untagged(Option<&'static str>),
 }
 
@@ -49,7 +49,7 @@ pub struct Representation {
 }
 
 impl Claim {
-    /// That the declaration at this dotted path goes.
+    /// The claim that the declaration at this dotted path is removed.
     pub(crate) fn binding(path: &str) -> Claim {
         let name = match path.split_once("\\\"") {
             Some((_, quoted)) => quoted,
@@ -87,7 +87,7 @@ impl Representation {
         }
     }
 
-    /// That the members with these names go.
+    /// The claim that the members with these names are removed.
     pub(crate) fn without(&self, names: &BTreeSet<&str>) -> Claim {
         let goes = |name: &String| names.contains(name.as_str());
         let cases = |are_going: bool| {
@@ -103,7 +103,9 @@ impl Representation {
 }
 
 fn payload<'a>(attributes: Attributes<'a>, name: &str) -> Option<Payload<'a>> {
-    let is_it = |it: &&Attribute| it.name.strip_prefix("bs.").unwrap_or(it.name) == name;
+    let is_it = |attribute: &&Attribute| {
+        attribute.name.strip_prefix("bs.").unwrap_or(attribute.name) == name
+    };
     attributes.iter().find(is_it).map(|attribute| attribute.payload)
 }
 

@@ -1,4 +1,4 @@
-//! The stretches of text that a set of edits removes or rewrites.
+//! An index of the ranges that a set of edits removes (*cuts*) or rewrites.
 
 use std::collections::BTreeMap;
 use std::ops::Bound;
@@ -15,14 +15,14 @@ pub struct Cuts<'r>(FxHashMap<&'r str, BTreeMap<Position, EditRef<'r>>>);
 
 #[derive(Debug, PartialEq)]
 pub enum Fit {
-    /// Cuts already hold every edit.
+    /// Every edit lies inside text that is already cut.
     Redundant,
     Fits,
     Collides,
 }
 
 impl<'r> Cuts<'r> {
-    /// Only what they cut, whether or not they could all apply together.
+    /// The cuts of `repairs`, whether or not they could all apply together.
     pub fn of(repairs: impl IntoIterator<Item = &'r Repair>) -> Self {
         let mut cuts = Cuts::default();
         cuts.add(repairs.into_iter().flat_map(Repair::edits).filter(|edit| edit.is_cut));
@@ -55,13 +55,13 @@ impl<'r> Cuts<'r> {
         }
     }
 
-    pub fn hold(&self, file: &Utf8Path, position: Position) -> bool {
+    pub fn covers(&self, file: &Utf8Path, position: Position) -> bool {
         let last = self.0.get(file.as_str()).and_then(|all| all.range(..=position).next_back());
         last.is_some_and(|(_, edit)| edit.cuts(position))
     }
 
-    pub fn hold_all(&self, points: &[SourcePoint]) -> bool {
-        points.iter().all(|point| self.hold(&point.file, point.position))
+    pub fn covers_all(&self, points: &[SourcePoint]) -> bool {
+        points.iter().all(|point| self.covers(&point.file, point.position))
     }
 
     /// Two insertions at one place count as overlapping, as their order would be a guess.
@@ -76,24 +76,25 @@ impl<'r> Cuts<'r> {
     }
 }
 
-/// Whether `outer` is a cut that takes all of `inner` along.
+/// Whether `outer` is a cut that includes all of `inner`.
 fn contains(outer: EditRef, inner: EditRef) -> bool {
     let [whole, part] = [outer, inner].map(|it| it.edit.range);
     outer.is_cut && whole.start <= part.start && part.end <= whole.end
 }
 
-/// For each repair, whether the others can cut all that names it. Starting from all of them lets
-/// declarations that only name each other go together.
-pub fn supported(repairs: &[&Repair]) -> Vec<bool> {
-    let mut stands = vec![true; repairs.len()];
+/// For each repair, whether the repairs together remove every reference to its target. This is the
+/// greatest fixed point, so `let rec a = () => b() and b = () => a()` goes as a whole.
+pub fn applicable(repairs: &[&Repair]) -> Vec<bool> {
+    let mut is_applicable = vec![true; repairs.len()];
     loop {
-        let cuts = Cuts::of(repairs.iter().zip(&stands).filter(|it| *it.1).map(|it| *it.0));
-        let still =
-            |(repair, &stood): (&&Repair, &bool)| stood && cuts.hold_all(&repair.references);
-        let next: Vec<_> = repairs.iter().zip(&stands).map(still).collect();
-        if next == stands {
-            return stands;
+        let cuts = Cuts::of(repairs.iter().zip(&is_applicable).filter(|it| *it.1).map(|it| *it.0));
+        let still = |(repair, &was_applicable): (&&Repair, &bool)| {
+            was_applicable && cuts.covers_all(&repair.references)
+        };
+        let next: Vec<_> = repairs.iter().zip(&is_applicable).map(still).collect();
+        if next == is_applicable {
+            return is_applicable;
         }
-        stands = next;
+        is_applicable = next;
     }
 }

@@ -38,7 +38,7 @@ pub fn removal(text: &str, entry: Position) -> Option<(Range<usize>, String)> {
     Some((mark + bytes.start..mark + bytes.end, kept.to_owned()))
 }
 
-/// Comments aside.
+/// The tokens of `json`, without comments.
 fn tokens(json: &str) -> Option<Vec<(Token<'_>, Range<usize>)>> {
     let (mut scanner, mut tokens) = (Scanner::new(json, &ScannerOptions::default()), Vec::new());
     while let Some(token) = scanner.scan().ok()? {

@@ -11,7 +11,7 @@ pub struct DryRunCopy {
     _folder: tempfile::TempDir,
     /// The folders that are copied: the workspace, and those outside it with scripts.
     originals: Vec<Utf8PathBuf>,
-    /// The innermost folder that holds them all, and the one that stands for it.
+    /// The common ancestor of `originals`, and the folder that it maps to in the copy.
     common: (Utf8PathBuf, Utf8PathBuf),
     packages: Vec<Utf8PathBuf>,
 }
@@ -70,15 +70,15 @@ impl DryRunCopy {
 
     fn is_built(&self, path: &Utf8Path) -> bool {
         BUILD_FOLDERS.iter().any(|built| path.ends_with(built))
-            && self.packages.iter().any(|it| Some(it.as_path()) == path.ancestors().nth(2))
+            && self.packages.iter().any(|root| Some(root.as_path()) == path.ancestors().nth(2))
     }
 
-    /// An installed package that is not built, or a tool's hidden cache.
+    /// Whether to link it and not copy it: an installed package that is not built, or a cache.
     fn is_only_read(&self, folder: &Utf8Path) -> bool {
         let parent = folder.parent().and_then(Utf8Path::file_name).unwrap_or("");
         let name = folder.file_name().unwrap_or("");
         let is_installed = matches!(parent, "node_modules" | ".pnpm") && !name.starts_with('@')
-            || parent.starts_with('@') && folder.iter().any(|it| it == "node_modules");
+            || parent.starts_with('@') && folder.iter().any(|name| name == "node_modules");
         let is_cache = matches!(name, ".next" | ".turbo" | ".cache" | ".yarn" | "target");
         (is_installed || is_cache)
             && !self.packages.iter().any(|package| package.starts_with(folder))

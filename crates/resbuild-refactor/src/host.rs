@@ -1,4 +1,4 @@
-//! What the cascade needs from outside: builds, the formatter, and the user's answers.
+//! What the fix loop needs from its caller: builds, the formatter, and the user's answers.
 
 use resbuild_engine::{Diagnostic, Result};
 
@@ -34,15 +34,20 @@ pub trait Reviewer {
     }
 
     /// Whether to apply a rewrite although it makes this difference to the JavaScript.
-    fn insists(&mut self, _repair: &Repair, _difference: &Diagnostic, _diff: &str) -> bool {
+    fn accepts_unproven(
+        &mut self,
+        _repair: &Repair,
+        _difference: &Diagnostic,
+        _diff: &str,
+    ) -> bool {
         false
     }
 
-    /// Told of the repairs of each round that is kept.
+    /// Called with the repairs of each round that is kept.
     fn applied(&mut self, _repairs: &[&Repair]) {}
 
-    /// Told why a round is taken back.
-    fn taken_back(&mut self, _errors: &[Diagnostic]) {}
+    /// Called with the errors of each round that is rolled back.
+    fn rolled_back(&mut self, _errors: &[Diagnostic]) {}
 }
 
 impl Reviewer for () {}

@@ -1,4 +1,4 @@
-//! Writes a round's edits so that they can be taken back, even after a crash.
+//! Writes a round's edits so that they can be rolled back, even after a crash.
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Error, FileLock, Location, Result, files};
@@ -11,12 +11,12 @@ fn path(root: &Utf8Path) -> Utf8PathBuf {
     root.join(STATE_FOLDER).join("unverified-fixes-1.json")
 }
 
-/// Held for as long as fixes are being tried, so that nobody takes a running round back.
+/// Held while fixes are being tried, so that no other process rolls back a running round.
 pub fn lock(root: &Utf8Path) -> Result<Option<FileLock>> {
     FileLock::try_acquire(&root.join(STATE_FOLDER).join("fix.lock"))
 }
 
-/// Until [`keep`] or [`undo`], the next build will take these back.
+/// Until [`keep`] or [`undo`] is called, the next build will roll these edits back.
 pub fn apply(root: &Utf8Path, patch: &Patch) -> Result<()> {
     for (file, change) in &patch.0 {
         if files::read(file)? != change.before.as_bytes() {
@@ -27,7 +27,7 @@ pub fn apply(root: &Utf8Path, patch: &Patch) -> Result<()> {
     }
     files::write(&path(root), serde_json::json!(patch).to_string().as_bytes())?;
     patch.0.iter().try_for_each(|(file, change)| match &change.after {
-        // Through a link, not in its place.
+        // Write to the target of a symbolic link, so that the link survives.
         Some(text) => {
             files::write(&files::real_path(file).unwrap_or(file.clone()), text.as_bytes())
         }
@@ -51,7 +51,7 @@ pub fn undo(root: &Utf8Path, patch: &Patch) -> Result<()> {
     keep(root)
 }
 
-/// Takes back the round that an earlier run was killed in. Returns whether there was one.
+/// Rolls back the round that an earlier run was killed in. Returns whether there was one.
 pub fn recover(root: &Utf8Path) -> Result<bool> {
     let lock = if path(root).exists() { lock(root)? } else { None };
     let Some(bytes) = lock.as_ref().map_or(Ok(None), |_| files::read_if_present(&path(root)))?

@@ -10,25 +10,14 @@ use rustc_hash::FxHashMap;
 
 use crate::blame;
 use crate::cuts::Cuts;
-use crate::repair::Imported;
-use crate::repair::Loading;
-use crate::repair::Repair;
+use crate::repair::{Imported, Loading, Repair};
 use crate::verify::{Output, OutputFile, OutputKind, Outputs};
 
-/// Loading these does nothing that a program can see.
-const INERT_PACKAGES: [&str; 12] = [
-    "@rescript/runtime",
-    "@rescript/std",
-    "rescript",
-    "react",
-    "react-dom",
-    "fs",
-    "path",
-    "os",
-    "url",
-    "util",
-    "crypto",
-    "child_process",
+/// Importing these has no visible effect.
+#[rustfmt::skip]
+const PURE_PACKAGES: [&str; 12] = [
+    "@rescript/runtime", "@rescript/std", "rescript", "react", "react-dom", "fs", "path", "os",
+    "url", "util", "crypto", "child_process",
 ];
 
 /// An index into [`LoadOrder::modules`].
@@ -36,7 +25,7 @@ type Id = usize;
 
 #[derive(Default)]
 pub struct LoadOrder {
-    /// By the path of the output, or by the specifier if it is not ours.
+    /// By the path of the output, or by the specifier for a module outside the build.
     ids: FxHashMap<String, Id>,
     modules: Vec<Module>,
 }
@@ -44,12 +33,12 @@ pub struct LoadOrder {
 #[derive(Default)]
 struct Module {
     name: String,
-    /// `None` if it is not ours.
+    /// `None` for a module outside the build.
     source: Option<Utf8PathBuf>,
     has_no_effects: bool,
     is_unused: bool,
     imports: Vec<Id>,
-    /// Where its source gives it reason for each import.
+    /// For each import, the positions in the source that cause it.
     uses: FxHashMap<Id, Vec<Position>>,
     /// The imports that its `%raw` may rely on.
     needed_by_raw: Vec<Id>,
@@ -58,7 +47,7 @@ struct Module {
 /// A source whose output would no longer run what it did.
 pub struct LostImports<'l> {
     pub source: &'l Utf8Path,
-    /// For each import that it must not lose, where it uses that.
+    /// For each import that must stay, the positions that use it.
     pub uses: Vec<&'l [Position]>,
 }
 
@@ -72,13 +61,14 @@ impl LoadOrder {
         let ours: Vec<_> = files.filter_map(describe).collect();
         // The typed trees and the JavaScript must agree.
         let has_no_effects = |&(output, loading): &(&Output, &Loading)| {
-            output.compiler_saw_no_effects() || loading.has_no_effects && outputs.is_inert(output)
+            output.compiler_saw_no_effects()
+                || loading.has_no_effects && outputs.has_pure_top_level(output)
         };
-        let inert: Vec<_> = ours.par_iter().map(has_no_effects).collect();
+        let pure: Vec<_> = ours.par_iter().map(has_no_effects).collect();
         let mut loads = LoadOrder::default();
         let sources = ours.iter().map(|(it, _)| (it.file.source.as_str(), loads.id(&it.file.path)));
         let by_source: FxHashMap<_, _> = sources.collect();
-        for (&(output, loading), has_no_effects) in ours.iter().zip(inert) {
+        for (&(output, loading), has_no_effects) in ours.iter().zip(pure) {
             let mut module = Module { has_no_effects, ..loads.module(output, loading) };
             for (imported, positions) in &loading.uses {
                 let id = match imported {
@@ -112,31 +102,29 @@ impl LoadOrder {
     fn id(&mut self, name: &Utf8Path) -> Id {
         *self.ids.entry(name.to_string()).or_insert_with(|| {
             let has_no_effects = name.as_str().starts_with("node:")
-                || INERT_PACKAGES.iter().any(|package| name.starts_with(package));
-            self.modules.push(Module {
-                name: name.to_string(),
-                has_no_effects,
-                ..Module::default()
-            });
+                || PURE_PACKAGES.iter().any(|package| name.starts_with(package));
+            let name = name.to_string();
+            self.modules.push(Module { name, has_no_effects, ..Module::default() });
             self.modules.len() - 1
         })
     }
 
-    /// Foresees which of `repairs` must be left out. One use is enough to keep an import.
+    /// Predicts which of `repairs` must be left out so that no module with effects loses its
+    /// import. One remaining use is enough to keep an import.
     pub fn loaders_among<'r>(&self, repairs: &[&'r Repair], cuts: &Cuts) -> Vec<&'r Repair> {
         let remaining = |module: &Module| {
             let is_lost = |import: &Id| match (&module.source, module.uses.get(import)) {
                 (Some(source), Some(uses)) if !uses.is_empty() => {
-                    uses.iter().all(|&it| cuts.hold(source, it))
+                    uses.iter().all(|&at| cuts.covers(source, at))
                 }
                 _ => false,
             };
             module.imports.iter().copied().filter(|import| !is_lost(import)).collect()
         };
-        let inert: Vec<_> = self.modules.iter().map(|it| it.has_no_effects).collect();
+        let pure: Vec<_> = self.modules.iter().map(|it| it.has_no_effects).collect();
         let mut loaders: Vec<&Repair> = Vec::new();
         for LostImports { source, uses } in
-            self.compare(self.modules.iter().map(remaining).collect(), &inert)
+            self.compare(self.modules.iter().map(remaining).collect(), &pure)
         {
             let there: Vec<_> = repairs.iter().copied().filter(|it| it.touches(source)).collect();
             let cutting = |position: &Position| {
@@ -152,7 +140,7 @@ impl LoadOrder {
         loaders
     }
 
-    /// What the compiler's own output shows to have changed.
+    /// The imports with effects that a round really lost, going by the compiler's output.
     pub fn lost_imports(&self, after: &LoadOrder) -> Vec<LostImports<'_>> {
         let remaining = |module: &Module| {
             let now = after.ids.get(&module.name).map_or(&[][..], |&id| &after.modules[id].imports);
@@ -163,36 +151,36 @@ impl LoadOrder {
             module.has_no_effects
                 || after.ids.get(&module.name).is_some_and(|&id| after.modules[id].has_no_effects)
         };
-        let inert: Vec<_> = self.modules.iter().map(has_no_effects).collect();
-        self.compare(self.modules.iter().map(remaining).collect(), &inert)
+        let pure: Vec<_> = self.modules.iter().map(has_no_effects).collect();
+        self.compare(self.modules.iter().map(remaining).collect(), &pure)
     }
 
     /// `after` holds the imports of each module.
-    fn compare(&self, after: Vec<Vec<Id>>, inert: &[bool]) -> Vec<LostImports<'_>> {
+    fn compare(&self, after: Vec<Vec<Id>>, pure: &[bool]) -> Vec<LostImports<'_>> {
         let mut is_imported = vec![false; after.len()];
         after.iter().flatten().for_each(|&id| is_imported[id] = true);
         let lost_imports = |(id, (module, now)): (Id, (&'_ Module, &Vec<Id>))| {
             if *now == module.imports {
                 return None;
             }
-            // Nobody has a reason to load such a module, unless it is the only way to an effect.
-            let is_unloaded = module.is_unused && inert[id] && !is_imported[id];
-            let mut effects = self.effects(&module.imports, inert);
-            let is_last_way = |it: &Id| self.modules[*it].source.is_some() && !is_imported[*it];
+            // Nothing loads this module, so it matters only as the last importer of an effect.
+            let is_unloaded = module.is_unused && pure[id] && !is_imported[id];
+            let mut effects = self.effects(&module.imports, pure);
+            let is_last_way = |id: &Id| self.modules[*id].source.is_some() && !is_imported[*id];
             let differs = match is_unloaded {
                 true => {
                     effects.retain(is_last_way);
                     !effects.is_empty()
                 }
-                false => effects != self.effects(now, inert),
+                false => effects != self.effects(now, pure),
             };
             let matters = |import: &&Id| {
-                differs && self.effects(&[**import], inert).iter().any(|it| effects.contains(it))
+                differs && self.effects(&[**import], pure).iter().any(|id| effects.contains(id))
                     || !is_unloaded && module.needed_by_raw.contains(import)
             };
-            let lost = module.imports.iter().filter(|it| !now.contains(it)).filter(matters);
+            let lost = module.imports.iter().filter(|id| !now.contains(id)).filter(matters);
             let uses = &self.modules[id].uses;
-            let uses: Vec<_> = lost.map(|it| uses.get(it).map_or(&[][..], Vec::as_slice)).collect();
+            let uses: Vec<_> = lost.map(|id| uses.get(id).map_or(&[][..], Vec::as_slice)).collect();
             let source = self.modules[id].source.as_deref()?;
             (differs || !uses.is_empty()).then_some(LostImports { source, uses })
         };
@@ -200,16 +188,16 @@ impl LoadOrder {
     }
 
     /// The modules with effects that run when `imports` are loaded, in order.
-    fn effects(&self, imports: &[Id], inert: &[bool]) -> Vec<Id> {
+    fn effects(&self, imports: &[Id], pure: &[bool]) -> Vec<Id> {
         let (mut order, mut seen) = (Vec::new(), vec![false; self.modules.len()]);
         let mut pending: Vec<_> = imports.iter().rev().map(|&id| (id, false)).collect();
         while let Some((id, has_its_imports)) = pending.pop() {
             let module = &self.modules[id];
             if has_its_imports {
-                order.extend((!inert[id]).then_some(id));
+                order.extend((!pure[id]).then_some(id));
             } else if !std::mem::replace(&mut seen[id], true) {
                 pending.push((id, true));
-                pending.extend(module.imports.iter().rev().map(|&it| (it, false)));
+                pending.extend(module.imports.iter().rev().map(|&id| (id, false)));
             }
         }
         order

@@ -1,4 +1,4 @@
-//! Edits as data: what the planner proposes, and on what conditions.
+//! What the planner proposes: edits, and the conditions on which they may be applied.
 
 use std::sync::Arc;
 
@@ -26,18 +26,18 @@ pub struct Removals {
 #[derive(Debug, Clone)]
 pub struct Repair {
     pub target: RepairTarget,
-    /// Names it from one round to the next.
+    /// Identifies it across rounds.
     pub id: Digest,
     pub change: SourceChange,
     /// How many bytes it replaces.
     pub size: usize,
-    /// Whether the code that it replaces is gone for good, and not moved into the new text.
+    /// Whether the code that it replaces is deleted, and not moved into the new text.
     pub removes_code: bool,
     /// The JavaScript may change by this, and by nothing else.
     pub claim: Claim,
-    /// The findings that it settles.
+    /// The findings that it resolves.
     pub findings: Vec<Finding>,
-    /// The places that name what it removes. It applies only along with cuts that hold them all.
+    /// The places that name what it removes. It applies only in a round that cuts all of them.
     pub references: Vec<SourcePoint>,
     /// It removes an emptied module, so only the cuts of other repairs count for `references`.
     pub is_container: bool,
@@ -45,7 +45,7 @@ pub struct Repair {
     pub warns_if_unused: bool,
 }
 
-/// An edit that other edits call for, such as of an `open` whose last use they cut.
+/// An edit that is needed once all `references` are cut, such as removing an unused `open`.
 pub struct FollowUp {
     pub change: SourceChange,
     pub references: Vec<SourcePoint>,
@@ -75,7 +75,7 @@ pub struct SourcePoint {
     pub position: Position,
 }
 
-/// What bears on the JavaScript modules that one source loads.
+/// What decides which JavaScript modules one source's output loads.
 #[derive(Default)]
 pub struct Loading {
     /// Its own top level has no effects.
@@ -142,11 +142,8 @@ impl Repair {
     }
 
     pub fn edits(&self) -> impl Iterator<Item = EditRef<'_>> + Clone {
-        self.change.edits.iter().map(|(file, edit)| EditRef {
-            file,
-            edit,
-            is_cut: self.removes_code,
-        })
+        let is_cut = self.removes_code;
+        self.change.edits.iter().map(move |(file, edit)| EditRef { file, edit, is_cut })
     }
 
     pub fn touches(&self, file: &Utf8Path) -> bool {
@@ -160,11 +157,8 @@ impl Repair {
 
 impl FollowUp {
     pub fn edits(&self) -> impl Iterator<Item = EditRef<'_>> + Clone {
-        self.change.edits.iter().map(|(file, edit)| EditRef {
-            file,
-            edit,
-            is_cut: edit.text.is_empty(),
-        })
+        let edits = self.change.edits.iter();
+        edits.map(|(file, edit)| EditRef { file, edit, is_cut: edit.text.is_empty() })
     }
 }
 

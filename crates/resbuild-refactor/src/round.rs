@@ -1,4 +1,4 @@
-//! Picks the most repairs that can apply together, and the edits that they call for.
+//! Picks the largest set of repairs that can apply together, and the follow-ups that they need.
 
 use std::cmp::Reverse;
 
@@ -9,8 +9,7 @@ use crate::candidates::Candidates;
 use crate::cuts::{self, Cuts, Fit};
 use crate::load_order::LoadOrder;
 use crate::patch::Patch;
-use crate::repair::FollowUp;
-use crate::repair::Repair;
+use crate::repair::{FollowUp, Repair, SourcePoint};
 use crate::texts::Texts;
 
 pub struct Round<'r> {
@@ -19,7 +18,7 @@ pub struct Round<'r> {
     pub follow_ups: Vec<&'r FollowUp>,
     /// Left out so that a module with effects is still loaded.
     pub loaders: Vec<&'r Repair>,
-    /// Left out so that code which stays is not left unused, and warned of.
+    /// Left out because they remove the last use of code that stays, which would cause a warning.
     pub last_users: Vec<&'r Repair>,
     texts: &'r Texts,
 }
@@ -36,19 +35,17 @@ impl<'r> Round<'r> {
         loop {
             let (repairs, mut cuts) = compatible(&offered);
             let staying = failing.iter().chain(&loaders).chain(&last_users);
-            let users: Vec<_> = staying.flat_map(|it| last_user(it, &repairs, &cuts)).collect();
+            let users: Vec<_> =
+                staying.flat_map(|repair| last_user(repair, &repairs, &cuts)).collect();
             let needed = loads.loaders_among(&repairs, &cuts);
             if needed.is_empty() && users.is_empty() {
-                let follow_ups = called_for(&candidates.follow_ups, &mut cuts);
-                return Round {
-                    repairs,
-                    follow_ups,
-                    loaders,
-                    last_users,
-                    texts: &candidates.texts,
-                };
+                let follow_ups = triggered_follow_ups(&candidates.follow_ups, &mut cuts);
+                let texts = &candidates.texts;
+                return Round { repairs, follow_ups, loaders, last_users, texts };
             }
-            offered.retain(|it| !needed.iter().chain(&users).any(|out| std::ptr::eq(*it, *out)));
+            offered.retain(|repair| {
+                !needed.iter().chain(&users).any(|out| std::ptr::eq(*repair, *out))
+            });
             loaders.extend(needed);
             last_users.extend(users);
         }
@@ -58,40 +55,37 @@ impl<'r> Round<'r> {
         Patch::of(&self.repairs, &self.follow_ups, self.texts)
     }
 
-    /// What one repair does, with the edits that it helps to call for.
+    /// The patch of one repair, with the follow-ups that it helps to trigger.
     pub fn patch_of(&self, repair: &'r Repair) -> Result<Patch> {
-        let is_its =
-            |it: &&&FollowUp| it.references.iter().any(|it| repair.cuts(&it.file, it.position));
-        Patch::of(
-            &[repair],
-            &Vec::from_iter(self.follow_ups.iter().filter(is_its).copied()),
-            self.texts,
-        )
+        let is_cut = |point: &SourcePoint| repair.cuts(&point.file, point.position);
+        let mut follow_ups = self.follow_ups.clone();
+        follow_ups.retain(|follow_up| follow_up.references.iter().any(is_cut));
+        Patch::of(&[repair], &follow_ups, self.texts)
     }
 }
 
 fn last_user<'r>(staying: &Repair, repairs: &[&'r Repair], cuts: &Cuts) -> Vec<&'r Repair> {
-    let mut uses = staying.references.iter().filter(|it| !staying.cuts(&it.file, it.position));
-    if !staying.warns_if_unused || !uses.clone().all(|it| cuts.hold(&it.file, it.position)) {
+    let mut uses = staying.references.iter().filter(|at| !staying.cuts(&at.file, at.position));
+    if !staying.warns_if_unused || !uses.clone().all(|at| cuts.covers(&at.file, at.position)) {
         return Vec::new();
     }
-    uses.next().map_or(Vec::new(), |it| blame::cutting(repairs, &it.file, &[it.position]))
+    uses.next().map_or(Vec::new(), |at| blame::cutting(repairs, &at.file, &[at.position]))
 }
 
 fn compatible<'r>(offered: &[&'r Repair]) -> (Vec<&'r Repair>, Cuts<'r>) {
     let (mut containers, mut chosen): (Vec<_>, Vec<_>) =
-        (0..offered.len()).partition(|&it| offered[it].is_container);
+        (0..offered.len()).partition(|&index| offered[index].is_container);
     let mut cuts = loop {
-        let candidates: Vec<_> = chosen.iter().map(|&it| offered[it]).collect();
-        let mut supported = cuts::supported(&candidates).into_iter();
-        chosen.retain(|_| supported.next() == Some(true));
-        // A repair that a larger one makes needless may be wanted after all, if that one drops out.
+        let candidates: Vec<_> = chosen.iter().map(|&index| offered[index]).collect();
+        let mut applicable = cuts::applicable(&candidates).into_iter();
+        chosen.retain(|_| applicable.next() == Some(true));
+        // Keep a repair that lies inside a larger one, in case the larger one drops out.
         let (mut cuts, mut fitting, count) = (Cuts::default(), Vec::new(), chosen.len());
-        chosen.sort_by_key(|&it| Reverse(offered[it].size));
-        chosen.retain(|&it| match cuts.fit(offered[it].edits()) {
+        chosen.sort_by_key(|&index| Reverse(offered[index].size));
+        chosen.retain(|&index| match cuts.fit(offered[index].edits()) {
             Fit::Fits => {
-                cuts.add(offered[it].edits());
-                fitting.push(it);
+                cuts.add(offered[index].edits());
+                fitting.push(index);
                 true
             }
             fit => fit == Fit::Redundant,
@@ -102,23 +96,24 @@ fn compatible<'r>(offered: &[&'r Repair]) -> (Vec<&'r Repair>, Cuts<'r>) {
         }
     };
     // Inner modules first, so that an outer one finds them gone.
-    containers.sort_by_key(|&it| offered[it].size);
+    containers.sort_by_key(|&index| offered[index].size);
     for index in containers {
         let container = offered[index];
-        if cuts.hold_all(&container.references) && cuts.fit(container.edits()) == Fit::Fits {
+        if cuts.covers_all(&container.references) && cuts.fit(container.edits()) == Fit::Fits {
             cuts.add(container.edits());
             chosen.push(index);
         }
     }
     chosen.sort_unstable();
-    (chosen.into_iter().map(|it| offered[it]).collect(), cuts)
+    (chosen.into_iter().map(|index| offered[index]).collect(), cuts)
 }
 
-/// Of two edits to the same text, the first wins. One `open` may be the last use of another.
-fn called_for<'r>(all: &'r [FollowUp], cuts: &mut Cuts<'r>) -> Vec<&'r FollowUp> {
+/// The follow-ups that `cuts` trigger, directly or through each other. On overlap the first wins.
+fn triggered_follow_ups<'r>(all: &'r [FollowUp], cuts: &mut Cuts<'r>) -> Vec<&'r FollowUp> {
     let (mut waiting, mut due): (Vec<_>, _) = (all.iter().collect(), Vec::new());
     loop {
-        let ready: Vec<_> = waiting.extract_if(.., |it| cuts.hold_all(&it.references)).collect();
+        let ready: Vec<_> =
+            waiting.extract_if(.., |follow_up| cuts.covers_all(&follow_up.references)).collect();
         if ready.is_empty() {
             return due;
         }

@@ -1,4 +1,4 @@
-//! The project after a build, and what is wrong with going from one such state to the next.
+//! The project after a build, and the checks that compare it with the state before a round.
 
 use resbuild_engine::{Diagnostic, Result};
 
@@ -15,7 +15,7 @@ pub struct State {
     outputs: Outputs,
 }
 
-/// A reason to take a round back.
+/// A reason to roll a round back.
 pub struct Fault<'r> {
     pub kind: FaultKind,
     pub diagnostic: Diagnostic,
@@ -42,7 +42,7 @@ impl State {
     }
 
     /// The state that `repairs` lead to, or the faults that they have.
-    pub fn judge<'r>(
+    pub fn check<'r>(
         &self,
         built: Built,
         repairs: &[&'r Repair],
@@ -64,22 +64,18 @@ impl State {
             diagnostic: difference.diagnostic(),
             suspects: blame::for_difference(repairs, &difference),
         });
-        let lost_imports =
-            self.loads.lost_imports(&after.loads).into_iter().map(|lost_imports| Fault {
-                kind: FaultKind::Loading,
-                diagnostic: Diagnostic::warning(format!(
-                    "{} would load other modules",
-                    lost_imports.source
-                )),
-                suspects: blame::for_lost_imports(repairs, &lost_imports),
-            });
+        let lost_imports = self.loads.lost_imports(&after.loads).into_iter().map(|lost| Fault {
+            kind: FaultKind::Loading,
+            diagnostic: Diagnostic::warning(format!("{} would load other modules", lost.source)),
+            suspects: blame::for_lost_imports(repairs, &lost),
+        });
         let faults: Vec<_> = changed.chain(lost_imports).collect();
         Ok(if faults.is_empty() { Ok(after) } else { Err(faults) })
     }
 }
 
 impl<'r> Fault<'r> {
-    /// The repair that needs no trial, as the JavaScript points to it alone.
+    /// The only suspect for a change in the JavaScript, which needs no bisection.
     pub fn culprit(&self) -> Option<&'r Repair> {
         match self.suspects[..] {
             [only] if self.kind == FaultKind::JavaScript => Some(only),

@@ -6,7 +6,7 @@ use resbuild_engine::Location;
 use resbuild_syntax::SourceChange;
 
 use crate::bisect::Bisector;
-use crate::cuts::{Cuts, Fit, supported};
+use crate::cuts::{Cuts, Fit, applicable};
 use crate::repair::SourcePoint;
 use crate::texts::FileText;
 use crate::{Claim, Patch, Repair, RepairTarget, Texts};
@@ -93,7 +93,7 @@ fn a_cycle_goes_together_and_code_that_stays_holds_on_to_what_it_names() {
         file.cut("d = e()", &["d()"]),
         file.cut("e = 2", &["e()"]),
     ];
-    assert_eq!(supported(&Vec::from_iter(&repairs)), [true, true, true, false, false]);
+    assert_eq!(applicable(&Vec::from_iter(&repairs)), [true, true, true, false, false]);
 }
 
 #[test]
@@ -104,14 +104,15 @@ fn bisection_finds_the_one_repair_that_fails() {
         let (mut bisector, mut open, mut culprits) =
             (Bisector::default(), Vec::from_iter(&repairs), Vec::new());
         for _ in 0..20 {
-            let round: Vec<_> = open.iter().copied().filter(|it| !bisector.holds(&it.id)).collect();
+            let round: Vec<_> =
+                open.iter().copied().filter(|repair| !bisector.holds_back(&repair.id)).collect();
             if round.is_empty() {
                 bisector.release_some();
             } else if round.iter().any(|repair| repair.id == faulty.id) {
                 let found = bisector.note_failure(&round, std::slice::from_ref(&round));
                 culprits.extend(found.iter().map(|(_, repair)| repair.id));
             } else {
-                open.retain(|repair| bisector.holds(&repair.id));
+                open.retain(|repair| bisector.holds_back(&repair.id));
                 bisector.note_success();
             }
         }

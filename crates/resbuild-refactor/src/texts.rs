@@ -9,7 +9,7 @@ use resbuild_engine::{Position, Result, files};
 use resbuild_syntax::{LineIndex, TextEdit};
 use rustc_hash::FxHashMap;
 
-/// An offset that no cut holds, for a use that cannot be placed.
+/// The offset of a use with no known position. No cut covers it.
 pub const NOWHERE: usize = usize::MAX;
 
 #[derive(Default)]

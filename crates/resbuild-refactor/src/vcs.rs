@@ -9,13 +9,8 @@ use resbuild_project::{BUILD_FOLDERS, SOURCE_ENDINGS, config};
 /// Only what `fix` may edit or delete counts.
 pub fn ensure_committed(root: &Utf8Path, allows_dirty: bool, allows_no_vcs: bool) -> Result<()> {
     let mut git = Command::new("git");
-    git.current_dir(root).args([
-        "--no-optional-locks",
-        "status",
-        "--porcelain",
-        "--untracked-files=all",
-        "--",
-    ]);
+    git.current_dir(root).arg("--no-optional-locks");
+    git.args(["status", "--porcelain", "--untracked-files=all", "--"]);
     let edited = SOURCE_ENDINGS.iter().chain(&config::FILE_NAMES);
     let ignored = BUILD_FOLDERS.iter().chain(&["node_modules"]);
     git.args(edited.map(|ending| format!("*{ending}")));
@@ -23,11 +18,8 @@ pub fn ensure_committed(root: &Utf8Path, allows_dirty: bool, allows_no_vcs: bool
     let Some(status) = git.output().ok().filter(|output| output.status.success()) else {
         let refusal =
             Error::new(format!("{root} is not in a git repository, so fixes could not be undone"));
-        return if allows_no_vcs {
-            Ok(())
-        } else {
-            Err(refusal.with_help("pass --allow-no-vcs, or look first with --dry-run"))
-        };
+        let refusal = refusal.with_help("pass --allow-no-vcs, or look first with --dry-run");
+        return if allows_no_vcs { Ok(()) } else { Err(refusal) };
     };
     let status = String::from_utf8_lossy(&status.stdout);
     match status.lines().next().and_then(|line| line.get(3..)) {

@@ -1,4 +1,4 @@
-//! The bytes that go when a piece of syntax goes, punctuation included.
+//! Finds the exact bytes to delete in order to remove a declaration, punctuation included.
 //!
 //! The compiler's spans leave out keywords, attributes and closing brackets, and a case may even
 //! carry its type's attributes. So they only say roughly where to look among the tokens.
@@ -15,7 +15,7 @@ const KEYWORDS: [&[&str]; 2] =
 pub struct Extents<'s> {
     text: &'s str,
     tokens: Vec<Range<usize>>,
-    /// For each bracket, the index of the other half.
+    /// For each token that is a bracket, the index of the matching one.
     partners: Vec<Option<usize>>,
 }
 
@@ -37,7 +37,7 @@ impl<'s> Extents<'s> {
                 [b'}', .., b'$', b'{'] => {}
                 [b'(' | b'[' | b'{'] | [b'`', .., b'{'] => open.push(index),
                 [b')' | b']'] | [b'}', ..] => {
-                    partners[index] = open.pop().inspect(|&it| partners[it] = Some(index));
+                    partners[index] = open.pop().inspect(|&opener| partners[opener] = Some(index));
                 }
                 _ => {}
             }
@@ -64,8 +64,8 @@ impl<'s> Extents<'s> {
         }
     }
 
-    /// The last word of the name of each attribute before a declaration's name. The compiler drops
-    /// those that it has acted on.
+    /// The attributes before the declaration whose name is at `name`: `component` for
+    /// `@react.component`. They are read from the text, as the compiler drops those it has applied.
     pub fn attributes_of(&self, name: usize) -> Vec<&'s str> {
         let keyword = self.keyword(self.index(name));
         let (mut index, mut names) = (self.attributes(keyword), Vec::new());
@@ -84,7 +84,7 @@ impl<'s> Extents<'s> {
         if self.word(next) == ";" { bytes.start..self.end(next) } else { bytes }
     }
 
-    /// `bytes` with the brackets closed that they open. `None` if they close any other.
+    /// Extends `bytes` until the brackets opened in them close. `None` if they close an outer one.
     pub fn balanced(&self, bytes: Range<usize>) -> Option<Range<usize>> {
         let first = self.index(bytes.start);
         let next = self.past(self.partners.get(first)?.unwrap_or(first), bytes.end);
@@ -144,7 +144,7 @@ impl<'s> Extents<'s> {
         self.follows(index, &[word]).then(|| self.start(index - 1))
     }
 
-    /// Where the branch starts whose pattern is at `pattern`.
+    /// The start of a `switch` branch, at its `|`, given the start of its pattern.
     pub fn branch(&self, pattern: usize) -> usize {
         let mut index = self.index(pattern);
         while let earlier = self.attributes(self.back_over(index, &["(", "exception"]))
@@ -155,10 +155,10 @@ impl<'s> Extents<'s> {
         self.start(self.back_over(index, &["|"]))
     }
 
-    /// The elements that begin at `starts`, in a list in braces. Each runs up to the next, less the
-    /// comment lines that introduce that one. Also gives the list, braces included.
+    /// The range of a list in braces, and of each element, given where the elements start. An
+    /// element includes its separator and a comment on its last line, but no comment line below.
     pub fn elements(&self, starts: &[usize]) -> Option<(Range<usize>, Vec<Range<usize>>)> {
-        let mut sorted: Vec<_> = starts.iter().map(|&it| self.index(it)).collect();
+        let mut sorted: Vec<_> = starts.iter().map(|&start| self.index(start)).collect();
         sorted.sort_unstable();
         let mut close = *sorted.first()?;
         let mut found = 0;
@@ -170,7 +170,7 @@ impl<'s> Extents<'s> {
             return None;
         }
         let element = |&start: &usize| {
-            let later = sorted.get(sorted.partition_point(|&it| it <= self.index(start)));
+            let later = sorted.get(sorted.partition_point(|&first| first <= self.index(start)));
             let next = *later.unwrap_or(&close);
             let gap = &self.text[self.end(next - 1)..self.start(next)];
             let remark = gap.split_once('\n').map_or("", |it| it.0.trim_end());
@@ -181,7 +181,7 @@ impl<'s> Extents<'s> {
         Some((list, starts.iter().map(element).collect()))
     }
 
-    /// The `...base,` of the update that starts at `brace`.
+    /// The `...base,` of the record update `{...base, a: 1}` that starts at `brace`.
     pub fn spread(&self, brace: usize, first_field: usize) -> Option<Range<usize>> {
         let (dots, field) = (self.index(brace) + 1, self.index(first_field));
         (self.word(dots) == "..." && self.follows(field, &[","]))
@@ -199,7 +199,7 @@ impl<'s> Extents<'s> {
     }
 
     fn word(&self, index: usize) -> &'s str {
-        self.tokens.get(index).and_then(|it| self.text.get(it.clone())).unwrap_or("")
+        self.tokens.get(index).and_then(|token| self.text.get(token.clone())).unwrap_or("")
     }
 
     fn start(&self, index: usize) -> usize {
@@ -212,7 +212,7 @@ impl<'s> Extents<'s> {
 
     fn follows(&self, index: usize, words: &[&str]) -> bool {
         index >= words.len()
-            && (index - words.len()..index).map(|it| self.word(it)).eq(words.iter().copied())
+            && (index - words.len()..index).map(|at| self.word(at)).eq(words.iter().copied())
     }
 
     fn back_over(&self, index: usize, any_of: &[&str]) -> usize {
@@ -245,7 +245,7 @@ impl<'s> Extents<'s> {
             while name > 2 && self.word(name - 2) == "." {
                 name -= 2;
             }
-            // `@@name` stands for itself.
+            // `@@name` is a standalone attribute, and belongs to no declaration.
             match name.checked_sub(2) {
                 Some(at) if self.word(at) == "@" && !self.follows(at, &["@"]) => index = at,
                 _ => return index,

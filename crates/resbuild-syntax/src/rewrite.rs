@@ -9,11 +9,8 @@ use crate::{Source, TextEdit, Token, Tokens};
 
 /// `text` without these tokens at its end, with any space between them.
 pub fn strip_tokens<'t>(text: &'t str, tokens: &[&str]) -> Option<&'t str> {
-    tokens
-        .iter()
-        .rev()
-        .try_fold(text, |text, token| text.trim_end().strip_suffix(token))
-        .map(str::trim_end)
+    let rest = tokens.iter().try_rfold(text, |text, token| text.trim_end().strip_suffix(token));
+    rest.map(str::trim_end)
 }
 
 /// The words after which an expression is the operand of something.
@@ -32,7 +29,7 @@ fn nesting(text: &str) -> impl Iterator<Item = (Token<'_>, isize)> {
     })
 }
 
-/// Whether it can be moved elsewhere in one piece.
+/// Whether `text` can be pasted elsewhere: its brackets balance, and no `//` comment ends it.
 pub fn is_self_contained(text: &str) -> bool {
     let mut tokens = Tokens::new(text);
     let mut end = 0;
@@ -45,7 +42,7 @@ pub fn is_self_contained(text: &str) -> bool {
         && nesting(text).last().is_some_and(|(_, depth)| depth == 0)
 }
 
-/// With parentheses, unless it is a name, a field or a call.
+/// Wraps `text` in parentheses, unless it is a name, a field or a call.
 pub fn as_operand(text: &str) -> String {
     let outside = nesting(text).filter(|&(_, depth)| depth == 0).map(|(token, _)| token);
     let outside: Vec<_> = outside.collect();
@@ -61,12 +58,12 @@ pub fn as_operand(text: &str) -> String {
 pub enum Before {
     /// A bracket, a comma, `=` or `=>`, which any expression may follow.
     Delimiter,
-    /// The statement before, which an operator at the start of the line would continue.
+    /// The previous statement. A line that starts with an operator would continue it.
     Statement,
     /// The `?` or the `:` of a ternary, or the `:` of a field.
     Alternative,
     Else,
-    /// An operator, or anything else that may take only part of what follows.
+    /// An operator, or anything else that may bind tighter than the expression does.
     Operator,
 }
 
@@ -136,7 +133,7 @@ pub fn remove_statement(source: &Source, range: Range) -> TextEdit {
     TextEdit { range: source.range(start..text.len() - after.len()), text: String::new() }
 }
 
-/// The space that starts the line on which `range` does.
+/// The indentation of the line on which `range` starts.
 pub fn indentation<'t>(source: &Source<'t>, range: Range) -> &'t str {
     let line = source.text[..source.offset(range.start)].rsplit('\n').next().unwrap_or_default();
     &line[..line.len() - line.trim_start().len()]

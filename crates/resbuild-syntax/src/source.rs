@@ -1,4 +1,4 @@
-//! The text of a source file, cut by the compiler's positions.
+//! The text of a source file, addressed by the compiler's positions.
 
 use std::ops::Deref;
 
@@ -12,10 +12,10 @@ pub fn unquoted(name: &str) -> &str {
     name.strip_prefix("\\\"").and_then(|it| it.strip_suffix('"')).unwrap_or(name)
 }
 
-/// A span as editors count.
+/// Converts a compiler span, whose lines start at 1, to a range, whose lines start at 0.
 pub fn range_of(span: Span) -> Range {
     let position =
-        |it: tree::Position| Position { line: it.line.saturating_sub(1), column: it.column };
+        |at: tree::Position| Position { line: at.line.saturating_sub(1), column: at.column };
     Range { start: position(span.start), end: position(span.end) }
 }
 
@@ -54,7 +54,7 @@ impl<'t> Source<'t> {
     /// Whether the user declared a value here. A derived accessor has the span of its field's name.
     pub fn declares(&self, binder: Binder) -> bool {
         let before = &self.text[..self.offset(range_of(binder.span).start)];
-        let keyword = before.trim_end().rsplit(|it| !is_name_character(it)).next();
+        let keyword = before.trim_end().rsplit(|letter| !is_name_character(letter)).next();
         matches!(keyword, Some("let" | "rec" | "and" | "external" | "val")) && self.spells(binder)
     }
 
@@ -65,18 +65,18 @@ impl<'t> Source<'t> {
         Some(self.range(whole.start + found.start..whole.start + found.end))
     }
 
-    /// A case's span may start at the `|` before it.
+    /// Skips the `|` at which the span of a variant case may start.
     pub fn without_bar(&self, range: Range) -> Range {
         let text = self.slice(range);
-        let skipped =
-            text.len() - text.trim_start_matches(|it: char| it == '|' || it.is_whitespace()).len();
+        let skipped = text.len()
+            - text.trim_start_matches(|letter: char| letter == '|' || letter.is_whitespace()).len();
         Range { start: self.position(self.offset(range.start) + skipped), ..range }
     }
 
-    /// Whether a type spreads one that the compiler kept no trace of: a variant, or an empty record.
+    /// Whether a type has a spread that the typed tree omits: of a variant, or of an empty record.
     pub fn hides_spread(&self, declaration: &tree::TypeDeclaration) -> bool {
         use tree::TypeShape::{Record, Variant};
-        let traced = declaration.syntax.iter().filter(|it| self.is_spread(it.span)).count();
+        let traced = declaration.syntax.iter().filter(|syntax| self.is_spread(syntax.span)).count();
         let tokens = Tokens::new(self.slice(range_of(declaration.span)));
         let written = tokens.filter(|token| *token == Token::Dots).count();
         match declaration.definition.shape {

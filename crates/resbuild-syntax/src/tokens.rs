@@ -24,7 +24,7 @@ pub struct Tokens<'a> {
     previous: Token<'a>,
     /// For each open brace, whether it is the `${` of a template.
     braces: Vec<bool>,
-    /// Something did not close, so tokens may have been taken for text or text for tokens.
+    /// A string or comment was unterminated, so the tokens after its start may be wrong.
     pub is_doubtful: bool,
 }
 

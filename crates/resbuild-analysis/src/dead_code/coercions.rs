@@ -1,26 +1,25 @@
-//! Matches the members of the two sides of a coercion, to any depth.
+//! Links the members of the two types in a coercion `(source :> target)`, recursively.
 //!
 //! Reading a field of the target reads the source's; constructing a case of the source constructs
-//! the target's. Where the two sides cannot be matched up, both count as cast.
+//! the target's. Where the two sides cannot be matched up, both count as an unchecked cast.
 
 use std::sync::Arc;
 
 use resbuild_artifact::tree::descend;
-use resbuild_input::Key;
+use resbuild_input::{Key, ModuleId};
 use rustc_hash::FxHashSet;
 
 use super::facts::{Aspect, Direction, Facts, MemberOutline, TypeCoercion, TypeOutline, TypeTerm};
-use super::link::{Linker, Piece};
+use super::link::{Linker, Subgraph};
 use super::marks::{API, CAST, ESCAPES, LIVE};
 use crate::names::{Definition, ItemPath, Space, Symbol};
 use crate::reach::{Edge, Marks};
-use resbuild_input::ModuleId;
 
-/// Only recursive modules can make abbreviations go round.
+/// Only recursive modules can make abbreviations cyclic.
 const MAX_ABBREVIATIONS: usize = 100;
 
-pub fn link(linker: Linker, coercions: &[TypeCoercion], piece: &mut Piece) {
-    let mut matcher = Matcher { linker, piece, matched: FxHashSet::default() };
+pub fn link(linker: Linker, coercions: &[TypeCoercion], subgraph: &mut Subgraph) {
+    let mut matcher = Matcher { linker, subgraph, matched: FxHashSet::default() };
     for TypeCoercion { source, target, is_spread } in coercions {
         let [source, target] = [source, target].map(|term| Term { module: linker.module, term });
         match is_spread {
@@ -28,8 +27,8 @@ pub fn link(linker: Linker, coercions: &[TypeCoercion], piece: &mut Piece) {
             false => matcher.match_terms(source, target),
         }
     }
-    piece.consulted.sort_unstable();
-    piece.consulted.dedup();
+    subgraph.consulted.sort_unstable();
+    subgraph.consulted.dedup();
 }
 
 /// A type as `module` names it.
@@ -46,13 +45,13 @@ impl Term<'_> {
 }
 
 /// A record, a variant or an abbreviation.
-struct Defined {
+struct DefinedType {
     module: ModuleId,
     facts: Arc<Facts>,
     index: usize,
 }
 
-impl Defined {
+impl DefinedType {
     fn id(&self) -> (ModuleId, usize) {
         (self.module, self.index)
     }
@@ -78,8 +77,8 @@ struct Expanded {
     module: ModuleId,
     term: TypeTerm,
     /// `None` unless it is a record or a variant of the project.
-    defined: Option<Defined>,
-    /// The arguments of the abbreviations on the way, which `term` holds as variables.
+    defined: Option<DefinedType>,
+    /// The type arguments of the expanded abbreviations. `term` still has their variables.
     arguments: Vec<(ModuleId, TypeTerm)>,
 }
 
@@ -91,7 +90,7 @@ impl Expanded {
 
 struct Matcher<'m, 'p> {
     linker: Linker<'p>,
-    piece: &'m mut Piece,
+    subgraph: &'m mut Subgraph,
     matched: FxHashSet<[(ModuleId, usize); 2]>,
 }
 
@@ -100,7 +99,7 @@ impl Matcher<'_, '_> {
         match (self.expand(source).defined, self.expand(target).defined) {
             (Some(source), Some(target)) => self.join_members(&source, &target),
             // The other side is a library's, or is known only at run time.
-            (Some(_), None) => self.lose_sight_of(source),
+            (Some(_), None) => self.mark_as_cast(source),
             (None, _) => {}
         }
     }
@@ -111,11 +110,11 @@ impl Matcher<'_, '_> {
         }
         let (source, target) = (self.expand(source), self.expand(target));
         for (module, term) in source.arguments.iter().chain(&target.arguments) {
-            self.lose_sight_of(Term { module: *module, term });
+            self.mark_as_cast(Term { module: *module, term });
         }
         if !descend(|| self.match_expanded(&source, &target)) {
-            self.lose_sight_of(source.term());
-            self.lose_sight_of(target.term());
+            self.mark_as_cast(source.term());
+            self.mark_as_cast(target.term());
         }
     }
 
@@ -132,7 +131,7 @@ impl Matcher<'_, '_> {
         }
         for (ours, theirs) in sources.iter().zip(targets) {
             descend(|| self.match_terms(source.with(ours), target.with(theirs)));
-            // A type that is not built in may take its argument as a function's parameter.
+            // A user's type may be contravariant, like `type t<'a> = 'a => unit`.
             if !matches!(from, Symbol::Predefined(_)) && ours != theirs {
                 descend(|| self.match_terms(target.with(theirs), source.with(ours)));
             }
@@ -163,8 +162,8 @@ impl Matcher<'_, '_> {
                 else {
                     return false;
                 };
-                ours.iter().for_each(|argument| self.lose_sight_of(from.with(argument)));
-                theirs.iter().for_each(|argument| self.lose_sight_of(to.with(argument)));
+                ours.iter().for_each(|argument| self.mark_as_cast(from.with(argument)));
+                theirs.iter().for_each(|argument| self.mark_as_cast(to.with(argument)));
                 self.match_members(source, target);
             }
             _ => return false,
@@ -172,7 +171,7 @@ impl Matcher<'_, '_> {
         true
     }
 
-    fn match_members(&mut self, source: &Defined, target: &Defined) {
+    fn match_members(&mut self, source: &DefinedType, target: &DefinedType) {
         if !self.matched.insert([source.id(), target.id()]) {
             return;
         }
@@ -185,7 +184,7 @@ impl Matcher<'_, '_> {
         }
     }
 
-    fn join_members(&mut self, source: &Defined, target: &Defined) {
+    fn join_members(&mut self, source: &DefinedType, target: &DefinedType) {
         self.join(target, source, &Aspect::Crosses(Direction::ToJs), ESCAPES | API);
         self.join(source, target, &Aspect::Crosses(Direction::FromJs), ESCAPES);
         let is_record = matches!(source.outline(), TypeOutline::Record(_));
@@ -202,28 +201,28 @@ impl Matcher<'_, '_> {
         }
     }
 
-    fn join(&mut self, from: &Defined, to: &Defined, aspect: &Aspect, passes: Marks) {
-        let [from, to] = [from, to].map(|it| self.linker.key(it.module, aspect, it.path()));
-        self.piece.edges.push(Edge { from, to, passes });
+    fn join(&mut self, from: &DefinedType, to: &DefinedType, aspect: &Aspect, passes: Marks) {
+        let [from, to] = [from, to].map(|ty| self.linker.key(ty.module, aspect, ty.path()));
+        self.subgraph.edges.push(Edge { from, to, passes });
     }
 
-    fn lose_sight_of(&mut self, Term { module, term }: Term) {
+    fn mark_as_cast(&mut self, Term { module, term }: Term) {
         let linker = Linker { module, ..self.linker };
         for symbol in term.symbols() {
             self.resolve(module, symbol);
             let nodes = Direction::BOTH.map(|way| linker.targets(&Aspect::Crosses(way), symbol));
             let edges =
                 nodes.into_iter().flatten().map(|to| Edge { from: Key::ROOT, to, passes: CAST });
-            self.piece.edges.extend(edges);
+            self.subgraph.edges.extend(edges);
         }
     }
 
-    /// Notes that the module is to be linked again when the type's own module changes.
+    /// Also records the dependency, so that the module is linked again when the type changes.
     fn resolve(&mut self, from: ModuleId, symbol: &Symbol) -> Definition {
         let program = self.linker.program;
         let definition = program.resolver.resolve(from, Space::Type, symbol);
         if let Definition::Item(module, _) = definition {
-            self.piece.consulted.push(program.key(module));
+            self.subgraph.consulted.push(program.key(module));
         }
         definition
     }
@@ -238,26 +237,27 @@ impl Matcher<'_, '_> {
                 expanded.defined = Some(defined);
                 break;
             };
-            expanded.arguments.extend(arguments.iter().map(|it| (expanded.module, it.clone())));
+            let arguments = arguments.iter().map(|argument| (expanded.module, argument.clone()));
+            expanded.arguments.extend(arguments);
             (expanded.module, expanded.term) = (defined.module, equals.clone());
         }
         expanded
     }
 
-    fn definition(&mut self, from: ModuleId, symbol: &Symbol) -> Option<Defined> {
+    fn definition(&mut self, from: ModuleId, symbol: &Symbol) -> Option<DefinedType> {
         let Definition::Item(module, path) = self.resolve(from, symbol) else { return None };
         let facts = self.linker.program.shared_facts::<Facts>(module);
-        let index = facts.types.iter().position(|it| it.path == path)?;
-        Some(Defined { module, facts, index })
+        let index = facts.types.iter().position(|ty| ty.path == path)?;
+        Some(DefinedType { module, facts, index })
     }
 }
 
 fn shared_members<'d>(
-    source: &'d Defined,
-    target: &'d Defined,
+    source: &'d DefinedType,
+    target: &'d DefinedType,
 ) -> impl Iterator<Item = (&'d MemberOutline, &'d MemberOutline)> {
     let counterpart = |ours: &'d MemberOutline| {
-        Some((ours, target.members().iter().find(|it| it.name == ours.name)?))
+        Some((ours, target.members().iter().find(|member| member.name == ours.name)?))
     };
     source.members().iter().filter_map(counterpart)
 }

@@ -1,6 +1,6 @@
 //! Packages that a config lists, and that no module and no script uses.
 
-use resbuild_input::Analysis;
+use resbuild_input::{Analysis, Dependency, Input, Key, PackageId};
 use rustc_hash::FxHashSet;
 
 use super::entry_points::{Cause, Entry};
@@ -8,8 +8,6 @@ use crate::finding::Finding;
 use crate::names::name_key;
 use crate::program::Program;
 use crate::rules::dead_code::UNUSED_DEPENDENCY;
-use resbuild_input::Key;
-use resbuild_input::{Dependency, Input, PackageId};
 
 pub fn unused(program: &Program, entries: &[Entry]) -> Vec<Finding> {
     let input = program.input;
@@ -27,15 +25,16 @@ pub fn unused(program: &Program, entries: &[Entry]) -> Vec<Finding> {
         let package = &input[id];
         let mentioned = &mut mentioned[id.index()];
         mentioned.extend(package.implicit_modules.iter().map(|name| name_key(name)));
-        let is_named = |it: &&Dependency| {
-            offered[it.package.index()].iter().any(|name| mentioned.contains(name))
+        let is_named = |listed: &&Dependency| {
+            offered[listed.package.index()].iter().any(|name| mentioned.contains(name))
         };
         // The types of a used package may need those of its own dependencies to be in reach.
         let needed: FxHashSet<PackageId> = (package.dependencies.iter().filter(is_named))
             .flat_map(|dependency| input.reachable_from(dependency.package).into_keys())
             .collect();
-        let is_unused = |it: &&Dependency| {
-            !needed.contains(&it.package) && !is_loaded_from_outside(input, entries, id, it.package)
+        let is_unused = |listed: &&Dependency| {
+            !needed.contains(&listed.package)
+                && !is_loaded_from_outside(input, entries, id, listed.package)
         };
         for dependency in package.dependencies.iter().filter(is_unused) {
             let Some(range) =
@@ -53,7 +52,8 @@ pub fn unused(program: &Program, entries: &[Entry]) -> Vec<Finding> {
     findings
 }
 
-/// Whether a script or a host loads something that `dependent` has built by listing `dependency`.
+/// Whether a script or an entry point uses a module that is built only because `dependent` lists
+/// `dependency`.
 fn is_loaded_from_outside(
     input: &Input,
     entries: &[Entry],
@@ -63,13 +63,13 @@ fn is_loaded_from_outside(
     let built = input.reachable_from(dependency);
     let lists_it = |package: PackageId| {
         package != dependent
-            && input[package].dependencies.iter().any(|it| it.package == dependency)
+            && input[package].dependencies.iter().any(|listed| listed.package == dependency)
     };
     let is_built_anyway = input.package_ids().any(lists_it);
     entries.iter().any(|entry| {
         let relies_on_dependent = || match &entry.cause {
             Cause::ImportedBy(file) => match input.package_holding(file) {
-                // What its own files import is of no use to anybody else.
+                // Imports within the dependency itself do not make it used.
                 Some(owner) if built.contains_key(&owner) => false,
                 owner => owner == Some(dependent) || !is_built_anyway,
             },

@@ -1,12 +1,12 @@
 //! What one module contributes to the dead-code graph, and what in it can be reported.
 
+use resbuild_engine::Range;
+use resbuild_input::Side;
+use resbuild_javascript::Import;
 use serde::{Deserialize, Serialize};
 
 use crate::names::{ItemPath, Space, Symbol};
 use crate::reach::Marks;
-use resbuild_engine::Range;
-use resbuild_input::Side;
-use resbuild_javascript::Import;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Facts {
@@ -36,7 +36,7 @@ pub enum Node {
     Root,
     /// Known to this module only: a type variable, or a function inside another.
     Anonymous,
-    /// An aspect of whatever the symbol resolves to.
+    /// An aspect of the declaration that the symbol resolves to.
     Named(Aspect, Symbol),
     /// An aspect of an item as a signature of this module declares it.
     Declared(Aspect, ItemPath),
@@ -57,9 +57,9 @@ pub enum Aspect {
     Module,
     /// A type's field or case; `Case.field` for an inline record's.
     Member(String),
-    /// Values of a type cross the border with JavaScript.
+    /// Values of a type are passed to JavaScript, or come from it.
     Crosses(Direction),
-    /// A polymorphic function takes values of any type across the border.
+    /// A polymorphic function passes its type variables' values to or from JavaScript.
     Leaks(Direction),
     /// One of a module's values leaks.
     HasLeak,
@@ -135,7 +135,7 @@ pub enum DeclarationKind {
     Module,
 }
 
-/// The [`Aspect::Crosses`] nodes of a member's type.
+/// The two [`Aspect::Crosses`] nodes of the type that declares a field or a case.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Crossings {
     pub to_js: NodeId,
@@ -153,7 +153,7 @@ pub struct OptionalArgument {
 pub enum Annotation {
     #[default]
     None,
-    /// A name that starts with `_`, or warning 32 turned off: it stays, but nothing is known to use it.
+    /// A name that starts with `_`, or warning 32 turned off: never reported, even if unused.
     Silenced,
     /// `@live`: code that we cannot see uses it.
     Live,
@@ -206,7 +206,8 @@ pub struct TypeCoercion {
 impl Facts {
     /// The types whose members a coercion or a record spread ties to another type's.
     pub fn coerced_types(&self) -> impl Iterator<Item = &Symbol> {
-        self.coercions.iter().flat_map(|it| [&it.source, &it.target]).flat_map(TypeTerm::symbols)
+        let sides = self.coercions.iter().flat_map(|coercion| [&coercion.source, &coercion.target]);
+        sides.flat_map(TypeTerm::symbols)
     }
 }
 
@@ -230,13 +231,14 @@ impl TypeTerm {
 }
 
 impl Declaration {
-    /// The nodes whose marks decide what is said of it.
+    /// The nodes whose marks decide its findings.
     pub fn nodes_mut(&mut self) -> Vec<&mut NodeId> {
         let mut nodes = vec![&mut self.node];
         match &mut self.kind {
             DeclarationKind::Value { optional, .. } => {
-                nodes
-                    .extend(optional.iter_mut().flat_map(|it| [&mut it.supplied, &mut it.omitted]));
+                for OptionalArgument { supplied, omitted, .. } in optional {
+                    nodes.extend([supplied, omitted]);
+                }
             }
             DeclarationKind::Field(it) | DeclarationKind::Case(it) => {
                 nodes.extend([&mut it.to_js, &mut it.from_js]);

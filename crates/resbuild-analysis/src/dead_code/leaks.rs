@@ -1,8 +1,8 @@
-//! What primitives and library functions do with the values of their type variables.
+//! Which primitives and library functions let their polymorphic arguments escape to JavaScript.
 //!
-//! `Array.map` is an external too, but it only passes elements along. Taking it for a way out would
-//! leave nearly every field uncertain. So the tables here list what is known to be harmless, and
-//! whatever they lack may read, change and make up any value.
+//! `Array.map` is an external too, but it only passes elements along. Counting that as an escape
+//! would leave nearly every field uncertain. So the tables here list what is known to be harmless,
+//! and any other function may read, change and create any value.
 
 use resbuild_artifact::tree::{External, ExternalKind};
 
@@ -79,7 +79,7 @@ const PASSING_ANYWHERE: &str = "\
     raiseRangeError raiseReferenceError raiseSyntaxError raiseTypeError raiseUriError \
     throwWithMessage typeof";
 
-/// How the types in an external of the project's own get out of sight.
+/// The marks that the project's own external puts on the types in its signature.
 pub fn of_external(external: &External) -> Marks {
     match external.kind {
         ExternalKind::Constant => 0,
@@ -88,7 +88,7 @@ pub fn of_external(external: &External) -> Marks {
             "%ignore" => 0,
             name if compares_by_content(name) => INSPECTED,
             name if name.starts_with("#raw_") => RAW,
-            // The author chose its type, so any primitive may serve as a cast.
+            // The user chose its type, so any primitive may serve as a cast.
             name if name.starts_with(['%', '#']) => CAST,
             _ => EXTERNAL,
         },
@@ -167,6 +167,7 @@ fn stem(mut name: &str) -> &str {
     }
 }
 
-fn lists(names: &str, name: &str) -> bool {
+/// Whether `name` is one of the space-separated `names`.
+pub fn lists(names: &str, name: &str) -> bool {
     names.split(' ').any(|listed| listed == name)
 }

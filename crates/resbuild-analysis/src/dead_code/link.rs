@@ -2,18 +2,18 @@
 
 use std::ops::ControlFlow;
 
+use resbuild_input::{Key, ModuleId};
+
 use super::facts::{Aspect, Facts, Node, NodeId};
 use super::leaks;
 use super::marks::{ABSTRACTED, EXTERNAL};
 use crate::names::{Definition, ItemPath, Symbol};
 use crate::program::Program;
 use crate::reach::{Edge, Marks};
-use resbuild_input::Key;
-use resbuild_input::ModuleId;
 
-/// A module's share of the graph.
+/// One module's part of the graph.
 #[derive(Default)]
-pub struct Piece {
+pub struct Subgraph {
     pub edges: Vec<Edge>,
     pub watched: Vec<Key>,
     /// The modules whose types its coercions were matched against.
@@ -26,32 +26,32 @@ pub struct Linker<'p> {
     pub module: ModuleId,
 }
 
-/// What a node of the facts is at either end of an edge.
+/// The keys that a node has in the project's graph, as the source and as the target of an edge.
 #[derive(Default)]
-struct Ends {
+struct Endpoints {
     /// Where edges from it start, and the only marks that they can carry.
     source: Option<(Key, Marks)>,
     targets: Vec<Key>,
 }
 
 impl Linker<'_> {
-    pub fn link(self, facts: &Facts) -> Piece {
+    pub fn link(self, facts: &Facts) -> Subgraph {
         let ends: Vec<_> =
-            (0..facts.nodes.len()).map(|it| self.ends(facts, NodeId(it as u32))).collect();
-        let mut piece = Piece::default();
+            (0..facts.nodes.len()).map(|id| self.ends(facts, NodeId(id as u32))).collect();
+        let mut subgraph = Subgraph::default();
         for &(from, to, passes) in &facts.edges {
             let Some((from, limit)) = ends[from.index()].source else { continue };
             let targets = ends[to.index()].targets.iter();
-            piece.edges.extend(targets.map(|&to| Edge { from, to, passes: passes & limit }));
+            subgraph.edges.extend(targets.map(|&to| Edge { from, to, passes: passes & limit }));
         }
         if self.program.input.package_of(self.module).is_reported {
             let nodes = facts.declarations.iter().flat_map(|it| it.nodes());
-            piece.watched.extend(nodes.filter_map(|node| Some(ends[node.index()].source?.0)));
-            piece.watched.sort_unstable();
-            piece.watched.dedup();
+            subgraph.watched.extend(nodes.filter_map(|node| Some(ends[node.index()].source?.0)));
+            subgraph.watched.sort_unstable();
+            subgraph.watched.dedup();
         }
-        super::coercions::link(self, &facts.coercions, &mut piece);
-        piece
+        super::coercions::link(self, &facts.coercions, &mut subgraph);
+        subgraph
     }
 
     /// The key of a declaration's node. `None` if the item is not a local package's to change.
@@ -84,7 +84,7 @@ impl Linker<'_> {
         Key::of((self.program.key(module), aspect, path))
     }
 
-    fn ends(self, facts: &Facts, id: NodeId) -> Ends {
+    fn ends(self, facts: &Facts, id: NodeId) -> Endpoints {
         let key = match &facts.nodes[id.index()] {
             Node::Root => Key::ROOT,
             Node::Anonymous => Key::of((self.program.key(self.module), id)),
@@ -93,7 +93,7 @@ impl Linker<'_> {
             Node::Prop(name) => Key::of(("prop", name)),
             Node::Named(aspect, symbol) => return self.named(aspect, symbol),
         };
-        Ends { source: Some((key, Marks::MAX)), targets: vec![key] }
+        Endpoints { source: Some((key, Marks::MAX)), targets: vec![key] }
     }
 
     /// Where an edge to an aspect of `symbol` ends.
@@ -101,13 +101,13 @@ impl Linker<'_> {
         self.named(aspect, symbol).targets
     }
 
-    fn named(self, aspect: &Aspect, symbol: &Symbol) -> Ends {
-        let mut ends = Ends::default();
+    fn named(self, aspect: &Aspect, symbol: &Symbol) -> Endpoints {
+        let mut ends = Endpoints::default();
         let at_signature = |module, path: &ItemPath, is_whole| {
             if matches!(aspect, Aspect::Value | Aspect::Module) {
                 ends.targets.push(self.key(module, aspect, path));
             }
-            // A signature says for itself what using all of it uses.
+            // A use of a whole sealed module stops at the signature, which has its own edges.
             let stops = is_whole && *aspect == Aspect::Module;
             if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
@@ -118,7 +118,7 @@ impl Linker<'_> {
             return ends;
         };
         if let Some(marks) = self.given_marks(aspect, &definition) {
-            return Ends { source: Some((Key::ROOT, marks)), targets: Vec::new() };
+            return Endpoints { source: Some((Key::ROOT, marks)), targets: Vec::new() };
         }
         if let Definition::Item(module, path) = definition {
             let key = self.key(module, aspect, &path);
@@ -128,7 +128,7 @@ impl Linker<'_> {
         ends
     }
 
-    /// The marks of a node that no summary describes, or that the library's table knows better.
+    /// Fixed marks for a node that has no summary, or that the tables in `leaks` describe.
     fn given_marks(self, aspect: &Aspect, definition: &Definition) -> Option<Marks> {
         match (aspect, definition) {
             (Aspect::Leaks(direction), Definition::Item(module, path)) => {

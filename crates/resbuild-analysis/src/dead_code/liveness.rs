@@ -1,4 +1,4 @@
-//! What can be asked of the solved graph, for planning removals.
+//! Queries on the solved graph, for planning removals.
 
 use resbuild_input::{Key, ModuleId};
 use rustc_hash::FxHashSet;
@@ -8,7 +8,7 @@ use super::entry_points::{self, Entry};
 use super::facts::{Aspect, Declaration, DeclarationKind, Direction, Facts};
 use super::link::Linker;
 use super::marks::{API, FOREIGN, LIVE};
-use super::verdict::{Judge, Verdict};
+use super::verdict::{Classifier, Verdict};
 use crate::names::ItemPath;
 use crate::program::Program;
 use crate::reach::Marks;
@@ -22,10 +22,10 @@ pub struct Liveness<'p> {
 impl<'p> Liveness<'p> {
     /// `declaration` is among `facts`, which are the module's.
     pub fn verdict(self, module: ModuleId, facts: &Facts, declaration: &Declaration) -> Verdict {
-        self.judge(module, facts).verdict(declaration)
+        self.classifier(module, facts).verdict(declaration)
     }
 
-    /// Whether values of a type leave the analysis's sight, or come from outside it.
+    /// Whether values of a type escape the analysis, or come from code that it cannot see.
     pub fn crosses(self, module: ModuleId, ty: &ItemPath) -> bool {
         Direction::BOTH.iter().any(|&direction| self.crossing(module, ty, direction) != 0)
     }
@@ -34,7 +34,7 @@ impl<'p> Liveness<'p> {
         self.crossing(module, ty, Direction::FromJs) & FOREIGN != 0
     }
 
-    /// The ways in from outside ReScript.
+    /// The entry points: all that uses ReScript from outside.
     pub fn entries(self) -> Vec<Entry> {
         entry_points::all(self.program, &self.pass.imports)
     }
@@ -49,19 +49,20 @@ impl<'p> Liveness<'p> {
         findings.any(|finding| finding.uncertain.is_none())
     }
 
-    /// Says whether no running code, script or entry point uses anything in a module's output.
+    /// A predicate: is a module's output unused by all running code, scripts and entry points?
     pub fn unused_outputs(self) -> impl Fn(ModuleId, &Facts) -> bool {
         use DeclarationKind::{Case, External, Field, Local};
         let edges = self.entries().into_iter().flat_map(|entry| entry.edges);
         let entered: FxHashSet<Key> = edges.map(|edge| edge.to).collect();
         move |module, facts| {
-            let judge = self.judge(module, facts);
-            let itself = judge.linker.exported(&Aspect::Module, &ItemPath::default());
+            let classifier = self.classifier(module, facts);
+            let itself = classifier.linker.exported(&Aspect::Module, &ItemPath::default());
             // These leave nothing in the module's own output.
             let mut in_output = (facts.declarations.iter())
-                .filter(|it| !matches!(it.kind, Field(_) | Case(_) | Local { .. } | External));
+                .filter(|item| !matches!(item.kind, Field(_) | Case(_) | Local { .. } | External));
             !itself.iter().any(|key| entered.contains(key))
-                && in_output.all(|declaration| judge.marks(declaration.node) & (LIVE | API) == 0)
+                && in_output
+                    .all(|declaration| classifier.marks(declaration.node) & (LIVE | API) == 0)
         }
     }
 
@@ -70,10 +71,8 @@ impl<'p> Liveness<'p> {
         self.pass.graph.marks(linker.key(module, &Aspect::Crosses(direction), ty))
     }
 
-    fn judge<'f>(self, module: ModuleId, facts: &'f Facts) -> Judge<'f>
-    where
-        'p: 'f,
-    {
-        Judge { linker: Linker { program: self.program, module }, facts, graph: &self.pass.graph }
+    fn classifier(self, module: ModuleId, facts: &'p Facts) -> Classifier<'p> {
+        let linker = Linker { program: self.program, module };
+        Classifier { linker, facts, graph: &self.pass.graph }
     }
 }

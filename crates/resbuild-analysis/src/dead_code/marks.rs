@@ -13,7 +13,7 @@ pub const REFERENCED: Marks = 1 << 3;
 /// A type of a library's public interface.
 pub const API: Marks = 1 << 4;
 
-// The rest say how values of a type get out of the analysis's sight, or come from there.
+// This mark and the next nine say how values of a type escape the analysis, or enter from outside.
 pub const EXTERNAL: Marks = 1 << 5;
 pub const CAST: Marks = 1 << 6;
 pub const RAW: Marks = 1 << 7;
@@ -36,9 +36,9 @@ pub const RESERVED: Marks = 1 << 16;
 
 /// The ways in which a value itself is handed to JavaScript.
 pub const EXPOSED: Marks = RAW | GENTYPE | IMPORTED | ANNOTATED;
-/// The ways by which a value can be one that JavaScript made.
+/// The escapes through which JavaScript may have created a value.
 pub const FOREIGN: Marks = EXTERNAL | CAST | EXPOSED;
-/// The ways that work in both directions: the other side may call a function, or change a record.
+/// The escapes that work in both directions: the other side may call a function or change a record.
 pub const TWO_WAY: Marks = FOREIGN | ABSTRACTED | THROWN;
 pub const ESCAPES: Marks = TWO_WAY | INSPECTED | STORED;
 
@@ -48,7 +48,7 @@ pub const USED_WHOLE: Marks = LIVE | MENTIONED | INDIRECT;
 pub const TO_VALUES: Marks = USED_WHOLE | EXPOSED;
 pub const TO_SUBMODULES: Marks = TO_VALUES | API;
 
-const WAYS: [(Marks, &str); 11] = [
+const ESCAPE_NAMES: [(Marks, &str); 11] = [
     (EXTERNAL, "an external"),
     (CAST, "an unchecked cast"),
     (RAW, "%raw"),
@@ -62,8 +62,9 @@ const WAYS: [(Marks, &str); 11] = [
     (RESERVED, "a name that JavaScript or React looks for"),
 ];
 
-/// Completes "through ...". `None` if no mark is a way out of sight.
-pub fn ways(marks: Marks) -> Option<String> {
-    let ways: Vec<_> = WAYS.iter().filter(|(way, _)| marks & way != 0).map(|it| it.1).collect();
-    (!ways.is_empty()).then(|| ways.join(" and "))
+/// Names the escapes among `marks`, to follow "through" in a message. `None` if there are none.
+pub fn escapes(marks: Marks) -> Option<String> {
+    let escapes: Vec<_> =
+        ESCAPE_NAMES.iter().filter(|(escape, _)| marks & escape != 0).map(|it| it.1).collect();
+    (!escapes.is_empty()).then(|| escapes.join(" and "))
 }

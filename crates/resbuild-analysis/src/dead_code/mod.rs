@@ -26,7 +26,7 @@ use serde::{Deserialize, Serialize};
 pub use collect::{annotation, effects, member_of, parameter_labels};
 pub use entry_points::{Cause, Entry, is_test, unmatched_entry_points, unmatched_exports};
 pub use facts::{Annotation, Declaration, Facts};
-pub use leaks::compares_by_content;
+pub use leaks::{compares_by_content, lists};
 pub use liveness::Liveness;
 pub use verdict::Verdict;
 pub use why::{Explanation, Place};
@@ -42,7 +42,7 @@ use facts::Node;
 use link::Linker;
 use resbuild_input::ModuleId;
 use resbuild_javascript::Import;
-use verdict::Judge;
+use verdict::Classifier;
 
 /// How many modules are linked at a time, which bounds the edges held outside the graph.
 const BATCH: usize = 512;
@@ -74,7 +74,7 @@ impl Pass for DeadCode {
 
         let solved = self.graph.solve();
         program.note_visited(solved.visited);
-        let alerted = solved.alerted.iter().filter_map(|&key| program.module(key));
+        let alerted = solved.notified.iter().filter_map(|&key| program.module(key));
         self.judge(program, alerted.chain(stale).collect());
         self.findings.values().flatten().cloned().chain(unused).collect()
     }
@@ -120,7 +120,7 @@ impl DeadCode {
         let judge = |module| {
             let findings = program.input.reports(module, Analysis::DeadCode).then(|| {
                 let facts = &facts_of(program, module);
-                report::findings(Judge { linker: Linker { program, module }, facts, graph })
+                report::findings(Classifier { linker: Linker { program, module }, facts, graph })
             });
             (program.key(module), findings.unwrap_or_default())
         };

@@ -2,7 +2,7 @@
 
 use super::facts::{Annotation, Declaration, DeclarationKind, OptionalArgument};
 use super::marks::{INDIRECT, LIVE};
-use super::verdict::{Judge, Verdict};
+use super::verdict::{Classifier, Verdict};
 use crate::finding::Finding;
 use crate::rule::Rule;
 use crate::rules::dead_code::{
@@ -11,7 +11,7 @@ use crate::rules::dead_code::{
 };
 use resbuild_input::Side;
 
-pub fn findings(judge: Judge) -> Vec<Finding> {
+pub fn findings(judge: Classifier) -> Vec<Finding> {
     let mut judged: Vec<_> =
         judge.facts.declarations.iter().map(|it| (it, judge.verdict(it))).collect();
     judged.sort_by_key(|(it, _)| (it.side, it.range.start, std::cmp::Reverse(it.range.end)));
@@ -50,7 +50,7 @@ pub fn findings(judge: Judge) -> Vec<Finding> {
 }
 
 struct Report<'j> {
-    judge: Judge<'j>,
+    judge: Classifier<'j>,
     findings: Vec<Finding>,
 }
 
@@ -91,7 +91,7 @@ impl Report<'_> {
             return;
         }
         for OptionalArgument { name, supplied, omitted } in optional {
-            let Judge { linker, facts, graph } = self.judge;
+            let Classifier { linker, facts, graph } = self.judge;
             let calls = |node| Some(graph.count_incoming(linker.declared(facts, node)?, LIVE));
             let (rule, ending) = match (calls(*supplied), calls(*omitted)) {
                 (Some(0), Some(1..)) => (&UNUSED_ARGUMENT, "is never used".to_owned()),

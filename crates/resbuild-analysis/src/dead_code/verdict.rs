@@ -1,4 +1,4 @@
-//! What the solved graph says of one declaration.
+//! Classifies a declaration as live, dead or uncertain, from its marks in the solved graph.
 
 use super::facts::{Crossings, Declaration, DeclarationKind, Facts, NodeId};
 use super::link::Linker;
@@ -12,19 +12,19 @@ pub enum Verdict {
     Dead {
         is_mentioned: bool,
     },
-    /// Unused as far as ReScript goes, with the reason why that settles nothing.
+    /// No ReScript uses it, but something else may, for this reason.
     Uncertain(String),
 }
 
 #[derive(Clone, Copy)]
-pub struct Judge<'j> {
+pub struct Classifier<'j> {
     pub linker: Linker<'j>,
     pub facts: &'j Facts,
     pub graph: &'j Graph,
 }
 
-impl Judge<'_> {
-    /// What is not ours to change, such as a re-exported library type, has every mark.
+impl Classifier<'_> {
+    /// A declaration outside the reported packages, such as a re-exported type, has every mark.
     pub fn marks(&self, node: NodeId) -> Marks {
         self.linker.declared(self.facts, node).map_or(Marks::MAX, |key| self.graph.marks(key))
     }
@@ -56,16 +56,16 @@ impl Judge<'_> {
     }
 }
 
-/// What is stored in a container crosses if the container came the opposite way, as the other side
-/// still holds it. For a case, what is stored is a function that takes it.
+/// A value stored in a container crosses if the container crossed in the opposite direction, as the
+/// other side still holds it. For a case, the stored value is a function that takes it.
 fn with_shared(marks: Marks, opposite: Marks) -> Marks {
     if marks & STORED == 0 { marks } else { marks | opposite & TWO_WAY }
 }
 
-fn member_verdict(marks: Marks, doubt: &str) -> Verdict {
-    match marks::ways(marks) {
+fn member_verdict(marks: Marks, reason: &str) -> Verdict {
+    match marks::escapes(marks) {
         _ if marks & API != 0 => Verdict::Live,
-        Some(ways) => Verdict::Uncertain(format!("{doubt} through {ways}")),
+        Some(escapes) => Verdict::Uncertain(format!("{reason} through {escapes}")),
         None => Verdict::Dead { is_mentioned: false },
     }
 }

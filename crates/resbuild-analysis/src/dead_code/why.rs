@@ -11,7 +11,7 @@ use super::entry_points::{self, Cause};
 use super::facts::{Annotation, Declaration, DeclarationKind, Facts};
 use super::link::Linker;
 use super::marks::{API, LIVE, REFERENCED};
-use super::verdict::{Judge, Verdict};
+use super::verdict::{Classifier, Verdict};
 use super::{DeadCode, facts_of};
 use crate::names::{Definition, Space, Symbol};
 use crate::program::Program;
@@ -139,7 +139,7 @@ impl<'a> Atlas<'a> {
 
     fn explain(&self, module: ModuleId, facts: &Facts, declaration: &Declaration) -> Explanation {
         let linker = Linker { program: self.program, module };
-        let verdict = Judge { linker, facts, graph: &self.pass.graph }.verdict(declaration);
+        let verdict = Classifier { linker, facts, graph: &self.pass.graph }.verdict(declaration);
         let key = linker.declared(facts, declaration.node);
         let key = key.filter(|_| !matches!(declaration.kind, DeclarationKind::Local { .. }));
         let users = key.map(|key| self.users(key)).unwrap_or_default();

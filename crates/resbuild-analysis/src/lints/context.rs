@@ -4,7 +4,8 @@ use std::cell::OnceCell;
 
 use resbuild_artifact::tree::*;
 use resbuild_engine::Range;
-use resbuild_syntax::TextEdit;
+use resbuild_input::{Key, ModuleId};
+use resbuild_syntax::{TextEdit, range_of};
 use rustc_hash::FxHashMap;
 
 use super::opens::{self, OpenUse};
@@ -12,9 +13,6 @@ use crate::fix::Safety;
 use crate::names::{Definition, Space};
 use crate::program::Program;
 use crate::unit::Unit;
-use resbuild_input::Key;
-use resbuild_input::ModuleId;
-use resbuild_syntax::range_of;
 
 pub struct Context<'c, 'a> {
     pub program: &'c Program<'c>,
@@ -43,19 +41,14 @@ pub struct Hit {
     pub message: String,
     /// Its title, and its edits in this file.
     pub fix: Option<(&'static str, Safety, Vec<TextEdit>)>,
-    /// It does not hold if any file has one of these among its objections.
+    /// The hit is dropped if any file has one of these among its [counterexamples](crate::Rule).
     pub unless: Vec<Key>,
 }
 
 impl Hit {
     pub fn new(range: Range, subject: impl Into<String>, message: impl Into<String>) -> Hit {
-        Hit {
-            range,
-            subject: subject.into(),
-            message: message.into(),
-            fix: None,
-            unless: Vec::new(),
-        }
+        let (subject, message) = (subject.into(), message.into());
+        Hit { range, subject, message, fix: None, unless: Vec::new() }
     }
 
     /// With no edits, there is no fix.
@@ -100,8 +93,8 @@ impl<'c, 'a> Context<'c, 'a> {
             ItemKind::Let { bindings, .. } if item.span.contains(&span) => bindings,
             _ => &[],
         });
-        let around =
-            bindings.filter(|it| it.span.contains(&span)).find_map(|it| it.pattern.binders().pop());
+        let mut enclosing = bindings.filter(|binding| binding.span.contains(&span));
+        let around = enclosing.find_map(|binding| binding.pattern.binders().pop());
         Hit::new(range_of(span), around.map_or("", |binder| binder.ident.name), message)
     }
 

@@ -8,8 +8,7 @@ mod opens;
 use rayon::prelude::*;
 use resbuild_artifact::tree::Span;
 use resbuild_engine::Range;
-use resbuild_input::Analysis;
-use resbuild_input::Level;
+use resbuild_input::{Analysis, Key, Level, ModuleId};
 use resbuild_syntax::SourceChange;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -23,8 +22,6 @@ use crate::pass::Pass;
 use crate::program::Program;
 use crate::rule::Rule;
 use crate::unit::Unit;
-use resbuild_input::Key;
-use resbuild_input::ModuleId;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Lints {
@@ -35,8 +32,8 @@ pub struct Lints {
 struct Linted {
     /// Each with its [`Hit::unless`].
     findings: Vec<(Finding, Vec<Key>)>,
-    /// See [`Rule::objections`].
-    objections: Vec<Key>,
+    /// See [`Rule::counterexamples`].
+    counterexamples: Vec<Key>,
 }
 
 impl Pass for Lints {
@@ -47,20 +44,21 @@ impl Pass for Lints {
 
     fn run(&mut self, program: &Program, rules: &[&'static Rule]) -> Vec<Finding> {
         program.removed.iter().for_each(|key| drop(self.modules.remove(key)));
-        let local = program.changed.par_iter().filter(|&&it| program.input.package_of(it).is_local);
+        let local =
+            program.changed.par_iter().filter(|&&module| program.input.package_of(module).is_local);
         self.modules
             .par_extend(local.map(|&module| (program.key(module), lint(program, module, rules))));
 
-        let objections: FxHashSet<_> =
-            self.modules.values().flat_map(|it| &it.objections).collect();
+        let counterexamples: FxHashSet<_> =
+            self.modules.values().flat_map(|it| &it.counterexamples).collect();
         (self.modules.values().flat_map(|it| &it.findings))
-            .filter(|(_, unless)| !unless.iter().any(|key| objections.contains(key)))
+            .filter(|(_, unless)| !unless.iter().any(|key| counterexamples.contains(key)))
             .map(|(finding, _)| finding.clone())
             .collect()
     }
 }
 
-/// Each `open` that may be removed once it has no use, with the places that may need it.
+/// Each removable `open`, with the places that may need it.
 pub fn uses_of_opens(program: &Program, module: ModuleId, unit: &Unit) -> Vec<(Range, Vec<Span>)> {
     let context = Context::new(program, module, unit);
     let opens = opens::find(&context).into_iter();
@@ -75,8 +73,8 @@ fn lint(program: &Program, module: ModuleId, rules: &[&Rule]) -> Linted {
     program.loader.inspect(module, &mut |units| {
         for unit in units.iter() {
             let context = Context::new(program, module, unit);
-            let objections = rules.iter().filter_map(|rule| rule.objections);
-            linted.objections.extend(objections.flat_map(|object| object(&context)));
+            let counterexamples = rules.iter().filter_map(|rule| rule.counterexamples);
+            linted.counterexamples.extend(counterexamples.flat_map(|find| find(&context)));
             for rule in rules.iter().filter(is_on) {
                 let hits = rule.check.into_iter().flat_map(|check| check(&context));
                 linted.findings.extend(hits.map(|hit| finding(&context, rule, hit)));
@@ -88,13 +86,8 @@ fn lint(program: &Program, module: ModuleId, rules: &[&Rule]) -> Linted {
 
 fn finding(context: &Context, rule: &Rule, hit: Hit) -> (Finding, Vec<Key>) {
     let Hit { range, subject, message, fix, unless } = hit;
-    let blank = Finding::in_module(
-        context.program.input,
-        context.module,
-        context.unit.side,
-        rule,
-        &subject,
-    );
+    let Context { program, module, unit, .. } = *context;
+    let blank = Finding::in_module(program.input, module, unit.side, rule, &subject);
     let fix = fix.map(|(title, safety, edits)| Fix {
         change: SourceChange::in_file(title, &blank.file, edits),
         safety,

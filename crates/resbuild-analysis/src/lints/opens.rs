@@ -2,26 +2,25 @@
 
 use resbuild_artifact::tree::*;
 use resbuild_engine::Range;
-use resbuild_syntax::{Token, Tokens};
+use resbuild_syntax::{Token, Tokens, range_of};
 
 use super::context::Context;
 use crate::names::{Definition, Space};
-use resbuild_syntax::range_of;
 
 pub struct OpenUse<'a> {
     pub open: &'a Open<'a>,
-    /// `open M` alone. `None` if it is generated or has attributes.
+    /// The range of `open M`. `None` if it is generated or has attributes.
     pub range: Option<Range>,
     /// Where a name may come from it.
     pub uses: Vec<Span>,
     /// The index of an `open` of the same module that is still in force.
     pub repeats: Option<usize>,
-    /// Whether only other repeats stand between the two, so nothing can have hidden a name.
+    /// Whether only other repeats stand between the two, so nothing can have shadowed a name.
     pub is_adjacent: bool,
 }
 
 impl OpenUse<'_> {
-    /// In doubt, true.
+    /// Errs on the side of true.
     pub fn is_used(&self) -> bool {
         !self.uses.is_empty()
     }
@@ -59,12 +58,14 @@ impl<'a> Finder<'_, '_, 'a> {
         self.in_force.truncate(outer);
     }
 
-    /// What the path has and the spelling lacks is the module that was opened.
+    fn innermost_open_of(&self, module: &Path) -> Option<usize> {
+        self.in_force.iter().copied().rfind(|&index| self.opens[index].open.module.path == module)
+    }
+
+    /// If `f` resolves to `M.f`, then the missing prefix `M` is the `open` that it uses.
     fn reference(&mut self, reference: Reference<'a>) {
         let Some(opened) = ancestor(reference.path, reference.spelling.parts.len()) else { return };
-        if let Some(&index) =
-            self.in_force.iter().rfind(|&&it| self.opens[it].open.module.path == opened)
-        {
+        if let Some(index) = self.innermost_open_of(opened) {
             self.opens[index].uses.push(reference.spelling.span);
         }
     }
@@ -91,16 +92,13 @@ impl<'a> Finder<'_, '_, 'a> {
         let Context { program, module, unit, .. } = *self.context;
         let Some(opened) = unit.scope.symbol(opened) else { return true };
         let written = qualifier.iter().fold(opened, |symbol, name| symbol.child(name));
-        match (
-            program.resolver.resolve(module, Space::Module, &written),
-            self.context.resolve(Space::Module, home),
-        ) {
-            // The library's aliases are not known, but none leads to these.
+        let written = program.resolver.resolve(module, Space::Module, &written);
+        match (written, self.context.resolve(Space::Module, home)) {
+            // The standard library's aliases are unknown, but none leads to `Pervasives` or `Jsx`.
             (Definition::Library(written), Some(Definition::Library(home))) => {
-                written == home
-                    || !home
-                        .segments()
-                        .any(|it| it.starts_with("Pervasives") || it.starts_with("Jsx"))
+                let is_implicit =
+                    |name: &str| name.starts_with("Pervasives") || name.starts_with("Jsx");
+                written == home || !home.segments().any(is_implicit)
             }
             (written, Some(home)) => written == home,
             (_, None) => true,
@@ -117,7 +115,7 @@ impl<'a> Finder<'_, '_, 'a> {
         }
     }
 
-    /// The compiler kept no trace of the type in a `...t`, so any open may lead to it.
+    /// The typed tree does not record the type in `...t`, so it may use any `open`.
     fn spread(&mut self, span: Span) {
         self.in_force.iter().for_each(|&index| self.opens[index].uses.push(span));
     }
@@ -127,8 +125,8 @@ impl<'a> Finder<'_, '_, 'a> {
         let (name, source) = (open.module.spelling.span, &self.context.unit.source);
         let before = source.text[..source.offset(range_of(name).start)].trim_end();
         let start = before.trim_end_matches('!').strip_suffix("open")?.len();
-        let is_plain =
-            name.is_written() && open.attributes.iter().all(|it| it.name == "res.braces");
+        let is_plain = name.is_written()
+            && open.attributes.iter().all(|attribute| attribute.name == "res.braces");
         is_plain.then(|| Range { start: source.position(start), end: range_of(name).end })
     }
 
@@ -150,20 +148,12 @@ impl<'a> Finder<'_, '_, 'a> {
 impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
     fn open(&mut self, open: &'a Open<'a>) {
         self.reference(open.module);
-        let repeats = self
-            .in_force
-            .iter()
-            .copied()
-            .rfind(|&it| self.opens[it].open.module.path == open.module.path);
-        let is_adjacent = repeats.is_some_and(|it| self.are_adjacent(self.opens[it].open, open));
+        let repeats = self.innermost_open_of(open.module.path);
+        let is_adjacent =
+            repeats.is_some_and(|first| self.are_adjacent(self.opens[first].open, open));
         self.in_force.push(self.opens.len());
-        self.opens.push(OpenUse {
-            open,
-            range: self.written_range(open),
-            uses: Vec::new(),
-            repeats,
-            is_adjacent,
-        });
+        let range = self.written_range(open);
+        self.opens.push(OpenUse { open, range, uses: Vec::new(), repeats, is_adjacent });
     }
 
     fn item(&mut self, item: &'a Item<'a>) {
@@ -174,22 +164,22 @@ impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
     }
 
     fn expr(&mut self, expr: &'a Expr<'a>) {
-        // The expression's own names are under the opens among its extras, so they come last.
-        self.scoped(|it| {
-            visit::walk_expr(it, expr);
+        // Walk first: that visits the `open`s among the extras, which this expression is under.
+        self.scoped(|this| {
+            visit::walk_expr(this, expr);
             match expr.kind {
                 ExprKind::Ident(name, _) | ExprKind::ExtensionConstructor(name) => {
-                    it.reference(name)
+                    this.reference(name)
                 }
                 ExprKind::Construct { constructor, spelling, .. } => {
-                    it.constructor(constructor, spelling)
+                    this.constructor(constructor, spelling)
                 }
                 ExprKind::Field { field, spelling, .. }
-                | ExprKind::SetField { field, spelling, .. } => it.field(field, spelling),
+                | ExprKind::SetField { field, spelling, .. } => this.field(field, spelling),
                 ExprKind::Record { fields, .. } => {
                     let given =
                         fields.iter().filter_map(|entry| Some((entry.field, entry.value?.0)));
-                    given.for_each(|(field, spelling)| it.field(field, spelling));
+                    given.for_each(|(field, spelling)| this.field(field, spelling));
                 }
                 _ => {}
             }
@@ -197,7 +187,7 @@ impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
     }
 
     fn pattern(&mut self, pattern: &'a Pattern<'a>) {
-        if pattern.attributes.iter().any(|it| it.name == "res.patFromVariantSpread") {
+        if pattern.attributes.iter().any(|attribute| attribute.name == "res.patFromVariantSpread") {
             self.spread(pattern.span);
         }
         match pattern.kind {
@@ -205,7 +195,7 @@ impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
                 self.constructor(constructor, spelling)
             }
             PatternKind::Record(fields) => {
-                fields.iter().for_each(|it| self.field(it.field, it.spelling))
+                fields.iter().for_each(|entry| self.field(entry.field, entry.spelling))
             }
             _ => {}
         }
@@ -230,7 +220,7 @@ impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
     }
 
     fn extension(&mut self, extension: &'a Extension<'a>) {
-        extension.rebinds.into_iter().for_each(|it| self.member(it.path, it.spelling));
+        extension.rebinds.into_iter().for_each(|name| self.member(name.path, name.spelling));
         extension.syntax.iter().for_each(|syntax| self.type_syntax(syntax));
     }
 
@@ -238,7 +228,7 @@ impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
         if let ModuleExprKind::Ident(name) = module.kind {
             self.reference(name);
         }
-        self.scoped(|it| visit::walk_module_expr(it, module));
+        self.scoped(|this| visit::walk_module_expr(this, module));
     }
 
     fn module_type(&mut self, syntax: &'a ModuleTypeSyntax<'a>) {
@@ -255,6 +245,6 @@ impl<'a> Visitor<'a> for Finder<'_, '_, 'a> {
             }
             _ => {}
         }
-        self.scoped(|it| visit::walk_module_type(it, syntax));
+        self.scoped(|this| visit::walk_module_type(this, syntax));
     }
 }

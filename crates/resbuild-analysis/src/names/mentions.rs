@@ -1,10 +1,10 @@
 //! The module names that a typed tree mentions anywhere.
 
 use resbuild_artifact::tree::*;
+use resbuild_input::Key;
 use rustc_hash::FxHashSet;
 
 use super::Symbol;
-use resbuild_input::Key;
 
 /// Identifies a module's or a namespace's bare name, in any package.
 pub fn name_key(name: &str) -> Key {
@@ -25,10 +25,8 @@ pub(super) fn mentions<'a>(tree: &TypedTree<'a>) -> impl Iterator<Item = Key> {
 pub(super) fn of_symbol(symbol: &Symbol) -> impl Iterator<Item = Key> {
     let path = if let Symbol::Global(path) = symbol { Some(path) } else { None };
     let modules = path.into_iter().flat_map(|path| path.segments());
-    modules
-        .filter(|name| name.starts_with(char::is_uppercase))
-        .flat_map(|it| it.split('-'))
-        .map(name_key)
+    let modules = modules.filter(|name| name.starts_with(char::is_uppercase));
+    modules.flat_map(|name| name.split('-')).map(name_key)
 }
 
 #[derive(Default)]

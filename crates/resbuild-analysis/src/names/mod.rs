@@ -10,6 +10,7 @@ mod resolve;
 mod scope;
 mod symbol;
 
+use resbuild_input::Key;
 use serde::{Deserialize, Serialize};
 
 pub use mentions::name_key;
@@ -18,9 +19,7 @@ pub use resolve::{Definition, Resolver};
 pub use scope::{Scope, dynamic_import};
 pub use symbol::{ItemPath, Space, Symbol};
 
-use resbuild_input::Key;
-
-/// What other modules need of this one to resolve their symbols. Editing a body leaves it as it is.
+/// What name resolution needs to know of a module. Editing a function's body does not change it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct ModuleNames {
     /// Sorted by path, then space.
@@ -36,7 +35,7 @@ struct Alias {
     path: ItemPath,
     space: Space,
     target: Symbol,
-    /// A signature stands between the two: `module M: S = ..`.
+    /// The alias goes through a signature: `module M: S = ..`.
     sealed: bool,
 }
 
@@ -75,8 +74,7 @@ impl ModuleNames {
     }
 
     fn alias(&self, path: &str, space: Space) -> Option<&Alias> {
-        let found =
-            self.aliases.binary_search_by(|it| (it.path.raw(), it.space).cmp(&(path, space)));
-        Some(&self.aliases[found.ok()?])
+        let order = |alias: &Alias| (alias.path.raw(), alias.space).cmp(&(path, space));
+        Some(&self.aliases[self.aliases.binary_search_by(order).ok()?])
     }
 }

@@ -2,13 +2,13 @@
 
 use std::ops::ControlFlow;
 
+use resbuild_input::{Input, ModuleId, PackageId};
 use rustc_hash::FxHashMap;
 
 use super::symbol::SEPARATOR;
 use super::{ItemPath, ModuleNames, Space, Symbol};
-use resbuild_input::{Input, ModuleId, PackageId};
 
-/// Only recursive modules can make aliases go round, and then nothing is defined at the end.
+/// Only recursive modules can make aliases cyclic, and then there is no definition.
 const MAX_ALIASES: usize = 1000;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -25,7 +25,7 @@ pub struct Resolver<'a> {
     input: &'a Input,
     names: Vec<&'a ModuleNames>,
     by_name: FxHashMap<&'a str, Vec<ModuleId>>,
-    /// For each package, how far each package it can see is. Types may come from indirect ones.
+    /// For each package, its distance to each dependency. Types may come from indirect ones.
     distances: Vec<FxHashMap<PackageId, usize>>,
 }
 
@@ -49,10 +49,10 @@ impl<'a> Resolver<'a> {
         self.resolve_through(from, space, symbol, never_stop).unwrap_or(Definition::Opaque)
     }
 
-    /// Like [`Resolver::resolve`], but tells `at_signature` of each signature on the way, outermost
-    /// first: the module, the path that the item has in the signature (under
+    /// Like [`Resolver::resolve`], but calls `at_signature` for each signature on the way,
+    /// outermost first, with the module, the item's path in the signature (under
     /// [`ItemPath::interface`] for a `.resi`), and whether the symbol is the sealed module itself.
-    /// `None` if that breaks.
+    /// `None` if the callback breaks.
     pub fn resolve_through(
         &self,
         from: ModuleId,
@@ -110,7 +110,7 @@ impl<'a> Resolver<'a> {
             .map(|(_, module)| module)
     }
 
-    /// The alias that the shortest prefix of `path` is, and what follows the prefix.
+    /// The shortest prefix of `path` that is an alias, and the rest of the path.
     fn first_alias<'p>(
         &self,
         module: ModuleId,

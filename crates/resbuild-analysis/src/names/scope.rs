@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Alias, ItemPath, ModuleNames, Space, Symbol, mentions};
 
-/// Module types have names of their own, but their items are reached like a module's.
+/// The suffix of a module type's name, which lets it share a namespace with modules.
 const MODULE_TYPE: &str = "#type";
 
 #[derive(Default)]
@@ -17,7 +17,7 @@ pub struct Scope {
     /// Keyed by the node's address.
     modules: FxHashMap<usize, Symbol>,
     aliases: Vec<Alias>,
-    /// How often each path has been given out with a number, to keep the next one apart.
+    /// A counter for each path, to give shadowed and anonymous items distinct names.
     numbered: FxHashMap<ItemPath, u32>,
 }
 
@@ -73,9 +73,8 @@ impl Scope {
         aliases.sort_by(|a, b| (&a.path, a.space).cmp(&(&b.path, b.space)));
         let mut names =
             ModuleNames { aliases, has_interface: interface.is_some(), mentions: Vec::new() };
-        names.add_mentions(
-            [tree].into_iter().chain(interface).flat_map(mentions::mentions).collect(),
-        );
+        let trees = [tree].into_iter().chain(interface);
+        names.add_mentions(trees.flat_map(mentions::mentions).collect());
         names
     }
 
@@ -102,7 +101,7 @@ impl Scope {
     fn structure<'a>(&mut self, structure: &Structure<'a>, at: &ItemPath) {
         let bound: Vec<_> = structure.items.iter().map(bound_by).collect();
         let last: FxHashMap<_, _> =
-            bound.iter().flatten().map(|it| ((it.space, &it.segment), it.stamp)).collect();
+            bound.iter().flatten().map(|name| ((name.space, &name.segment), name.stamp)).collect();
         for (item, names) in structure.items.iter().zip(&bound) {
             let mut paths = Vec::with_capacity(names.len());
             for name in names {
@@ -180,12 +179,8 @@ impl Scope {
             }
             ModuleExprKind::Constraint { module, syntax: Some(syntax), .. } => {
                 let target = self.place(module, &at.suffixed("#sealed"));
-                self.aliases.push(Alias {
-                    path: at.clone(),
-                    space: Space::Module,
-                    target,
-                    sealed: true,
-                });
+                let path = at.clone();
+                self.aliases.push(Alias { path, space: Space::Module, target, sealed: true });
                 self.signature(syntax, at);
                 Symbol::Own(at.clone())
             }
@@ -254,13 +249,9 @@ impl<'a> Visitor<'a> for Scope {
 pub fn dynamic_import<'a>(unpacked: &'a Expr<'a>) -> Option<&'a ModuleExpr<'a>> {
     let ExprKind::Await(import) = unpacked.kind else { return None };
     let ExprKind::Apply { callee, arguments: [argument], .. } = import.kind else { return None };
-    match (callee.kind, argument.value?.kind) {
-        (
-            ExprKind::Ident(_, ValueDescription { external: Some(it), .. }),
-            ExprKind::Pack(module),
-        ) if matches!(it.name, "%import" | "#import") => Some(module),
-        _ => None,
-    }
+    let ExprKind::Ident(_, callee) = callee.kind else { return None };
+    let ExprKind::Pack(module) = argument.value?.kind else { return None };
+    matches!(callee.external?.name, "%import" | "#import").then_some(module)
 }
 
 fn address(module: &ModuleExpr) -> usize {
@@ -273,7 +264,8 @@ fn re_exported<'a>(declaration: &TypeDeclaration<'a>) -> Option<&'a Path<'a>> {
     if matches!(definition.shape, TypeShape::Abstract) {
         return None;
     }
-    let manifest = declaration.syntax.iter().find(|it| Some(it.ty) == definition.manifest)?;
+    let manifest =
+        declaration.syntax.iter().find(|syntax| Some(syntax.ty) == definition.manifest)?;
     Some(manifest.reference?.path)
 }
 
@@ -289,10 +281,8 @@ impl Bound {
     }
 
     fn module_type(ident: Ident) -> Bound {
-        Bound {
-            segment: format!("{}{MODULE_TYPE}", ident.name),
-            ..Bound::new(Space::Module, ident)
-        }
+        let segment = format!("{}{MODULE_TYPE}", ident.name);
+        Bound { stamp: ident.stamp, space: Space::Module, segment }
     }
 
     fn member(member: &Member) -> Bound {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 /// Not a dot, which operators and quoted identifiers may hold.
 pub(super) const SEPARATOR: char = '\u{1}';
 
-/// A value and a type may share a name, and so may a module and an exception.
+/// A namespace of names. A value and a type may share a name, as may a module and an exception.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Space {
     Value,
@@ -74,7 +74,7 @@ impl<S: AsRef<str>> FromIterator<S> for ItemPath {
 /// As a user would write it, without the segments and suffixes that only keep names apart.
 impl fmt::Display for ItemPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = self.segments().filter_map(|it| it.split('#').next());
+        let names = self.segments().filter_map(|name| name.split('#').next());
         f.write_str(&names.filter(|it| !it.is_empty()).collect::<Vec<_>>().join("."))
     }
 }
@@ -93,6 +93,11 @@ pub enum Symbol {
 }
 
 impl Symbol {
+    /// Whether some source file declares it.
+    pub fn is_declared(&self) -> bool {
+        matches!(self, Symbol::Own(_) | Symbol::Global(_))
+    }
+
     pub fn child(&self, name: &str) -> Symbol {
         match self {
             Symbol::Own(path) => Symbol::Own(path.child(name)),

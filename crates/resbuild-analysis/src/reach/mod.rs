@@ -1,8 +1,8 @@
-//! Incremental reachability: which marks reach which nodes of a graph that is edited in pieces.
+//! Incremental reachability: which marks reach which nodes of a graph that changes.
 //!
-//! Every mark starts at [`Key::ROOT`] and travels along the edges that let it pass. Each edge
-//! belongs to an owner, who replaces all its edges at once. Solving then visits only the nodes
-//! whose marks the difference can change, and names the owners who watch one that did.
+//! Every mark starts at [`Key::ROOT`] and travels along the edges that let it pass. Each edge has
+//! an owner, such as a module, which replaces all its edges at once. Solving then visits only the
+//! nodes whose marks may change, and names the owners that watch a node whose marks did.
 
 mod solve;
 mod stored;
@@ -16,11 +16,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub type Marks = u32;
 
 const ALL_MARKS: Marks = (1 << 30) - 1;
-/// On an edge: its target's watchers are told of every change to the edge or to its source.
+/// On an edge: any change to it or to its source notifies the watchers of its target.
 pub const COUNTED: Marks = 1 << 30;
 /// On an edge: it leads to the owner who watches its source.
 const WATCH: Marks = 1 << 31;
-/// What an edge passes once it is removed, until the lists are next compacted.
+/// The `passes` of a removed edge, which stays in the lists until they are compacted.
 const REMOVED: Marks = 0;
 const END: u32 = u32::MAX;
 
@@ -39,7 +39,7 @@ struct Node {
     first_in: u32,
 }
 
-/// An edge between node indices, threaded into the lists of both ends.
+/// An edge between node indices. It is in one linked list at each of its ends.
 #[derive(Clone, Copy)]
 struct Link {
     from: u32,
@@ -63,23 +63,16 @@ pub struct Graph {
     removed_links: usize,
     /// Edits that `solve` has yet to follow: new links, and nodes that may have lost a mark.
     added: Vec<u32>,
-    doubted: Vec<(u32, Marks)>,
-    /// Nodes whose watchers are to be told.
+    maybe_lost: Vec<(u32, Marks)>,
+    /// Nodes whose watchers must be notified.
     touched: FxHashSet<u32>,
 }
 
 impl Default for Graph {
     fn default() -> Self {
-        let mut graph = Graph {
-            nodes: Vec::new(),
-            indices: FxHashMap::default(),
-            links: Vec::new(),
-            owned: FxHashMap::default(),
-            removed_links: 0,
-            added: Vec::new(),
-            doubted: Vec::new(),
-            touched: FxHashSet::default(),
-        };
+        let (nodes, indices, links, owned, added, maybe_lost, touched) = Default::default();
+        let mut graph =
+            Graph { nodes, indices, links, owned, removed_links: 0, added, maybe_lost, touched };
         graph.intern(Key::ROOT);
         graph.nodes[0].marks = ALL_MARKS;
         graph
@@ -101,10 +94,11 @@ impl Graph {
         let mut old = old.into_iter().peekable();
         let mut kept = Vec::with_capacity(wanted.len());
         for edge in wanted {
-            while let Some(stale) = old.next_if(|&it| self.links[it as usize].identity() < edge) {
+            while let Some(stale) = old.next_if(|&link| self.links[link as usize].identity() < edge)
+            {
                 self.remove(stale);
             }
-            let same = old.next_if(|&it| self.links[it as usize].identity() == edge);
+            let same = old.next_if(|&link| self.links[link as usize].identity() == edge);
             kept.push(same.unwrap_or_else(|| self.add(edge)));
         }
         old.for_each(|stale| self.remove(stale));
@@ -134,7 +128,7 @@ impl Graph {
         })
     }
 
-    fn thread(&mut self, (from, to, passes): (u32, u32, Marks)) -> u32 {
+    fn insert_link(&mut self, (from, to, passes): (u32, u32, Marks)) -> u32 {
         let index = self.links.len() as u32;
         let next_out = std::mem::replace(&mut self.nodes[from as usize].first_out, index);
         let next_in = std::mem::replace(&mut self.nodes[to as usize].first_in, index);
@@ -143,14 +137,14 @@ impl Graph {
     }
 
     fn add(&mut self, edge: (u32, u32, Marks)) -> u32 {
-        let index = self.thread(edge);
+        let index = self.insert_link(edge);
         self.added.push(index);
         index
     }
 
     fn remove(&mut self, index: u32) {
         let link = self.links[index as usize];
-        self.doubted.push((link.to, self.carried(&link)));
+        self.maybe_lost.push((link.to, self.carried(&link)));
         if link.passes & COUNTED != 0 {
             self.touched.insert(link.to);
         }

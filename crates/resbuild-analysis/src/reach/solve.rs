@@ -1,7 +1,7 @@
-//! Brings the marks up to date with the edits, in both directions.
+//! Updates the marks after edges were added and removed.
 //!
-//! A node that may have lost a mark searches backwards for the root. If there is a way, nothing
-//! beyond it is visited; if not, all that the search saw loses the mark, which also ends cycles
+//! A node that may have lost a mark searches backwards for the root. If there is a path, nothing
+//! beyond the node is visited. If not, every node searched loses the mark, which also clears cycles
 //! that only support themselves.
 
 use resbuild_input::Key;
@@ -12,32 +12,33 @@ use super::{ALL_MARKS, COUNTED, Graph, Marks, WATCH};
 /// What one [`Graph::solve`] did.
 pub struct Solved {
     /// The owners that watch a node whose marks, or counted edges, changed.
-    pub alerted: FxHashSet<Key>,
+    pub notified: FxHashSet<Key>,
     /// How many times a node was looked at.
     pub visited: usize,
 }
 
 impl Graph {
     pub fn solve(&mut self) -> Solved {
-        // Gains come first, so that a use that only moved never takes anything down with it.
-        let mut visited = self.spread();
-        let doubted = std::mem::take(&mut self.doubted);
+        // Add marks first, so that a use that only moved causes no removal.
+        let mut visited = self.propagate();
+        let maybe_lost = std::mem::take(&mut self.maybe_lost);
         for mark in (0..ALL_MARKS.count_ones()).map(|bit| 1 << bit) {
-            let nodes = doubted.iter().filter(|(_, lost)| lost & mark != 0).map(|(node, _)| *node);
+            let nodes =
+                maybe_lost.iter().filter(|(_, lost)| lost & mark != 0).map(|(node, _)| *node);
             visited += self.retract(nodes.collect(), mark);
         }
         let touched = std::mem::take(&mut self.touched);
-        let alerted = (touched.into_iter().flat_map(|node| self.outgoing(node)))
+        let notified = (touched.into_iter().flat_map(|node| self.outgoing(node)))
             .filter(|link| link.passes == WATCH)
             .map(|link| self.nodes[link.to as usize].key)
             .collect();
         if self.removed_links > 1024 && self.removed_links > self.links.len() / 2 {
             self.compact();
         }
-        Solved { alerted, visited }
+        Solved { notified, visited }
     }
 
-    fn spread(&mut self) -> usize {
+    fn propagate(&mut self) -> usize {
         let mut pending = Vec::new();
         for index in std::mem::take(&mut self.added) {
             let link = self.links[index as usize];
@@ -58,10 +59,10 @@ impl Graph {
         visited
     }
 
-    fn retract(&mut self, mut doubted: Vec<u32>, mark: Marks) -> usize {
+    fn retract(&mut self, mut maybe_lost: Vec<u32>, mark: Marks) -> usize {
         let mut proven = FxHashSet::from_iter([0]);
         let mut visited = 0;
-        while let Some(node) = doubted.pop() {
+        while let Some(node) = maybe_lost.pop() {
             if self.nodes[node as usize].marks & mark == 0 || proven.contains(&node) {
                 continue;
             }
@@ -70,7 +71,7 @@ impl Graph {
             for lost in seen.into_iter().filter(|node| !proven.contains(node)) {
                 self.set_marks(lost, self.nodes[lost as usize].marks & !mark);
                 let passing = self.outgoing(lost).filter(|link| link.passes & mark != 0);
-                doubted.extend(passing.map(|link| link.to));
+                maybe_lost.extend(passing.map(|link| link.to));
             }
         }
         visited

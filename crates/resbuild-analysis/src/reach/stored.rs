@@ -1,4 +1,4 @@
-//! A solved graph without its garbage or its indexes: what is saved, and how it is compacted.
+//! The compact form of a solved graph, without removed edges or indexes. This is what is saved.
 
 use resbuild_input::Key;
 use serde::de::Error;
@@ -37,8 +37,8 @@ impl Graph {
         let mut owners = Vec::with_capacity(self.owned.len());
         for (owner, links) in &self.owned {
             let links = links.iter().map(|&index| &self.links[index as usize]);
-            owners
-                .push((*owner, links.map(|it| (keep(it.from), keep(it.to), it.passes)).collect()));
+            let edges = links.map(|link| (keep(link.from), keep(link.to), link.passes));
+            owners.push((*owner, edges.collect()));
         }
         Stored { nodes, owners }
     }
@@ -54,7 +54,7 @@ impl Graph {
         let count = graph.nodes.len() as u32;
         for (owner, edges) in stored.owners {
             let links = (edges.into_iter())
-                .map(|edge| (edge.0 < count && edge.1 < count).then(|| graph.thread(edge)))
+                .map(|edge| (edge.0 < count && edge.1 < count).then(|| graph.insert_link(edge)))
                 .collect::<Option<_>>()?;
             graph.owned.insert(owner, links);
         }

@@ -34,24 +34,24 @@ fn any_edits_give_the_marks_of_a_fresh_graph() {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut graph = Graph::default();
         graph.replace(watcher, &[], &[node(1)]);
-        let mut pieces = vec![Vec::new(); 8];
+        let mut by_owner = vec![Vec::new(); 8];
         for _ in 0..200 {
             let watched_before = graph.marks(node(1));
             for _ in 0..random.u32(1..3) {
-                let owner = random.usize(..pieces.len());
-                pieces[owner].retain(|_| random.bool());
+                let owner = random.usize(..by_owner.len());
+                by_owner[owner].retain(|_| random.bool());
                 for _ in 0..random.u32(..8) {
                     let (from, to) = (random.u32(..NODES), random.u32(1..NODES));
-                    pieces[owner].push(Edge { passes: random.u32(1..8), ..edge(from, to) });
+                    by_owner[owner].push(Edge { passes: random.u32(1..8), ..edge(from, to) });
                 }
-                graph.replace(Key::of(("owner", owner)), &pieces[owner], &[]);
+                graph.replace(Key::of(("owner", owner)), &by_owner[owner], &[]);
             }
             let solved = graph.solve();
-            let expected = naive(&pieces.concat());
+            let expected = naive(&by_owner.concat());
             for key in (1..NODES).map(node) {
                 assert_eq!(graph.marks(key), *expected.get(&key).unwrap_or(&0), "seed {seed}");
             }
-            assert!(solved.alerted.contains(&watcher) || graph.marks(node(1)) == watched_before);
+            assert!(solved.notified.contains(&watcher) || graph.marks(node(1)) == watched_before);
             if random.u8(..50) == 0 {
                 graph = postcard::from_bytes(&postcard::to_stdvec(&graph).unwrap()).unwrap();
             }
@@ -78,7 +78,7 @@ fn losing_one_of_two_callers_visits_nothing_beyond_the_callee() {
 }
 
 #[test]
-fn a_counted_edge_alerts_when_its_source_changes() {
+fn a_counted_edge_notifies_when_its_source_changes() {
     let mut graph = Graph::default();
     let calls = [1, 2].map(|from| Edge { passes: 1 | COUNTED, ..edge(from, 3) });
     graph.replace(Key::of("callers"), &calls, &[]);
@@ -88,6 +88,6 @@ fn a_counted_edge_alerts_when_its_source_changes() {
     assert_eq!(graph.count_incoming(node(3), 1), 2);
 
     graph.replace(Key::of("main"), &[edge(0, 1)], &[]);
-    assert!(graph.solve().alerted.contains(&Key::of("callee")));
+    assert!(graph.solve().notified.contains(&Key::of("callee")));
     assert_eq!(graph.count_incoming(node(3), 1), 1);
 }

@@ -27,7 +27,7 @@ and a `ref` that has an attribute or that `%raw` may name, are left alone.",
         "Makes a local `ref` a plain value. One at the top level stays, since JavaScript may set it.",
     ),
     check: Some(check),
-    objections: Some(objections),
+    counterexamples: Some(counterexamples),
     ..Rule::LINT
 };
 
@@ -133,7 +133,7 @@ fn key<'s>(module: Key, segments: impl Iterator<Item = &'s str>) -> Key {
 }
 
 /// The `ref`s that this file may set, and the modules that it hands to code that may.
-fn objections(context: &Context) -> Vec<Key> {
+fn counterexamples(context: &Context) -> Vec<Key> {
     let reads = reads(context);
     let values = context.nodes.exprs.iter().filter_map(|expr| match expr.kind {
         ExprKind::Ident(it, _)

@@ -1,4 +1,4 @@
-//! Follows every way through a recursion, looking for a call that comes back with no progress.
+//! Follows every path through a recursion, looking for a recursive call before any progress.
 
 use std::fmt;
 
@@ -6,12 +6,12 @@ use resbuild_artifact::tree::*;
 use rustc_hash::FxHashMap;
 
 use super::Problem;
-use super::group::{Definition, FunctionId, Group, handed_function};
+use super::group::{Definition, FunctionId, Group, function_argument};
 use crate::rule::Rule;
 use crate::rules::termination::{INFINITE_LOOP, TERMINATION_HYGIENE, UNCHECKED_LOOP};
 
-/// Whether progress is certain since the function was entered. The two are apart so that a parser
-/// may return `None` with no progress, as long as its caller goes on only after `Some`.
+/// Whether progress is certain since the function was entered, by its result. A parser may return
+/// `None` with no progress, as long as its caller goes on only after `Some`.
 #[derive(Clone, Copy)]
 struct Progress {
     if_some: bool,
@@ -44,45 +44,52 @@ impl Progress {
     }
 }
 
-/// A function with the functions that it is handed.
+/// A function, specialised to the functions that it gets as labelled arguments.
 #[derive(Clone)]
 struct Instance<'a> {
     function: Definition<'a>,
     /// `outer$inner` for a recursion within another.
     name: String,
-    handed: Vec<Handed<'a>>,
+    passed: Vec<FunctionArgument<'a>>,
 }
 
 #[derive(Clone, Copy)]
-struct Handed<'a> {
+struct FunctionArgument<'a> {
     label: &'a str,
     /// The variable that receives it.
     parameter: Option<u32>,
     function: Definition<'a>,
 }
 
+impl<'a> FunctionArgument<'a> {
+    /// The same argument, under the name that a call site uses for the function.
+    fn spelled(self, name: &'a str) -> Self {
+        FunctionArgument { function: Definition { name, ..self.function }, ..self }
+    }
+}
+
 impl<'a> Instance<'a> {
     fn plain(function: Definition<'a>) -> Self {
-        Instance { function, name: function.name.to_owned(), handed: Vec::new() }
+        Instance { function, name: function.name.to_owned(), passed: Vec::new() }
     }
 
     fn key(&self) -> Vec<FunctionId> {
-        self.handed.iter().map(|it| it.function.id).chain([self.function.id]).collect()
+        self.passed.iter().map(|it| it.function.id).chain([self.function.id]).collect()
     }
 
     fn parameter(&self, path: &Path) -> Option<Definition<'a>> {
         let Path::Ident(variable) = path else { return None };
-        self.handed.iter().find(|it| it.parameter == Some(variable.stamp)).map(|it| it.function)
+        Some(self.passed.iter().find(|given| given.parameter == Some(variable.stamp))?.function)
     }
 }
 
 impl fmt::Display for Instance<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let handed: Vec<_> =
-            self.handed.iter().map(|it| format!("{}:{}", it.label, it.function.name)).collect();
-        match handed.is_empty() {
+        let show = |given: &FunctionArgument| format!("{}:{}", given.label, given.function.name);
+        let passed: Vec<_> = self.passed.iter().map(show).collect();
+        match passed.is_empty() {
             true => f.write_str(&self.name),
-            false => write!(f, "{}<{}>", self.name, handed.join(",")),
+            false => write!(f, "{}<{}>", self.name, passed.join(",")),
         }
     }
 }
@@ -91,8 +98,8 @@ impl fmt::Display for Instance<'_> {
 struct Frame<'a> {
     instance: Instance<'a>,
     line: u32,
-    /// The frames below this index have seen progress since they were entered.
-    settled: usize,
+    /// The frames below this index have made progress since they were entered.
+    progressed: usize,
 }
 
 struct Explorer<'g, 'a> {
@@ -110,12 +117,8 @@ pub fn loops(group: &Group) -> Vec<Problem> {
     for &entry in &group.entries {
         if group.labels(entry.id).next().is_some() {
             let message = format!("{} cannot be analyzed directly as it is parametric", entry.name);
-            explorer.problems.push(Problem::new(
-                &TERMINATION_HYGIENE,
-                entry.code.span,
-                entry.name,
-                message,
-            ));
+            let problem = Problem::new(&TERMINATION_HYGIENE, entry.code.span, entry.name, message);
+            explorer.problems.push(problem);
         } else {
             explorer.enter(Instance::plain(entry), entry.code.span, 0);
         }
@@ -123,24 +126,20 @@ pub fn loops(group: &Group) -> Vec<Problem> {
     explorer.problems
 }
 
-/// Each method takes whether the current function has already made progress.
+/// The parameter `made` says whether the current function has already made progress.
 impl<'a> Explorer<'_, 'a> {
     fn current(&self) -> &Frame<'a> {
         self.stack.last().expect("code is only explored inside a call")
     }
 
     fn report(&mut self, rule: &'static Rule, span: Span, message: String) {
-        self.problems.push(Problem::new(
-            rule,
-            span,
-            self.current().instance.function.name,
-            message,
-        ));
+        let function = self.current().instance.function.name;
+        self.problems.push(Problem::new(rule, span, function, message));
     }
 
-    fn enter(&mut self, instance: Instance<'a>, call: Span, settled: usize) -> Progress {
+    fn enter(&mut self, instance: Instance<'a>, call: Span, progressed: usize) -> Progress {
         let (key, code) = (instance.key(), instance.function.code);
-        self.stack.push(Frame { instance, line: call.start.line, settled });
+        self.stack.push(Frame { instance, line: call.start.line, progressed });
         let progress = self.expr(code, false);
         self.stack.pop();
         *self.known.entry(key).or_insert(progress)
@@ -152,10 +151,12 @@ impl<'a> Explorer<'_, 'a> {
                 self.apply(expr.span, callee, arguments, made)
             }
             ExprKind::Let { recursive, bindings, body } => {
-                let made = bindings.iter().fold(made, |made, it| self.binding(recursive, it, made));
+                let made = bindings
+                    .iter()
+                    .fold(made, |made, binding| self.binding(recursive, binding, made));
                 self.expr(body, made)
             }
-            // As reanalyze does, take a function to be called where it stands.
+            // As in reanalyze, a function counts as called where it is defined.
             ExprKind::Function(function) => self.expr(function.body, made),
             ExprKind::Sequence(first, second) => {
                 let made = self.expr(first, made).is_made();
@@ -164,7 +165,7 @@ impl<'a> Explorer<'_, 'a> {
             ExprKind::If { condition, then, otherwise } => {
                 let made = self.expr(condition, made).is_made();
                 let then = self.expr(then, made);
-                then.either(otherwise.map_or(Progress::plain(made), |it| self.expr(it, made)))
+                then.either(otherwise.map_or(Progress::plain(made), |other| self.expr(other, made)))
             }
             ExprKind::Switch { scrutinee, cases, handlers, .. } => {
                 let before = self.expr(scrutinee, made);
@@ -222,23 +223,20 @@ impl<'a> Explorer<'_, 'a> {
         body: &'a Expr<'a>,
         made: bool,
     ) -> Progress {
-        // Each turn needs progress of its own, but what came before still excuses a recursive call.
-        let (top, settled) = (self.stack.len() - 1, self.settled(made));
-        let before = std::mem::replace(&mut self.stack[top].settled, settled);
+        // Each iteration needs its own progress, but earlier progress allows a recursive call.
+        let (top, progressed) = (self.stack.len() - 1, self.progressed(made));
+        let before = std::mem::replace(&mut self.stack[top].progressed, progressed);
         let in_condition = self.expr(condition, false).is_made();
         if !self.expr(body, in_condition).is_made() {
-            self.report(
-                &UNCHECKED_LOOP,
-                span,
-                "Texp_while: this loop may go round without progress".into(),
-            );
+            let message = "Texp_while: this loop may go round without progress";
+            self.report(&UNCHECKED_LOOP, span, message.into());
         }
-        self.stack[top].settled = before;
+        self.stack[top].progressed = before;
         Progress::plain(made || in_condition)
     }
 
-    fn settled(&self, made: bool) -> usize {
-        if made { self.stack.len() } else { self.current().settled }
+    fn progressed(&self, made: bool) -> usize {
+        if made { self.stack.len() } else { self.current().progressed }
     }
 
     fn apply(
@@ -248,14 +246,13 @@ impl<'a> Explorer<'_, 'a> {
         arguments: &'a [Argument<'a>],
         made: bool,
     ) -> Progress {
-        // A partial application that is handed on runs later, when its parameter is called.
-        let values =
-            arguments.iter().filter(|it| handed_function(it).is_none()).filter_map(|it| it.value);
-        let made = self.any_order(values, made);
+        // A function passed as an argument runs later, when the callee calls its parameter.
+        let evaluated = arguments.iter().filter(|argument| function_argument(argument).is_none());
+        let made = self.any_order(evaluated.filter_map(|it| it.value), made);
         let ExprKind::Ident(reference, _) = callee.kind else { return self.expr(callee, made) };
         match self.instance(span, reference, arguments) {
             Some((instance, written)) => {
-                let after = self.call(instance, written, span, self.settled(made));
+                let after = self.call(instance, written, span, self.progressed(made));
                 Progress { if_some: made || after.if_some, if_none: made || after.if_none }
             }
             None => Progress::plain(made || self.group.is_progress(reference)),
@@ -276,43 +273,34 @@ impl<'a> Explorer<'_, 'a> {
         if let Path::Ident(ident) = callee.path
             && let Some((function, name)) = self.inner.get(&ident.stamp).cloned()
         {
-            let instance = Instance { function, name, handed: caller.handed.clone() };
-            let handed = instance
-                .handed
-                .iter()
-                .map(|it| Handed { function: Definition { name: it.label, ..it.function }, ..*it });
-            let written = Instance { handed: handed.collect(), ..instance.clone() }.to_string();
+            let instance = Instance { function, name, passed: caller.passed.clone() };
+            let passed = instance.passed.iter().map(|given| given.spelled(given.label));
+            let written = Instance { passed: passed.collect(), ..instance.clone() }.to_string();
             return Some((instance, written));
         }
         let function = self.group.member(callee.path)?;
         let (mut instance, mut written) = (Instance::plain(function), Instance::plain(function));
         for label in self.group.labels(function.id) {
-            let (spelled, handed) = self.handed(span, label, arguments)?;
-            let handed = Handed { label, parameter: function.parameter(label), function: handed };
-            instance.handed.push(handed);
-            written.handed.push(Handed {
-                function: Definition { name: spelled, ..handed.function },
-                ..handed
-            });
+            let (spelled, passed) = self.resolve_argument(span, label, arguments)?;
+            let passed =
+                FunctionArgument { label, parameter: function.parameter(label), function: passed };
+            instance.passed.push(passed);
+            written.passed.push(passed.spelled(spelled));
         }
         Some((instance, written.to_string()))
     }
 
     /// The function that a call passes as `~label`, and the name that it uses for it.
-    fn handed(
+    fn resolve_argument(
         &mut self,
         span: Span,
         label: &str,
         arguments: &[Argument<'a>],
     ) -> Option<(&'a str, Definition<'a>)> {
-        let Some((_, Reference { path, .. })) =
-            arguments.iter().filter_map(handed_function).find(|it| it.0 == label)
-        else {
-            self.report(
-                &TERMINATION_HYGIENE,
-                span,
-                format!("Call must have named argument {label}"),
-            );
+        let mut functions = arguments.iter().filter_map(function_argument);
+        let Some((_, Reference { path, .. })) = functions.find(|(given, _)| *given == label) else {
+            let message = format!("Call must have named argument {label}");
+            self.report(&TERMINATION_HYGIENE, span, message);
             return None;
         };
         let function = self.group.member(path).or_else(|| self.current().instance.parameter(path));
@@ -328,24 +316,22 @@ impl<'a> Explorer<'_, 'a> {
         instance: Instance<'a>,
         written: String,
         span: Span,
-        settled: usize,
+        progressed: usize,
     ) -> Progress {
         let key = instance.key();
         if let Some(known) = self.known.get(&key) {
             return *known;
         }
         match self.stack.iter().position(|frame| frame.instance.key() == key) {
-            None => self.enter(instance, span, settled),
-            Some(index) if index < settled => Progress::plain(true),
+            None => self.enter(instance, span, progressed),
+            Some(index) if index < progressed => Progress::plain(true),
             Some(_) => {
                 let mut message = format!("Possible infinite loop when calling {written}");
                 if written != instance.to_string() {
                     message.push_str(&format!(" which is {instance}"));
                 }
-                let stack = self.stack[settled..]
-                    .iter()
-                    .map(|it| (it.instance.to_string(), it.line))
-                    .collect();
+                let frames = self.stack[progressed..].iter();
+                let stack = frames.map(|frame| (frame.instance.to_string(), frame.line)).collect();
                 let problem = Problem::new(&INFINITE_LOOP, span, instance.function.name, message);
                 self.problems.push(Problem { stack, ..problem });
                 Progress::plain(false)

@@ -1,5 +1,5 @@
-//! The functions that take part in one `@progress` recursion: its own, and the helpers that lead
-//! to a progress function or are handed one of its functions.
+//! The functions that take part in one `@progress` recursion: those of the `let rec`, and the
+//! helpers that call a progress function or get one of the others as an argument.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -39,8 +39,9 @@ impl<'a> Definition<'a> {
     /// The stamp of the variable that takes the argument `~label`.
     pub fn parameter(&self, label: &str) -> Option<u32> {
         let ExprKind::Function(function) = self.code.kind else { return None };
+        let mut parameters = function.parameters.iter();
         let parameter =
-            function.parameters.iter().find(|it| it.label == ArgLabel::Labelled(label))?;
+            parameters.find(|parameter| parameter.label == ArgLabel::Labelled(label))?;
         Some(parameter.pattern.binders().first()?.ident.stamp)
     }
 }
@@ -60,9 +61,9 @@ pub struct Group<'g, 'a> {
     definitions: &'g Definitions<'a>,
     progress: Vec<&'a [&'a str]>,
     own: Vec<Definition<'a>>,
-    /// Those of its own that are annotated.
+    /// The functions of the `let rec` that have `@progress`.
     pub entries: Vec<Definition<'a>>,
-    /// Each function that takes part, with the labels by which it is handed others that do.
+    /// Each function that takes part, with the labels of its parameters that receive other members.
     members: BTreeMap<FunctionId, BTreeSet<&'a str>>,
 }
 
@@ -79,26 +80,21 @@ impl<'g, 'a> Group<'g, 'a> {
         definitions: &'g Definitions<'a>,
         bindings: &[Binding<'a>],
     ) -> Option<Self> {
-        let annotation =
-            |binding: &Binding<'a>| binding.attributes.iter().find(|it| it.name == "progress");
-        let entries: Vec<_> = bindings
-            .iter()
-            .filter(|it| annotation(it).is_some())
-            .filter_map(Definition::of)
-            .collect();
-        let progress = bindings
-            .iter()
-            .filter_map(annotation)
-            .flat_map(|it| listed_names(&it.payload))
-            .collect();
+        let annotation = |binding: &Binding<'a>| {
+            binding.attributes.iter().find(|attribute| attribute.name == "progress")
+        };
+        let annotated = bindings.iter().filter(|binding| annotation(binding).is_some());
+        let entries: Vec<_> = annotated.filter_map(Definition::of).collect();
+        let payloads = bindings.iter().filter_map(annotation).map(|it| &it.payload);
+        let progress = payloads.flat_map(listed_names).collect();
         let own: Vec<_> = bindings.iter().filter_map(Definition::of).collect();
-        let members = own.iter().map(|it| (it.id, BTreeSet::new())).collect();
+        let members = own.iter().map(|function| (function.id, BTreeSet::new())).collect();
         let mut group = Group { scope, definitions, progress, own, entries, members };
         if group.entries.is_empty() {
             return None;
         }
         let reachable = group.reachable();
-        while group.admit(&reachable) {}
+        while group.add_members(&reachable) {}
         Some(group)
     }
 
@@ -118,7 +114,7 @@ impl<'g, 'a> Group<'g, 'a> {
     }
 
     pub fn member(&self, path: &Path) -> Option<Definition<'a>> {
-        self.definition(path).filter(|it| self.members.contains_key(&it.id))
+        self.definition(path).filter(|found| self.members.contains_key(&found.id))
     }
 
     pub fn labels(&self, function: FunctionId) -> impl Iterator<Item = &'a str> {
@@ -131,12 +127,9 @@ impl<'g, 'a> Group<'g, 'a> {
         let (mut pending, mut found) = (self.own.clone(), Vec::new());
         while let Some(function) = pending.pop() {
             let mentions = mentions(function.code);
-            let helpers = mentions.iter().filter(|it| !self.is_progress(it.reference));
-            pending.extend(
-                helpers
-                    .filter_map(|it| self.definition(it.reference.path))
-                    .filter(|it| seen.insert(it.id)),
-            );
+            let helpers = mentions.iter().filter(|mention| !self.is_progress(mention.reference));
+            let helpers = helpers.filter_map(|mention| self.definition(mention.reference.path));
+            pending.extend(helpers.filter(|helper| seen.insert(helper.id)));
             found.push((function, mentions));
         }
         found.reverse();
@@ -144,11 +137,11 @@ impl<'g, 'a> Group<'g, 'a> {
     }
 
     /// Adds the members and labels that follow from those known, and says whether there were any.
-    fn admit(&mut self, reachable: &[(Definition<'a>, Vec<Mention<'a>>)]) -> bool {
+    fn add_members(&mut self, reachable: &[(Definition<'a>, Vec<Mention<'a>>)]) -> bool {
         let mut has_grown = false;
         for (function, mentions) in reachable {
             for (callee, arguments) in
-                mentions.iter().filter_map(|it| Some((it.reference, it.arguments?)))
+                mentions.iter().filter_map(|mention| Some((mention.reference, mention.arguments?)))
             {
                 if !self.members.contains_key(&function.id)
                     && (self.is_progress(callee) || self.member(callee.path).is_some())
@@ -156,9 +149,9 @@ impl<'g, 'a> Group<'g, 'a> {
                     has_grown |= self.members.insert(function.id, BTreeSet::new()).is_none();
                 }
                 let Some(callee) = self.definition(callee.path) else { continue };
-                for (label, handed) in arguments.iter().filter_map(handed_function) {
-                    if self.member(handed.path).is_some()
-                        || self.is_parameter(function, handed.path)
+                for (label, passed) in arguments.iter().filter_map(function_argument) {
+                    if self.member(passed.path).is_some()
+                        || self.is_parameter(function, passed.path)
                     {
                         has_grown |= self.members.entry(callee.id).or_default().insert(label);
                     }
@@ -173,23 +166,23 @@ impl<'g, 'a> Group<'g, 'a> {
         self.labels(function.id).any(|label| function.parameter(label) == Some(variable.stamp))
     }
 
-    /// The places where one of the recursion's functions is let out of sight.
+    /// The places where a function of the recursion escapes: neither called nor passed by label.
     pub fn misuses(&self) -> Vec<Problem> {
-        let mentions: Vec<_> = self.own.iter().flat_map(|it| mentions(it.code)).collect();
-        let calls = mentions.iter().filter(|it| self.member(it.reference.path).is_some());
-        let handed = calls.filter_map(|it| it.arguments).flatten().filter_map(handed_function);
-        let handed: FxHashSet<_> = handed.map(|(_, function)| function.spelling.span).collect();
-        let is_own =
-            |path| self.member(path).is_some_and(|it| self.own.iter().any(|own| own.id == it.id));
+        let mentions: Vec<_> = self.own.iter().flat_map(|own| mentions(own.code)).collect();
+        let calls = mentions.iter().filter(|mention| self.member(mention.reference.path).is_some());
+        let passed = calls.filter_map(|it| it.arguments).flatten().filter_map(function_argument);
+        let passed: FxHashSet<_> = passed.map(|(_, function)| function.spelling.span).collect();
+        let is_own = |path| {
+            self.member(path).is_some_and(|found| self.own.iter().any(|own| own.id == found.id))
+        };
+        let problem = |Reference { path, spelling }| {
+            let message =
+                format!("{path} can only be called directly, or passed as labeled argument");
+            Problem::new(&TERMINATION_HYGIENE, spelling.span, path.last(), message)
+        };
         (mentions.iter().filter(|it| it.arguments.is_none()).map(|it| it.reference))
-            .filter(|it| is_own(it.path) && !handed.contains(&it.spelling.span))
-            .map(|it| {
-                let message = format!(
-                    "{} can only be called directly, or passed as labeled argument",
-                    it.path
-                );
-                Problem::new(&TERMINATION_HYGIENE, it.spelling.span, it.path.last(), message)
-            })
+            .filter(|name| is_own(name.path) && !passed.contains(&name.spelling.span))
+            .map(problem)
             .collect()
     }
 }
@@ -203,7 +196,7 @@ fn listed_names<'a>(payload: &Payload<'a>) -> Vec<&'a [&'a str]> {
 }
 
 /// The label and the function of `~label=f` or `~label=f(a, ...)`.
-pub fn handed_function<'a>(argument: &Argument<'a>) -> Option<(&'a str, Reference<'a>)> {
+pub fn function_argument<'a>(argument: &Argument<'a>) -> Option<(&'a str, Reference<'a>)> {
     let function = match argument.value?.kind {
         ExprKind::Apply { callee, partial: true, .. } => callee,
         _ => argument.value?,
@@ -229,9 +222,8 @@ fn mentions<'a>(code: &'a Expr<'a>) -> Vec<Mention<'a>> {
                     ..
                 } => {
                     self.0.push(Mention { reference, arguments: Some(arguments) });
-                    descend(|| {
-                        arguments.iter().filter_map(|it| it.value).for_each(|it| self.expr(it))
-                    });
+                    let values = arguments.iter().filter_map(|it| it.value);
+                    descend(|| values.for_each(|value| self.expr(value)));
                 }
                 _ => visit::walk_expr(self, expr),
             }

@@ -7,7 +7,7 @@ mod group;
 
 use resbuild_artifact::tree::*;
 use resbuild_engine::Range;
-use resbuild_input::Analysis;
+use resbuild_input::{Analysis, Key, ModuleId, Side};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -17,8 +17,6 @@ use crate::program::Program;
 use crate::rule::Rule;
 use crate::unit::{Unit, Units};
 use group::{Definitions, Group};
-use resbuild_input::Key;
-use resbuild_input::{ModuleId, Side};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Facts {
@@ -32,20 +30,15 @@ struct Problem {
     /// The function that it is about.
     subject: String,
     message: String,
-    /// The calls that go round, outermost first, each with its line.
+    /// The calls in the cycle, outermost first, each with its line.
     stack: Vec<(String, u32)>,
 }
 
 impl Problem {
     fn new(rule: &'static Rule, span: Span, subject: &str, message: String) -> Problem {
         let range = resbuild_syntax::range_of(span);
-        Problem {
-            range,
-            rule: rule.name.to_owned(),
-            subject: subject.to_owned(),
-            message,
-            stack: Vec::new(),
-        }
+        let (rule, subject) = (rule.name.to_owned(), subject.to_owned());
+        Problem { range, rule, subject, message, stack: Vec::new() }
     }
 }
 
@@ -63,7 +56,7 @@ fn collect(units: &Units) -> Facts {
 
 struct Finder<'u, 'a> {
     unit: &'u Unit<'u, 'a>,
-    /// Those met so far, which are all that a recursion can see.
+    /// The functions defined so far, which are all that a recursion can see.
     definitions: Definitions<'a>,
     problems: Vec<Problem>,
 }
@@ -114,13 +107,11 @@ impl Pass for Termination {
             self.findings.remove(&key);
         }
         for &module in
-            program.changed.iter().filter(|&&it| program.input.reports(it, Analysis::Termination))
+            program.changed.iter().filter(|&&id| program.input.reports(id, Analysis::Termination))
         {
             for problem in program.facts::<Facts>(module).problems {
-                self.findings
-                    .entry(program.key(module))
-                    .or_default()
-                    .extend(finding(program, rules, module, problem));
+                let found = finding(program, rules, module, problem);
+                self.findings.entry(program.key(module)).or_default().extend(found);
             }
         }
         self.findings.values().flatten().cloned().collect()

@@ -1,49 +1,47 @@
-//! Resolves a specifier as Node, TypeScript or a bundler would, and takes what any of them finds.
+//! Resolves a specifier as Node, TypeScript and bundlers do, and returns the union of the results.
 
 use std::sync::{Arc, OnceLock};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use oxc_resolver::{ResolveOptions, ResolverGeneric};
+use resbuild_input::Input;
 
-use super::file_system::{Layout, VirtualFiles};
+use super::file_system::{FileTable, VirtualFiles};
 use super::tsconfig::Tsconfigs;
 use super::{Target, is_relative};
 use crate::Reach;
 use crate::kind::is_extension;
-use resbuild_input::Input;
 
 /// What loaders add to a path, apart from the suffixes of outputs.
 const EXTENSIONS: [&str; 9] =
     [".res", ".js", ".mjs", ".cjs", ".jsx", ".ts", ".tsx", ".mts", ".cts"];
 
-pub struct Exact {
-    layout: Arc<Layout>,
-    /// One for each choice among the targets in `exports` and `imports`. The last ignores both.
+pub struct ExactResolver {
+    layout: Arc<FileTable>,
+    /// The nth takes the nth target of each `exports` and `imports` entry. The last ignores both.
     resolvers: Vec<ResolverGeneric<VirtualFiles>>,
     tsconfigs: OnceLock<Tsconfigs>,
     package_roots: Vec<Utf8PathBuf>,
 }
 
-impl Exact {
-    pub fn new(input: &Input, layout: Layout) -> Exact {
+impl ExactResolver {
+    pub fn new(input: &Input, layout: FileTable) -> ExactResolver {
         let layout = Arc::new(layout);
-        let first = ResolverGeneric::new_with_file_system(
-            VirtualFiles(Arc::clone(&layout)),
-            options(input, 0),
-        );
+        let files = VirtualFiles(Arc::clone(&layout));
+        let first = ResolverGeneric::new_with_file_system(files, options(input, 0));
         let others =
             (1..=layout.choices).map(|choice| first.clone_with_options(options(input, choice)));
         let mut resolvers: Vec<_> = others.collect();
         resolvers.insert(0, first);
         let package_roots = input.packages.iter().map(|package| package.root.clone()).collect();
-        Exact { layout, resolvers, tsconfigs: OnceLock::new(), package_roots }
+        ExactResolver { layout, resolvers, tsconfigs: OnceLock::new(), package_roots }
     }
 
     pub fn tsconfigs(&self) -> &Tsconfigs {
         self.tsconfigs.get_or_init(|| Tsconfigs::read(&self.layout))
     }
 
-    /// The folders that a file's imports start from. Those of a source run in its outputs.
+    /// The folders to resolve a file's imports from. For a `.res`, those of its outputs count too.
     pub fn folders_of(&self, importer: &Utf8Path) -> Vec<Utf8PathBuf> {
         let real = self.layout.real_path(importer);
         let mut folders: Vec<_> =
@@ -63,10 +61,10 @@ impl Exact {
         for path in self.aliased(folder, specifier) {
             targets.extend(self.look_up(folder, path.as_str()));
         }
-        // A server's `/` and a command's working folder are most often the root of a package.
+        // A URL's `/` and a command's working folder are most often the root of a package.
         if reach != Reach::Imported || !is_relative(specifier) {
-            let is_root = |it: &&Utf8Path| {
-                self.layout.has_manifest(it) || self.package_roots.iter().any(|root| root == it)
+            let is_root = |path: &&Utf8Path| {
+                self.layout.has_manifest(path) || self.package_roots.iter().any(|root| root == path)
             };
             let relative = format!("./{}", specifier.trim_start_matches('/'));
             let is_path = reach != Reach::Imported || specifier.contains('/');
@@ -74,12 +72,12 @@ impl Exact {
                 let found = self.look_up(base, &relative).into_iter();
                 let is_certain =
                     base == folder && reach != Reach::Imported || specifier.starts_with('/');
-                targets.extend(found.filter_map(|it| {
-                    if is_certain { Some(it) } else { it.module().map(Target::Guess) }
+                targets.extend(found.filter_map(|target| {
+                    if is_certain { Some(target) } else { target.module().map(Target::Guess) }
                 }));
             }
         }
-        // Serverless hosts take `folder/file.export`.
+        // Serverless platforms name a handler as `folder/file.export`.
         match specifier.rsplit_once('.') {
             Some((file, export))
                 if targets.is_empty()
@@ -93,13 +91,12 @@ impl Exact {
         }
     }
 
-    /// A bundler applies its application's aliases to files outside that folder too.
+    /// Tries the aliases of every tsconfig, since a bundler applies them outside its folder too.
     pub fn through_any_alias(&self, specifier: &str) -> Vec<Target> {
         let paths = self.tsconfigs().aliased(None, specifier);
-        paths
-            .iter()
-            .flat_map(|path| self.look_up(path.parent().unwrap_or(path), path.as_str()))
-            .collect()
+        let look_up =
+            |path: &Utf8PathBuf| self.look_up(path.parent().unwrap_or(path), path.as_str());
+        paths.iter().flat_map(look_up).collect()
     }
 
     fn look_up(&self, folder: &Utf8Path, specifier: &str) -> Vec<Target> {
@@ -114,7 +111,7 @@ impl Exact {
 fn options(input: &Input, choice: usize) -> ResolveOptions {
     let owned = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>();
     let suffixes = input.options.output_formats.iter().map(|format| format.suffix.clone());
-    // TypeScript's files are imported by the names that they compile to.
+    // TypeScript imports `a.ts` as `./a.js`.
     let alias = |written: &str, sources: &[&str]| {
         (written.to_owned(), owned(&[&[written], sources].concat()))
     };

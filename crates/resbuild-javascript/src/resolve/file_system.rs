@@ -8,24 +8,24 @@ use std::sync::Arc;
 use camino::{Utf8Path, Utf8PathBuf};
 use oxc_resolver::{FileMetadata, FileSystem, ResolveError};
 use parking_lot::Mutex;
+use resbuild_input::{Input, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Map, Value};
 
 use super::Target;
-use super::probes::{self, Probes, Question};
+use super::disk_reads::{self, DiskReads, ReadKind};
 use crate::read::read_json;
 use crate::{Discovery, FileKind, configs};
-use resbuild_input::{Input, Side};
 
 /// Keys are made by [`key`].
 #[derive(Default)]
-pub struct Layout {
+pub struct FileTable {
     files: FxHashMap<String, Vec<Target>>,
     folders: FxHashSet<String>,
     links: FxHashMap<String, Utf8PathBuf>,
     /// The folders that hold a `node_modules`.
     installs: FxHashSet<String>,
-    /// By folder, as the resolver is to see them.
+    /// Each `package.json` as [`Self::add_manifest`] rewrites it, by folder.
     manifests: FxHashMap<String, Vec<u8>>,
     /// The folder of each package by its name, for those that no `node_modules` leads to.
     packages: FxHashMap<String, Utf8PathBuf>,
@@ -34,12 +34,16 @@ pub struct Layout {
     /// The most targets that any entry of `exports` or `imports` has.
     pub choices: usize,
     pub tsconfigs: Vec<Utf8PathBuf>,
-    pub probes: Arc<Mutex<Probes>>,
+    pub disk_reads: Arc<Mutex<DiskReads>>,
 }
 
-impl Layout {
-    pub fn new(input: &Input, discovery: &Discovery, probes: Arc<Mutex<Probes>>) -> Layout {
-        let mut layout = Layout { probes, ..Layout::default() };
+impl FileTable {
+    pub fn new(
+        input: &Input,
+        discovery: &Discovery,
+        disk_reads: Arc<Mutex<DiskReads>>,
+    ) -> FileTable {
+        let mut layout = FileTable { disk_reads, ..FileTable::default() };
         let links = discovery.links.iter().filter(|(link, _)| !link.ends_with("node_modules"));
         layout.links.extend(links.map(|(link, real)| (key(link), real.clone())));
         layout.installs.extend(discovery.installs.iter().map(|folder| key(folder)));
@@ -55,7 +59,7 @@ impl Layout {
             layout.packages.insert(package.name.clone(), package.root.clone());
             if !package.is_local {
                 let manifest = package.root.join("package.json");
-                layout.probes.lock().note(Question::Content, &manifest);
+                layout.disk_reads.lock().record(ReadKind::Content, &manifest);
                 layout.add_manifest(&manifest);
             }
         }
@@ -63,10 +67,9 @@ impl Layout {
             let source = input.source_file(module, Side::Implementation);
             let outputs: Vec<_> = input.outputs(module).collect();
             // Plugins let bundlers import the source itself.
-            outputs
-                .iter()
-                .chain([&source])
-                .for_each(|file| layout.add(file, Target::Module(module)));
+            for file in outputs.iter().chain([&source]) {
+                layout.add(file, Target::Module(module));
+            }
             for suffix in &input.options.gentype_suffixes {
                 let bindings = format!("{}{suffix}", source.with_extension(""));
                 layout.add(bindings.as_ref(), Target::Bindings(module));
@@ -87,19 +90,20 @@ impl Layout {
         }
     }
 
-    /// Which conditions hold depends on the tool. So the resolver is shown none, but the first
-    /// target of each entry under `exports0`, the second under `exports1`, and so on.
+    /// Which export conditions hold depends on the tool, so every target must be tried. The
+    /// manifest is rewritten with the first target of each entry under `exports0`, the second under
+    /// `exports1`, and so on.
     fn add_manifest(&mut self, file: &Utf8Path) {
         let (Some(manifest), Some(folder)) = (read_json(file), file.parent()) else { return };
-        let plain =
-            ["name", "main", "module", "browser"].into_iter().filter(|it| manifest[it].is_string());
-        let mut shown: Map<_, _> = plain.map(|it| (it.to_owned(), manifest[it].clone())).collect();
+        let fields = ["name", "main", "module", "browser"];
+        let plain = fields.into_iter().filter(|field| manifest[field].is_string());
+        let mut shown: Map<_, _> =
+            plain.map(|field| (field.to_owned(), manifest[field].clone())).collect();
         for field in ["exports", "imports"] {
             let entries = manifest[field].as_object().into_iter().flatten();
-            let mut entries: Vec<_> = entries
-                .filter(|it| it.0.starts_with(['.', '#']))
-                .map(|(subpath, targets)| (subpath.as_str(), targets))
-                .collect();
+            let entries = entries.map(|(subpath, targets)| (subpath.as_str(), targets));
+            let mut entries: Vec<_> =
+                entries.filter(|(subpath, _)| subpath.starts_with(['.', '#'])).collect();
             if entries.is_empty() {
                 entries.push((".", &manifest[field]));
             }
@@ -129,13 +133,13 @@ impl Layout {
         self.output_folders.get(source).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether a change to what is at `path` changes the layout's digest.
-    pub fn covers(&self, path: &Utf8Path, question: Question) -> bool {
+    /// Whether the digest of the layout already covers this read, so that it need not be recorded.
+    pub fn covers(&self, path: &Utf8Path, read: ReadKind) -> bool {
         let is_config =
             FileKind::of(path.file_name().unwrap_or_default()).is_some_and(FileKind::is_config);
         let is_found = |targets: &Vec<Target>| targets.contains(&Target::Script(path.to_owned()));
         is_config && self.files.get(&key(path)).is_some_and(is_found)
-            || question == Question::Kind && self.folders.contains(&key(path))
+            || read == ReadKind::Kind && self.folders.contains(&key(path))
     }
 
     pub fn real_path(&self, path: &Utf8Path) -> Utf8PathBuf {
@@ -154,7 +158,8 @@ impl Layout {
         real
     }
 
-    /// Where `node_modules/name` leads. The outermost such folder has every known package.
+    /// The real folder of `node_modules/name`. A known package that is not installed is found in a
+    /// virtual `node_modules` at the root of the file system.
     fn package_at(&self, path: &Utf8Path) -> Option<Utf8PathBuf> {
         let is_scope = |path: &Utf8Path| path.file_name().is_some_and(|it| it.starts_with('@'));
         let parent = path.parent().filter(|_| !is_scope(path))?;
@@ -165,8 +170,8 @@ impl Layout {
         if self.folders.contains(&key(path)) {
             None
         } else if self.installs.contains(&key(owner)) {
-            self.probes.lock().note(Question::Link, path);
-            probes::linked_package(path).or_else(known)
+            self.disk_reads.lock().record(ReadKind::Link, path);
+            disk_reads::linked_package(path).or_else(known)
         } else {
             known().filter(|_| owner.parent().is_none())
         }
@@ -177,9 +182,9 @@ pub fn key(path: &Utf8Path) -> String {
     path.as_str().trim_end_matches(['/', '\\']).to_lowercase().replace('\\', "/")
 }
 
-/// Links are followed out of the resolver's sight.
+/// The file system that the resolver sees. It has no links, as they are followed here.
 #[derive(Clone)]
-pub struct VirtualFiles(pub Arc<Layout>);
+pub struct VirtualFiles(pub Arc<FileTable>);
 
 impl VirtualFiles {
     fn real_path(&self, path: &Path) -> io::Result<Utf8PathBuf> {

@@ -1,30 +1,30 @@
-//! The modules that a specifier may mean, beyond those that it is known to.
+//! Guesses which modules a specifier may mean, where exact resolution is not enough.
 //!
 //! Aliases and copying steps keep a file's name, so a specifier that leads to no module may mean
 //! every module with that name.
 
 use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_input::{Input, ModuleId};
 use rustc_hash::FxHashMap;
 
 use super::file_system::key;
 use super::{is_relative, join};
 use crate::Reach;
 use crate::kind::is_extension;
-use resbuild_input::{Input, ModuleId};
 
 const WILDCARDS: [char; 4] = ['*', '{', '[', '('];
 
-pub struct Guesses<'i> {
+pub struct Guesser<'i> {
     pub input: &'i Input,
     pub index: &'i ModuleIndex,
 }
 
 pub struct ModuleIndex {
-    /// By the stem of the source in lower case, and by each start of it that a dot ends.
+    /// By the source's stem in lower case. `View.ios.res` is under both `view.ios` and `view`.
     by_stem: FxHashMap<String, Vec<ModuleId>>,
     /// By module, the [`key`]s of the folders of its source and its outputs, each with a last `/`.
     folders: Vec<Vec<String>>,
-    /// Of the outputs, in lower case.
+    /// The suffixes of the outputs, in lower case.
     suffixes: Vec<String>,
 }
 
@@ -46,7 +46,7 @@ impl ModuleIndex {
     }
 }
 
-impl Guesses<'_> {
+impl Guesser<'_> {
     pub fn in_local_package(&self, name: &str) -> impl Iterator<Item = ModuleId> {
         self.input.module_ids().filter(move |&module| {
             let package = self.input.package_of(module);
@@ -76,7 +76,7 @@ impl Guesses<'_> {
         in_folder(folder, file).chain(in_folder(specifier, "index")).collect()
     }
 
-    /// For a specifier that leads to no module. It `is_missing` if it leads to no script either.
+    /// Guesses by file name, for an unresolved specifier. `is_missing`: no script matches either.
     pub fn by_name(&self, specifier: &str, reach: Reach, is_missing: bool) -> Vec<ModuleId> {
         let (folder, file) = split(specifier);
         // `next/link` is a package's file, and `@/link` is the project's.
@@ -97,17 +97,16 @@ impl Guesses<'_> {
         } else if !is_relative(specifier) && reach != Reach::Possible {
             // `@/widgets/chart` may be the index of a folder.
             let folder = format!("/{}/", file.to_lowercase());
-            let is_there = |it: &ModuleId| {
-                self.index.folders[it.index()].iter().any(|it| it.ends_with(&folder))
+            let is_there = |module: &ModuleId| {
+                self.index.folders[module.index()].iter().any(|own| own.ends_with(&folder))
             };
-            named.extend(
-                self.index.by_stem.get("index").into_iter().flatten().copied().filter(is_there),
-            );
+            let indexes = self.index.by_stem.get("index").into_iter().flatten();
+            named.extend(indexes.copied().filter(is_there));
         }
         named
     }
 
-    /// For a specifier with a computed part. `aliased` are the paths that it is known to stand for.
+    /// The modules that match a specifier with a `*`. `aliased` are its expansions by tsconfig.
     pub fn matching(
         &self,
         from: &Utf8Path,
@@ -124,7 +123,7 @@ impl Guesses<'_> {
             if is_relative(pattern) {
                 matches.extend(self.below(&join(from, fixed_folder(pattern))));
             }
-            // Whoever is given a string decides what it is relative to.
+            // A path in a plain string may be relative to any folder.
             if !is_relative(pattern) || reach == Reach::Mentioned {
                 matches.extend(self.anywhere(folder, file, reach));
             }
@@ -139,18 +138,16 @@ impl Guesses<'_> {
         }
         let is_fixed = |name: &&str| !name.contains(WILDCARDS) && !matches!(*name, "" | "." | "..");
         let innermost = folder.rsplit('/').find(is_fixed).map(str::to_lowercase);
-        let has_own_suffix = self
-            .index
-            .suffixes
-            .iter()
-            .any(|it| Ending::of(it) == Ending::Distinctive && file.ends_with(it));
+        let mut suffixes = self.index.suffixes.iter().filter(|suffix| file.ends_with(*suffix));
+        let has_own_suffix = suffixes.any(|suffix| Ending::of(suffix) == Ending::Distinctive);
         let may_hold = |&module: &ModuleId| match &innermost {
             Some(name) if name.starts_with(char::is_alphanumeric) && !name.contains(':') => {
                 let (package, source) =
                     (self.input.package_of(module), &self.input[module].implementation.source);
                 let outputs = self.input.options.output_formats.iter().flat_map(|it| &it.folder);
                 let mut folders = source.iter().chain(outputs).chain(package.root.file_name());
-                folders.any(|it| it.to_lowercase() == *name) || self.is_in_package(module, folder)
+                folders.any(|folder| folder.to_lowercase() == *name)
+                    || self.is_in_package(module, folder)
             }
             // An alias such as `@` or `~` may stand for any folder.
             Some(_) => reach != Reach::Mentioned,
@@ -162,20 +159,19 @@ impl Guesses<'_> {
 
     fn below(&self, folder: &Utf8Path) -> impl Iterator<Item = ModuleId> {
         let folder = folder_key(folder);
-        let is_below = move |it: &String| {
-            it.strip_prefix(&folder).is_some_and(|rest| !rest.contains("node_modules/"))
+        let is_below = move |own: &String| {
+            own.strip_prefix(&folder).is_some_and(|rest| !rest.contains("node_modules/"))
         };
-        self.input
-            .module_ids()
-            .filter(move |it| self.index.folders[it.index()].iter().any(&is_below))
+        let modules = self.input.module_ids();
+        modules.filter(move |module| self.index.folders[module.index()].iter().any(&is_below))
     }
 
-    /// Whether a file's name, of which parts are computed, can end as an output's does.
+    /// Whether a file name with `*` in it can end in the suffix of an output.
     fn may_be_output(&self, file: &str) -> bool {
         let ending = file.rsplit('*').next().unwrap_or("").to_lowercase();
         let is_complete = ending.rsplit_once('.').is_some_and(|(_, last)| is_extension(last));
-        !is_complete
-            || self.index.suffixes.iter().any(|it| it.ends_with(&ending) || ending.ends_with(it))
+        let overlaps = |suffix: &String| suffix.ends_with(&ending) || ending.ends_with(suffix);
+        !is_complete || self.index.suffixes.iter().any(overlaps)
     }
 
     /// The modules that `file` may be the output of, each with the kind of ending that makes it so.
@@ -201,7 +197,7 @@ impl Guesses<'_> {
 #[derive(Clone, Copy, PartialEq)]
 enum Ending {
     Absent,
-    /// One that hand-written files have too.
+    /// A suffix that hand-written files have too, such as `.js`.
     Plain,
     Distinctive,
 }

@@ -1,12 +1,12 @@
-//! Says which modules a specifier names, and remembers the answers.
+//! Resolves specifiers to modules, and caches the results.
 //!
-//! `exact` resolves it as Node, TypeScript and bundlers do. Aliases also come from configs that are
-//! programs, so `guess` adds the modules that it may mean. A guess only ever keeps code alive.
+//! `exact` resolves as Node, TypeScript and bundlers do. Aliases also come from configs that are
+//! programs, so `guess` adds the modules that may be meant. A guess only ever keeps code alive.
 
+mod disk_reads;
 mod exact;
 mod file_system;
 mod guess;
-mod probes;
 mod tsconfig;
 
 use std::sync::{Arc, OnceLock};
@@ -14,24 +14,23 @@ use std::sync::{Arc, OnceLock};
 use camino::{Utf8Path, Utf8PathBuf};
 use parking_lot::Mutex;
 use resbuild_engine::{Diagnostic, Digest};
+use resbuild_input::{Input, Key, ModuleId};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-pub use probes::Probes;
+pub use disk_reads::DiskReads;
 
 use super::{Discovery, Import, Reach, bare_path};
-use exact::Exact;
-use file_system::Layout;
-use guess::{Guesses, ModuleIndex};
-use resbuild_input::Key;
-use resbuild_input::{Input, ModuleId};
+use exact::ExactResolver;
+use file_system::FileTable;
+use guess::{Guesser, ModuleIndex};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Target {
     Module(ModuleId),
-    /// The file that genType writes for a module, which passes on only what is annotated.
+    /// The file that genType writes for a module, which re-exports only what has `@genType`.
     Bindings(ModuleId),
-    /// A module that it may mean, or may not.
+    /// A module that the specifier may mean.
     Guess(ModuleId),
     Script(Utf8PathBuf),
 }
@@ -39,31 +38,29 @@ pub enum Target {
 impl Target {
     pub fn module(&self) -> Option<ModuleId> {
         match self {
-            Target::Module(module) | Target::Bindings(module) | Target::Guess(module) => {
-                Some(*module)
-            }
+            Target::Module(id) | Target::Bindings(id) | Target::Guess(id) => Some(*id),
             Target::Script(_) => None,
         }
     }
 }
 
-/// The answers so far, with all that they rest on.
+/// The resolved specifiers, with what is needed to tell whether they are still valid.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Remembered {
-    /// Of the names of all modules, scripts and links, and the text of the configs among them.
+pub struct ResolutionCache {
+    /// A digest of the names of all modules, scripts and links, and of the configs' contents.
     layout: Option<Digest>,
-    pub probes: Probes,
-    answers: FxHashMap<Key, Vec<Target>>,
+    pub disk_reads: DiskReads,
+    resolved: FxHashMap<Key, Vec<Target>>,
 }
 
 pub struct Resolver<'r> {
     input: &'r Input,
     discovery: &'r Discovery,
     layout: Digest,
-    probes: Arc<Mutex<Probes>>,
-    answers: Mutex<FxHashMap<Key, Vec<Target>>>,
-    /// Made for the first question that has no answer yet.
-    methods: OnceLock<(Exact, ModuleIndex)>,
+    disk_reads: Arc<Mutex<DiskReads>>,
+    resolved: Mutex<FxHashMap<Key, Vec<Target>>>,
+    /// Built on the first cache miss.
+    resolvers: OnceLock<(ExactResolver, ModuleIndex)>,
 }
 
 impl<'r> Resolver<'r> {
@@ -71,65 +68,67 @@ impl<'r> Resolver<'r> {
         input: &'r Input,
         discovery: &'r Discovery,
         layout: Digest,
-        known: Remembered,
+        known: ResolutionCache,
     ) -> Self {
-        let holds = known.layout == Some(layout) && known.probes.still_hold();
-        let Remembered { probes, answers, .. } = if holds { known } else { Remembered::default() };
-        let (probes, answers) = (Arc::new(Mutex::new(probes)), Mutex::new(answers));
-        Resolver { input, discovery, layout, probes, answers, methods: OnceLock::new() }
+        let is_valid = known.layout == Some(layout) && known.disk_reads.are_unchanged();
+        let ResolutionCache { disk_reads, resolved, .. } =
+            if is_valid { known } else { ResolutionCache::default() };
+        let (disk_reads, resolved) = (Arc::new(Mutex::new(disk_reads)), Mutex::new(resolved));
+        Resolver { input, discovery, layout, disk_reads, resolved, resolvers: OnceLock::new() }
     }
 
-    pub fn finish(self) -> Remembered {
-        let probes = std::mem::take(&mut *self.probes.lock());
-        Remembered { layout: Some(self.layout), probes, answers: self.answers.into_inner() }
+    pub fn finish(self) -> ResolutionCache {
+        let disk_reads = std::mem::take(&mut *self.disk_reads.lock());
+        let resolved = self.resolved.into_inner();
+        ResolutionCache { layout: Some(self.layout), disk_reads, resolved }
     }
 
     /// `importer` is the file that holds the import.
     pub fn targets(&self, importer: &Utf8Path, import: &Import) -> Vec<Target> {
         let key = Key::of((importer.as_str(), &import.specifier, import.reach));
-        let known = self.answers.lock().get(&key).cloned();
+        let known = self.resolved.lock().get(&key).cloned();
         known.unwrap_or_else(|| {
             let targets = self.resolve(importer, import);
-            self.answers.lock().insert(key, targets.clone());
+            self.resolved.lock().insert(key, targets.clone());
             targets
         })
     }
 
-    /// Why some `paths` could not be read.
+    /// Errors for the tsconfig files that could not be read.
     pub fn faults(&self) -> Vec<Diagnostic> {
-        self.methods().0.tsconfigs().faults.clone()
+        self.resolvers().0.tsconfigs().faults.clone()
     }
 
-    fn methods(&self) -> &(Exact, ModuleIndex) {
-        self.methods.get_or_init(|| {
-            let layout = Layout::new(self.input, self.discovery, Arc::clone(&self.probes));
-            (Exact::new(self.input, layout), ModuleIndex::new(self.input))
+    fn resolvers(&self) -> &(ExactResolver, ModuleIndex) {
+        self.resolvers.get_or_init(|| {
+            let layout = FileTable::new(self.input, self.discovery, Arc::clone(&self.disk_reads));
+            (ExactResolver::new(self.input, layout), ModuleIndex::new(self.input))
         })
     }
 
     fn resolve(&self, importer: &Utf8Path, import: &Import) -> Vec<Target> {
-        let (exact, index) = self.methods();
-        let guesses = Guesses { input: self.input, index };
+        let (exact, index) = self.resolvers();
+        let guesser = Guesser { input: self.input, index };
         let specifier = bare_path(&import.specifier).replace('\\', "/");
         let (reach, folders) = (import.reach, exact.folders_of(importer));
         if reach == Reach::Listed {
-            return guesses.in_local_package(&specifier).map(Target::Module).collect();
+            return guesser.in_local_package(&specifier).map(Target::Module).collect();
         }
         let mut targets = Vec::new();
         for folder in &folders {
             let guessed = if specifier.contains('*') {
-                guesses.matching(folder, &specifier, reach, &exact.aliased(folder, &specifier))
-            } else if reach == Reach::Possible && !guesses.may_name_a_module(&specifier) {
+                guesser.matching(folder, &specifier, reach, &exact.aliased(folder, &specifier))
+            } else if reach == Reach::Possible && !guesser.may_name_a_module(&specifier) {
                 continue;
             } else {
                 targets.extend(exact.resolve(folder, &specifier, reach));
-                guesses.variants(folder, &specifier, reach)
+                guesser.variants(folder, &specifier, reach)
             };
             targets.extend(guessed.into_iter().map(Target::Guess));
         }
-        if !specifier.contains('*') && targets.iter().all(|it| it.module().is_none()) {
+        if !specifier.contains('*') && targets.iter().all(|target| target.module().is_none()) {
             let is_missing = targets.is_empty();
-            let mut guessed = guesses.by_name(&specifier, reach, is_missing);
+            let mut guessed = guesser.by_name(&specifier, reach, is_missing);
             if is_missing && reach != Reach::Possible {
                 guessed
                     .extend(exact.through_any_alias(&specifier).iter().filter_map(Target::module));

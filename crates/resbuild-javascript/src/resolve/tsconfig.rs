@@ -10,8 +10,8 @@ use oxc_resolver::{
 };
 use resbuild_engine::{Diagnostic, Location};
 
-use super::file_system::Layout;
-use super::probes::Question;
+use super::disk_reads::ReadKind;
+use super::file_system::FileTable;
 use super::{is_relative, join};
 use crate::discover::OR_IGNORE;
 
@@ -22,17 +22,16 @@ pub struct Tsconfigs {
 }
 
 impl Tsconfigs {
-    pub fn read(layout: &Arc<Layout>) -> Tsconfigs {
+    pub fn read(layout: &Arc<FileTable>) -> Tsconfigs {
         let options = ResolveOptions { node_path: false, ..ResolveOptions::default() };
         let resolver =
-            ResolverGeneric::new_with_file_system(ProbedFiles(Arc::clone(layout)), options);
+            ResolverGeneric::new_with_file_system(RecordingFiles(Arc::clone(layout)), options);
         let mut configs = Tsconfigs::default();
         for file in &layout.tsconfigs {
             match resolver.resolve_tsconfig(file) {
                 Ok(config) => {
-                    configs
-                        .faults
-                        .extend(config.diagnostics().iter().map(|it| fault(file, &it.error)));
+                    let errors = config.diagnostics().iter().map(|it| &it.error);
+                    configs.faults.extend(errors.map(|error| fault(file, error)));
                     configs.all.push(config);
                 }
                 Err(error) => configs.faults.push(fault(file, &error)),
@@ -52,16 +51,12 @@ impl Tsconfigs {
             Some(folder) => in_other_roots(config, &join(folder, specifier)),
             None => Vec::new(),
         };
-        self.all
-            .iter()
-            .filter(applies)
-            .flat_map(paths)
-            .filter_map(|it| it.try_into().ok())
-            .collect()
+        let paths = self.all.iter().filter(applies).flat_map(paths);
+        paths.filter_map(|path| path.try_into().ok()).collect()
     }
 }
 
-/// TypeScript lays the folders of `rootDirs` over each other.
+/// TypeScript merges the folders of `rootDirs`, so a path in one may mean a file in another.
 fn in_other_roots(config: &TsConfig, path: &Utf8Path) -> Vec<PathBuf> {
     let roots = config.compiler_options.root_dirs.iter().flatten();
     let inside = roots.clone().filter_map(|root| path.strip_prefix(root).ok());
@@ -92,22 +87,22 @@ fn fault(config: &Utf8Path, error: &ResolveError) -> Diagnostic {
     Diagnostic::error(message).at(Location::file(config)).with_help(format!("{help}, {OR_IGNORE}"))
 }
 
-/// The disk, as `extends` may lead anywhere. All that is asked of it is noted.
-struct ProbedFiles(Arc<Layout>);
+/// The real file system, as `extends` may lead anywhere. It records every read.
+struct RecordingFiles(Arc<FileTable>);
 
-impl ProbedFiles {
-    fn note<'p>(&self, question: Question, path: &'p Path) -> io::Result<&'p Utf8Path> {
+impl RecordingFiles {
+    fn record<'p>(&self, read: ReadKind, path: &'p Path) -> io::Result<&'p Utf8Path> {
         let path = Utf8Path::from_path(path).ok_or(io::ErrorKind::NotFound)?;
-        if !self.0.covers(path, question) {
-            self.0.probes.lock().note(question, path);
+        if !self.0.covers(path, read) {
+            self.0.disk_reads.lock().record(read, path);
         }
         Ok(path)
     }
 }
 
-impl FileSystem for ProbedFiles {
+impl FileSystem for RecordingFiles {
     fn new() -> Self {
-        ProbedFiles(Arc::default())
+        RecordingFiles(Arc::default())
     }
 
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
@@ -115,24 +110,24 @@ impl FileSystem for ProbedFiles {
     }
 
     fn read_to_string(&self, path: &Path) -> io::Result<String> {
-        let text = resbuild_project::text::read(self.note(Question::Content, path)?);
+        let text = resbuild_project::text::read(self.record(ReadKind::Content, path)?);
         let text = text.map_err(|error| io::Error::other(error.diagnostic().message.clone()))?;
         text.ok_or(io::ErrorKind::NotFound.into())
     }
 
     fn metadata(&self, path: &Path) -> io::Result<FileMetadata> {
-        FileSystemOs::metadata(self.note(Question::Kind, path)?.as_std_path())
+        FileSystemOs::metadata(self.record(ReadKind::Kind, path)?.as_std_path())
     }
 
     fn symlink_metadata(&self, path: &Path) -> io::Result<FileMetadata> {
-        FileSystemOs::symlink_metadata(self.note(Question::Kind, path)?.as_std_path())
+        FileSystemOs::symlink_metadata(self.record(ReadKind::Kind, path)?.as_std_path())
     }
 
     fn read_link(&self, path: &Path) -> Result<PathBuf, ResolveError> {
-        FileSystemOs::read_link(self.note(Question::Kind, path)?.as_std_path())
+        FileSystemOs::read_link(self.record(ReadKind::Kind, path)?.as_std_path())
     }
 
     fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
-        FileSystemOs::canonicalize(self.note(Question::Kind, path)?.as_std_path())
+        FileSystemOs::canonicalize(self.record(ReadKind::Kind, path)?.as_std_path())
     }
 }

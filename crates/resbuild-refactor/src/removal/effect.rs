@@ -1,33 +1,33 @@
-//! Reads off one typed tree what evaluating an expression may do. `purity` settles the calls.
+//! Computes the effects of an expression within one module. `purity` then resolves its calls.
 //!
 //! Whatever is not known to be harmless is an effect: an external, a mutation, a possible throw, a
 //! loop, and a call of anything but a named function.
 
+use resbuild_analysis::Unit;
+use resbuild_analysis::dead_code::compares_by_content;
+use resbuild_analysis::dead_code::effects::{forces_lazy, has_own_effect, operands};
+use resbuild_analysis::names::Symbol;
 use resbuild_artifact::tree::*;
+use resbuild_javascript as javascript;
 use rustc_hash::FxHashMap;
 
 use super::library;
-use resbuild_analysis::Unit;
-use resbuild_analysis::dead_code::compares_by_content;
-use resbuild_analysis::dead_code::effects::{acts, forces_lazy, operands};
-use resbuild_analysis::names::Symbol;
-use resbuild_javascript as javascript;
 
-/// How much evaluating something matters, least first.
+/// What evaluating an expression may do, from the easiest to remove to the hardest.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Impact {
     #[default]
     Pure,
     /// It has effects, which the compiler keeps even if the value is not used.
-    Acts,
+    Effectful,
     /// It has effects that the compiler drops along with an unused value, such as reading
     /// `offsetHeight` to force a layout.
-    Reads,
+    ImpureRead,
 }
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Effect {
-    /// Of the code itself, less what the two lists may add.
+    /// The impact of the code itself. `calls` and `records` may raise it.
     pub impact: Impact,
     pub calls: Vec<Call>,
     /// The record types whose fields it reads. One that comes from JavaScript may have getters.
@@ -38,9 +38,9 @@ pub struct Effect {
 pub struct Call {
     pub function: Symbol,
     pub arguments: usize,
-    /// What it does if it is an external that is not listed as pure.
+    /// The impact if the function turns out to be an external that is not listed as pure.
     pub as_external: Impact,
-    /// What calling the functions among its arguments does, if it may be listed as pure.
+    /// The effect of its callback arguments. It counts if the function is pure, like `map`.
     pub callbacks: Effect,
 }
 
@@ -51,8 +51,8 @@ impl Effect {
 
     pub fn add(&mut self, other: &Effect) {
         self.raise_to(other.impact);
-        // Nothing can be worse.
-        if self.impact != Impact::Reads {
+        // At the highest impact, the lists no longer matter.
+        if self.impact != Impact::ImpureRead {
             add_new(&mut self.calls, &other.calls);
             add_new(&mut self.records, &other.records);
         }
@@ -63,7 +63,7 @@ impl Effect {
     }
 }
 
-/// Local functions that call each other twice would otherwise double the list at each level.
+/// Appends without duplicates, or nested calls of local functions would grow exponentially.
 fn add_new<T: Clone + PartialEq>(known: &mut Vec<T>, more: &[T]) {
     for item in more {
         if !known.contains(item) {
@@ -84,8 +84,8 @@ impl<'a> EffectReader<'_, 'a> {
         let (mut effect, mut pending) = (Effect::default(), vec![expr]);
         while let Some(expr) = pending.pop() {
             self.add_own(expr, &mut effect);
-            if effect.impact == Impact::Reads {
-                return Effect::of(Impact::Reads);
+            if effect.impact == Impact::ImpureRead {
+                return Effect::of(Impact::ImpureRead);
             }
             pending.extend(operands(expr));
         }
@@ -95,10 +95,10 @@ impl<'a> EffectReader<'_, 'a> {
     pub fn calling(&self, function: &Function<'a>) -> Effect {
         let mut effect = self.evaluating(function.body);
         for parameter in function.parameters {
-            parameter.default.into_iter().for_each(|it| effect.add(&self.evaluating(it)));
+            parameter.default.into_iter().for_each(|default| effect.add(&self.evaluating(default)));
             self.add_reads(&parameter.pattern, &mut effect);
             if !parameter.exhaustive || forces_lazy(&parameter.pattern) {
-                effect.raise_to(Impact::Acts);
+                effect.raise_to(Impact::Effectful);
             }
         }
         effect
@@ -115,9 +115,11 @@ impl<'a> EffectReader<'_, 'a> {
             ExprKind::Ident(_, ValueDescription { external: Some(external), .. })
                 if external.kind == ExternalKind::JavaScript && external.arity == 0 =>
             {
-                effect.raise_to(Impact::Reads);
+                effect.raise_to(Impact::ImpureRead);
             }
-            ExprKind::Property(_, name) if !name.ends_with("#=") => effect.raise_to(Impact::Reads),
+            ExprKind::Property(_, name) if !name.ends_with("#=") => {
+                effect.raise_to(Impact::ImpureRead)
+            }
             ExprKind::Field { field, .. } => self.add_read(field, effect),
             ExprKind::Record { fields: [first, ..], base: Some(_) } => {
                 self.add_read(first.field, effect)
@@ -128,11 +130,11 @@ impl<'a> EffectReader<'_, 'a> {
             ExprKind::Switch { cases, .. } => {
                 cases.iter().for_each(|case| self.add_reads(&case.pattern, effect));
             }
-            // `acts` has the last word on these.
+            // `has_own_effect` below decides these.
             _ => {}
         }
-        if acts(expr) {
-            effect.raise_to(Impact::Acts);
+        if has_own_effect(expr) {
+            effect.raise_to(Impact::Effectful);
         }
     }
 
@@ -154,11 +156,11 @@ impl<'a> EffectReader<'_, 'a> {
     fn call(&self, callee: &'a Expr<'a>, arguments: &[Argument<'a>], count: usize) -> Effect {
         let ExprKind::Ident(Reference { path, .. }, value) = callee.kind else {
             let mut effect = descend(|| self.evaluating(callee));
-            effect.raise_to(Impact::Acts);
+            effect.raise_to(Impact::Effectful);
             return effect;
         };
-        if let Some(impact) =
-            value.external.and_then(|it| built_in(&it, arguments, count, self.unit.tree))
+        if let Some(external) = &value.external
+            && let Some(impact) = built_in(external, arguments, count, self.unit.tree)
         {
             return Effect::of(impact);
         }
@@ -166,16 +168,18 @@ impl<'a> EffectReader<'_, 'a> {
             && let Some((arity, effect)) = self.locals.get(&ident.stamp)
         {
             let mut effect = effect.clone();
-            effect.raise_to(if count <= *arity { Impact::Pure } else { Impact::Acts });
+            effect.raise_to(if count <= *arity { Impact::Pure } else { Impact::Effectful });
             return effect;
         }
-        let Some(function) = self.unit.scope.symbol(path) else { return Effect::of(Impact::Acts) };
+        let Some(function) = self.unit.scope.symbol(path) else {
+            return Effect::of(Impact::Effectful);
+        };
         let callbacks = match library::may_be_pure(path.last()) {
             true => descend(|| self.callbacks(value.ty, arguments, count)),
-            false => Effect::of(Impact::Acts),
+            false => Effect::of(Impact::Effectful),
         };
         let only_reads = value.external.is_some_and(|it| it.only_reads);
-        let as_external = if only_reads { Impact::Reads } else { Impact::Acts };
+        let as_external = if only_reads { Impact::ImpureRead } else { Impact::Effectful };
         let calls = vec![Call { function, arguments: count, as_external, callbacks }];
         Effect { calls, ..Effect::default() }
     }
@@ -185,26 +189,27 @@ impl<'a> EffectReader<'_, 'a> {
         let (tree, mut effect) = (self.unit.tree, Effect::default());
         for index in 0..count {
             let Type::Arrow { label, parameter, result } = tree[declared] else {
-                return Effect::of(Impact::Acts);
+                return Effect::of(Impact::Effectful);
             };
             declared = result;
             let argument =
-                arguments.get(index).filter(|it| it.label == label).and_then(|it| it.value);
+                arguments.get(index).filter(|given| given.label == label).and_then(|it| it.value);
             effect.add(&match (label, argument.map(|it| it.kind), arity(tree, parameter)) {
                 (ArgLabel::Optional(_), Some(ExprKind::Construct { arguments: [], .. }), _) => {
                     continue;
                 }
                 // A radix may be out of range, and an `id` holds a function that compares.
-                (ArgLabel::Optional(_) | ArgLabel::Labelled("id"), ..) => Effect::of(Impact::Acts),
+                (ArgLabel::Optional(_) | ArgLabel::Labelled("id"), ..) => {
+                    Effect::of(Impact::Effectful)
+                }
                 (_, _, 0) => continue,
                 (_, Some(ExprKind::Function(function)), given)
                     if given <= function.parameters.len() =>
                 {
                     self.calling(function)
                 }
-                (_, _, given) => {
-                    argument.map_or(Effect::of(Impact::Acts), |it| self.call(it, &[], given))
-                }
+                (_, _, given) => argument
+                    .map_or(Effect::of(Impact::Effectful), |callee| self.call(callee, &[], given)),
             });
         }
         effect
@@ -227,25 +232,24 @@ fn built_in(
         (ExternalKind::Primitive, "#raw_expr") => {
             let code = operand(0).map(|it| it.kind);
             let is_constant = matches!(code, Some(ExprKind::Constant(Constant::String(code))) if javascript::is_constant(code));
-            pure_or(is_constant, Impact::Reads)
+            pure_or(is_constant, Impact::ImpureRead)
         }
-        // What it returns is called as well.
-        (ExternalKind::Primitive, _) if count > external.arity as usize => Some(Impact::Acts),
+        // Over-application: the result is called as well.
+        (ExternalKind::Primitive, _) if count > external.arity as usize => Some(Impact::Effectful),
         // Comparing functions throws.
         (ExternalKind::Primitive, name) if compares_by_content(name) => pure_or(
-            [0, 1].into_iter().filter_map(operand).any(|it| is_scalar(it, tree)),
-            Impact::Reads,
+            [0, 1].into_iter().filter_map(operand).any(|value| is_scalar(value, tree)),
+            Impact::ImpureRead,
         ),
         (ExternalKind::Primitive, name) if library::is_division(name) => {
-            let divisor = operand(1).map(|it| it.kind);
-            let is_safe = matches!(
-                divisor,
-                Some(ExprKind::Constant(Constant::Int(1..) | Constant::Float(_)))
-            );
-            pure_or(is_safe, Impact::Acts)
+            let Some(ExprKind::Constant(divisor)) = operand(1).map(|it| it.kind) else {
+                return Some(Impact::Effectful);
+            };
+            let is_safe = matches!(divisor, Constant::Int(1..) | Constant::Float(_));
+            pure_or(is_safe, Impact::Effectful)
         }
         (ExternalKind::Primitive, name) if name.starts_with(['%', '#']) => {
-            pure_or(library::is_pure_primitive(name), Impact::Acts)
+            pure_or(library::is_pure_primitive(name), Impact::Effectful)
         }
         (ExternalKind::Primitive, _) => None,
     }

@@ -1,36 +1,34 @@
-//! Removes what is left when the values are gone: unused types, empty submodules, empty files.
+//! Removes what is left once the values are gone: unused types, empty submodules, empty files.
 
 use resbuild_analysis::Rule;
+use resbuild_analysis::dead_code::Verdict;
+use resbuild_analysis::names::{Definition, Symbol, name_key};
 use resbuild_analysis::rules::dead_code::{DEAD_FILE, DEAD_MODULE, DEAD_TYPE};
 use resbuild_engine::Location;
-use resbuild_input::Analysis;
+use resbuild_input::{Analysis, Key, ModuleId, Side};
 use rustc_hash::FxHashSet;
 
 use super::Planner;
 use super::outline::{Item, ItemKind};
 use crate::claim::Claim;
-use crate::repair::RepairTarget;
-use crate::repair::SourcePoint;
-use resbuild_analysis::dead_code::Verdict;
-use resbuild_analysis::names::{Definition, Symbol, name_key};
-use resbuild_input::Key;
-use resbuild_input::{ModuleId, Side};
+use crate::repair::{RepairTarget, SourcePoint};
 
 impl<'p> Planner<'p> {
     pub(super) fn remove_leftovers(&mut self) {
         let input = self.program.input;
-        let spread = input.module_ids().flat_map(|it| &self.outline(it).spread_names);
+        let spread = input.module_ids().flat_map(|id| &self.outline(id).spread_names);
         let spread: FxHashSet<_> = spread.map(String::as_str).collect();
-        let named = input.module_ids().flat_map(|it| self.program.resolver.names(it).mentions());
+        let named = input.module_ids().flat_map(|id| self.program.resolver.names(id).mentions());
         let implicit = input.packages.iter().flat_map(|it| &it.implicit_modules);
-        let module_names = named.copied().chain(implicit.map(|it| name_key(it))).collect();
+        let module_names = named.copied().chain(implicit.map(|name| name_key(name))).collect();
         let is_ours = |&module: &ModuleId| {
             input.reports(module, Analysis::DeadCode)
                 && !input.package_of(module).settings.is_library
         };
         for module in input.module_ids().filter(is_ours) {
             let items = self.outline(module).items.iter();
-            for item in items.filter(|it| !it.is_in_signature && !it.is_under_named_signature) {
+            for item in items.filter(|item| !item.is_in_signature && !item.is_under_named_signature)
+            {
                 match item.kind {
                     _ if self.is_presumed_used(module, item) => {}
                     ItemKind::Type { .. } if !spread.contains(item.bare_name()) => {
@@ -54,11 +52,11 @@ impl<'p> Planner<'p> {
                 || self.declared(module, item).next().is_some())
     }
 
-    /// What has to go before a type can. `None` if it has to stay.
+    /// The references that must be removed along with a type. `None` if it has to stay.
     fn type_needs(&self, module: ModuleId, item: &'p Item) -> Option<Vec<SourcePoint>> {
         let symbol @ Symbol::Own(path) = item.symbol.as_ref()? else { return None };
-        let is_plain = |it: &Item| matches!(it.kind, ItemKind::Type { is_plain: true, .. });
-        // If it crosses, a functor's parameter may ask for it, or JavaScript may know of it.
+        let is_plain = |part: &Item| matches!(part.kind, ItemKind::Type { is_plain: true, .. });
+        // A type that crosses may be required by a functor's parameter, or used by JavaScript.
         let may_go = self.type_of(module, symbol) == Definition::Item(module, path.clone())
             && !self.liveness.crosses(module, path)
             && self.declared(module, item).chain([item]).all(is_plain);
@@ -70,13 +68,13 @@ impl<'p> Planner<'p> {
         let mut points = self.mentions_of(module, item);
         for part in self.declared(module, item).chain([item]) {
             let ItemKind::Module { contents: Some(contents) } = &part.kind else { return None };
-            // Its code may be commented out.
+            // Keep a module that is empty only because its code is commented out.
             let body =
                 self.outline(module).text(part.side).get(part.name_bytes.end..part.extent.end);
             if contents.is_empty() && body.is_none_or(holds_a_comment) {
                 return None;
             }
-            points.extend(contents.iter().map(|&it| self.point(module, part.side, it)));
+            points.extend(contents.iter().map(|&offset| self.point(module, part.side, offset)));
         }
         Some(points)
     }
@@ -91,7 +89,7 @@ impl<'p> Planner<'p> {
     ) {
         let Some(references) = references else { return };
         let all = self.declared(module, item).chain([item]);
-        let edits = all.map(|it| self.cut(module, it.side, &it.extent)).collect();
+        let edits = all.map(|part| self.cut(module, part.side, &part.extent)).collect();
         let Some(target) = self.target(module, rule, item) else { return };
         let is_module = matches!(item.kind, ItemKind::Module { .. });
         let claim = if is_module { Claim::binding(&target.name) } else { Claim::Nothing };
@@ -112,7 +110,8 @@ impl<'p> Planner<'p> {
             || !self.is_on(module, &DEAD_FILE)
             || is_namespace_entry
             || module_names.contains(&name_key(name))
-            || itself.is_none_or(|it| self.liveness.verdict(module, facts, it) == Verdict::Live)
+            || itself
+                .is_none_or(|whole| self.liveness.verdict(module, facts, whole) == Verdict::Live)
         {
             return;
         }

@@ -1,5 +1,6 @@
 //! The primitives and standard functions that are known to have no effects.
 
+use resbuild_analysis::dead_code::lists;
 use resbuild_analysis::names::ItemPath;
 
 /// The primitives that neither throw nor change anything.
@@ -54,8 +55,4 @@ pub fn is_pure_function(path: &ItemPath) -> bool {
     let is_among = |modules: &str| modules.split(' ').any(|it| it.eq_ignore_ascii_case(module));
     lists(PURE_FUNCTIONS, function) && is_among(PURE_MODULES)
         || PURE_ONLY_IN.iter().any(|(name, modules)| *name == function && is_among(modules))
-}
-
-fn lists(names: &str, name: &str) -> bool {
-    names.split(' ').any(|listed| listed == name)
 }

@@ -1,14 +1,13 @@
-//! Says what each module's output has reason to import, and whether loading it matters.
+//! Records which uses cause each import of a module, and whether loading it has effects.
 
 use std::sync::Arc;
 
+use resbuild_analysis::names::{Definition, Space, Symbol};
+use resbuild_input::{ModuleId, Side};
 use rustc_hash::FxHashSet;
 
 use super::Planner;
-use crate::repair::Imported;
-use crate::repair::Loading;
-use resbuild_analysis::names::{Definition, Space, Symbol};
-use resbuild_input::{ModuleId, Side};
+use crate::repair::{Imported, Loading};
 
 impl Planner<'_> {
     pub(super) fn describe_loading(&mut self, edited: &FxHashSet<ModuleId>) {
@@ -24,12 +23,9 @@ impl Planner<'_> {
             };
             for ((space, symbol), places) in outline.mentions.iter().filter(|_| is_edited) {
                 if let Some(imported) = self.imported_for(module, *space, symbol) {
-                    let in_code = places.iter().filter(|it| it.0 == Side::Implementation);
-                    loading
-                        .uses
-                        .entry(imported)
-                        .or_default()
-                        .extend(in_code.map(|&(_, offset)| file.position(offset)));
+                    let in_code = places.iter().filter(|place| place.0 == Side::Implementation);
+                    let positions = in_code.map(|&(_, offset)| file.position(offset));
+                    loading.uses.entry(imported).or_default().extend(positions);
                 }
             }
             self.removals.loading.insert(file.path.to_path_buf(), loading);

@@ -4,7 +4,10 @@
 
 use std::collections::BTreeSet;
 
+use resbuild_analysis::Finding;
+use resbuild_analysis::names::{Definition, Space, Symbol};
 use resbuild_analysis::rules::dead_code::DEAD_CASE;
+use resbuild_input::{ModuleId, Side};
 use rustc_hash::FxHashSet;
 
 use super::outline::{Item, ItemKind, MemberText, RecordForm, RecordSite, SetField};
@@ -12,9 +15,6 @@ use super::switches::CaseRemoval;
 use super::{Edits, FileEdit, Planner};
 use crate::claim::Claim;
 use crate::repair::RepairTarget;
-use resbuild_analysis::Finding;
-use resbuild_analysis::names::{Definition, Space, Symbol};
-use resbuild_input::{ModuleId, Side};
 
 /// The dead fields, or the dead cases, of one type.
 struct DeadMembers<'f> {
@@ -29,25 +29,16 @@ impl<'p> Planner<'p> {
         let mut all: Vec<DeadMembers> = Vec::new();
         for (finding, module, side) in findings {
             let Some((ty, name)) = self.member_of(finding, module, side) else {
-                self.removals.left.push((
-                    RepairTarget::of(finding),
-                    "it is a component's prop, or in a nested record",
-                ));
+                let reason = "it is a component's prop, or in a nested record";
+                self.removals.left.push((RepairTarget::of(finding), reason));
                 continue;
             };
             let is_case = finding.is(&DEAD_CASE);
-            let index = all
-                .iter()
-                .rposition(|it| it.ty == ty && it.is_case == is_case)
-                .unwrap_or_else(|| {
-                    all.push(DeadMembers {
-                        ty,
-                        is_case,
-                        names: BTreeSet::new(),
-                        findings: Vec::new(),
-                    });
-                    all.len() - 1
-                });
+            let known = all.iter().rposition(|dead| dead.ty == ty && dead.is_case == is_case);
+            let index = known.unwrap_or_else(|| {
+                all.push(DeadMembers { ty, is_case, names: BTreeSet::new(), findings: Vec::new() });
+                all.len() - 1
+            });
             all[index].names.insert(name);
             all[index].findings.push(finding);
         }
@@ -58,21 +49,15 @@ impl<'p> Planner<'p> {
         for mut dead in all {
             let users = self.users_of(&dead.ty);
             let is_matched = matched.contains(&dead.ty);
-            self.spare(&mut dead, &users, is_matched);
+            self.keep_needed(&mut dead, &users, is_matched);
             let Some(first) = dead.findings.first() else { continue };
             let (kept, claim) = (self.kept_cases(&dead), self.claim(&dead));
-            let edits = users
-                .iter()
-                .map(|&module| self.edits_in(module, &dead, kept.as_ref()))
-                .collect::<Result<Vec<_>, _>>();
+            let edits = users.iter().map(|&module| self.edits_in(module, &dead, kept.as_ref()));
+            let edits = edits.collect::<Result<Vec<_>, _>>().map(|by_module| by_module.concat());
             let (target, names) = (RepairTarget::of(first), Vec::from_iter(dead.names).join(", "));
             let owner = first.name.rsplit_once('.').map_or("", |it| it.0);
-            if let Some(repair) = self.propose(
-                target,
-                format!("remove {names} from {owner}"),
-                claim,
-                edits.map(|it| it.concat()),
-            ) {
+            let title = format!("remove {names} from {owner}");
+            if let Some(repair) = self.propose(target, title, claim, edits) {
                 repair.findings = dead.findings.into_iter().cloned().collect();
             }
         }
@@ -86,11 +71,11 @@ impl<'p> Planner<'p> {
     ) -> Option<(Definition, &'p str)> {
         let outline = self.outline(module);
         let at = self.file(module, side).lines.offset(finding.name_range.start);
-        outline.items.iter().filter(|it| it.side == side).find_map(|item| {
+        outline.items.iter().filter(|item| item.side == side).find_map(|item| {
             let ItemKind::Type { members, .. } = &item.kind else { return None };
-            // One member's text may hold others, those of a record that is written in place.
-            let is_it = |it: &&MemberText| it.bytes.contains(&at) && is_about(finding, &it.name);
-            let member = members.iter().find(is_it)?;
+            // A member's text includes the fields of its inline record, so check the name too.
+            let mut around = members.iter().filter(|member| member.bytes.contains(&at));
+            let member = around.find(|member| is_about(finding, &member.name))?;
             Some((self.type_of(module, item.symbol.as_ref()?), member.name.as_str()))
         })
     }
@@ -131,39 +116,43 @@ impl<'p> Planner<'p> {
         self.liveness.coercing_modules().flat_map(of_module).collect()
     }
 
-    /// Takes the members that have to stay out of `dead`.
-    fn spare(&mut self, dead: &mut DeadMembers, users: &BTreeSet<ModuleId>, is_matched: bool) {
+    /// Removes from `dead` the members that have to stay, and records why.
+    fn keep_needed(
+        &mut self,
+        dead: &mut DeadMembers,
+        users: &BTreeSet<ModuleId>,
+        is_matched: bool,
+    ) {
         let declarations: Vec<_> =
             users.iter().flat_map(|&module| self.declarations(module, &dead.ty)).collect();
-        let sites: Vec<_> = users
-            .iter()
-            .flat_map(|&module| self.sites(module, &dead.ty).map(move |it| (module, it)))
-            .collect();
+        let sites_in = |&module| self.sites(module, &dead.ty).map(move |site| (module, site));
+        let sites: Vec<_> = users.iter().flat_map(sites_in).collect();
         for name in dead.names.clone() {
             let case = name.split('.').next().unwrap_or(name);
-            let group = |it: &str| it.rsplit_once('.').map(|(case, _)| case.to_owned());
-            let keeps_another = |members: &[MemberText]| {
-                members.iter().any(|it| {
-                    group(&it.name) == group(name) && !dead.names.contains(it.name.as_str())
-                })
+            let group = |path: &str| path.rsplit_once('.').map(|(case, _)| case.to_owned());
+            let stays = |other: &MemberText| {
+                group(&other.name) == group(name) && !dead.names.contains(other.name.as_str())
             };
+            let is_emptied =
+                |members: &[MemberText]| !members.is_empty() && !members.iter().any(stays);
             let mut setters = sites.iter().flat_map(|(module, site)| {
-                let fields = site.fields.iter().filter(|it| it.member.name == name);
-                fields.map(move |it| (*module, site, &it.effect))
+                let fields = site.fields.iter().filter(|field| field.member.name == name);
+                fields.map(move |field| (*module, site, &field.effect))
             });
-            // Without a field there is no update, and the base itself is not the same as a copy.
+            // `{...r}` is not valid, and plain `r` would alias the record instead of copying it.
             let only_copies = |site: &RecordSite| {
-                matches!(site.form, RecordForm::Update { .. })
-                    && site.fields.iter().all(|it| dead.names.contains(it.member.name.as_str()))
+                let is_dead = |field: &SetField| dead.names.contains(field.member.name.as_str());
+                matches!(site.form, RecordForm::Update { .. }) && site.fields.iter().all(is_dead)
             };
             // The compiler does not evaluate a base from which nothing is copied.
             let drops_base = |&(module, site): &(ModuleId, &RecordSite)| {
-                matches!(&site.form, RecordForm::Update { copied, base, .. }
-if copied.iter().any(|it| it == name) && copied.iter().all(|it| dead.names.contains(it.as_str())) && !self.purity.is_pure(module, base))
+                let RecordForm::Update { copied, base, .. } = &site.form else { return false };
+                copied.iter().any(|field| field == name)
+                    && copied.iter().all(|field| dead.names.contains(field.as_str()))
+                    && !self.purity.is_pure(module, base)
             };
-            let reason = if is_matched
-                || self.modules.iter().any(|it| it.outline.spread_names.iter().any(|it| it == case))
-            {
+            let mut spread_names = self.modules.iter().flat_map(|it| &it.outline.spread_names);
+            let reason = if is_matched || spread_names.any(|spread| spread == case) {
                 "its type takes part in a spread or a coercion"
             } else if declarations.iter().any(|(item, _)| item.is_under_named_signature) {
                 "a module type may ask for it"
@@ -175,17 +164,14 @@ if copied.iter().any(|it| it == name) && copied.iter().all(|it| dead.names.conta
                 "a record update would no longer evaluate its base"
             } else if setters.any(|(module, _, effect)| !self.purity.is_pure(module, effect)) {
                 "computing its value may have effects"
-            } else if !declarations
-                .iter()
-                .all(|(_, members)| members.is_empty() || keeps_another(members))
-            {
+            } else if declarations.iter().any(|(_, members)| is_emptied(members)) {
                 "its type would have no member left"
             } else {
                 continue;
             };
             dead.names.remove(name);
-            let spared = dead.findings.extract_if(.., |it| is_about(it, name));
-            self.removals.left.extend(spared.map(|finding| (RepairTarget::of(finding), reason)));
+            let withdrawn = dead.findings.extract_if(.., |finding| is_about(finding, name));
+            self.removals.left.extend(withdrawn.map(|finding| (RepairTarget::of(finding), reason)));
         }
     }
 
@@ -207,10 +193,7 @@ if copied.iter().any(|it| it == name) && copied.iter().all(|it| dead.names.conta
         ty: &Definition,
     ) -> impl Iterator<Item = &'p RecordSite> + use<'p> {
         let records = self.outline(module).records.iter();
-        records
-            .filter(|site| self.type_of(module, &site.owner) == *ty)
-            .collect::<Vec<_>>()
-            .into_iter()
+        Vec::from_iter(records.filter(|site| self.type_of(module, &site.owner) == *ty)).into_iter()
     }
 
     fn edits_in(
@@ -221,7 +204,7 @@ if copied.iter().any(|it| it == name) && copied.iter().all(|it| dead.names.conta
     ) -> Edits {
         let mut edits = Vec::new();
         for (item, members) in self.declarations(module, &dead.ty) {
-            let members = members.iter().filter(|it| dead.names.contains(it.name.as_str()));
+            let members = members.iter().filter(|member| dead.names.contains(member.name.as_str()));
             edits.extend(members.map(|member| self.cut(module, item.side, &member.bytes)));
         }
         if dead.is_case {
@@ -229,7 +212,7 @@ if copied.iter().any(|it| it == name) && copied.iter().all(|it| dead.names.conta
             let removal = CaseRemoval { is_the_type, dead: &dead.names, kept };
             for branches in &self.outline(module).switches {
                 let cuts = removal.cuts(branches)?;
-                edits.extend(cuts.iter().map(|it| self.cut(module, Side::Implementation, it)));
+                edits.extend(cuts.iter().map(|cut| self.cut(module, Side::Implementation, cut)));
             }
         } else {
             let sites = self.sites(module, &dead.ty);
@@ -240,20 +223,20 @@ if copied.iter().any(|it| it == name) && copied.iter().all(|it| dead.names.conta
 
     fn unset(&self, module: ModuleId, site: &RecordSite, names: &BTreeSet<&str>) -> Vec<FileEdit> {
         let (gone, kept): (Vec<_>, Vec<_>) =
-            site.fields.iter().partition(|it| names.contains(it.member.name.as_str()));
+            site.fields.iter().partition(|field| names.contains(field.member.name.as_str()));
         let rest = if matches!(site.form, RecordForm::Assignment) { "()" } else { "" };
         let mut edits: Vec<_> =
-            gone.iter().map(|it| (it.member.bytes.clone(), rest.to_owned())).collect();
+            gone.iter().map(|field| (field.member.bytes.clone(), rest.to_owned())).collect();
         let mut has_spread = false;
         if let RecordForm::Update { copied, spread, .. } = &site.form {
             // The compiler warns of an update that copies nothing.
             let is_unused =
-                !copied.is_empty() && copied.iter().all(|it| names.contains(it.as_str()));
+                !copied.is_empty() && copied.iter().all(|field| names.contains(field.as_str()));
             let idle = spread.clone().filter(|_| is_unused);
             has_spread = idle.is_none();
             edits.extend(idle.map(|bytes| (bytes, String::new())));
         }
-        // The module on one field is what finds the others.
+        // In `{M.a: 1, b: 2}` the `M.` also resolves `b`, so move it to a field that stays.
         if let Some(qualified) = gone.iter().find(|it| !it.qualifier.is_empty())
             && let Some(first) = kept.iter().min_by_key(|it| it.name_start)
             && kept.iter().all(|it| it.qualifier.is_empty())
@@ -270,7 +253,7 @@ if copied.iter().any(|it| it == name) && copied.iter().all(|it| dead.names.conta
             let name = member.name.rsplit('.').next().unwrap_or(&member.name);
             edits.push((*end..*end, format!(": {name}")));
         }
-        edits.iter().map(|it| self.replace(module, Side::Implementation, it)).collect()
+        edits.iter().map(|edit| self.replace(module, Side::Implementation, edit)).collect()
     }
 }
 

@@ -3,14 +3,14 @@
 use std::ops::ControlFlow;
 
 use rayon::prelude::*;
+use resbuild_analysis::Program;
+use resbuild_analysis::names::{Definition, ItemPath, Space, Symbol};
+use resbuild_input::{ModuleId, Side};
 use rustc_hash::FxHashMap;
 
 use super::Planner;
 use super::outline::{Item, Outline};
 use crate::repair::SourcePoint;
-use resbuild_analysis::Program;
-use resbuild_analysis::names::{Definition, ItemPath, Space, Symbol};
-use resbuild_input::{ModuleId, Side};
 
 /// A definition, or an item of a signature by its path there.
 type Named = (Space, ModuleId, ItemPath);
@@ -59,7 +59,7 @@ impl Planner<'_> {
         let path = match (&item.symbol, item.side) {
             (Some(Symbol::Own(path)), Side::Interface) => &ItemPath::interface().join(path),
             (Some(Symbol::Own(path)), Side::Implementation) => path,
-            _ => return item.uses.iter().map(|&it| self.point(module, item.side, it)).collect(),
+            _ => return item.uses.iter().map(|&at| self.point(module, item.side, at)).collect(),
         };
         let mut points = Vec::new();
         for (user, symbol) in self.mentions.users(space, module, path) {

@@ -82,8 +82,8 @@ pub fn plan(liveness: Liveness, findings: &[Finding], known: &mut Outlines) -> R
     let edited = planner.edited_modules();
     for module in program.input.module_ids().filter(|it| edited.contains(it)) {
         planner.remove_newly_unused_values(module);
-        planner.spare_what_raw_needs(module);
-        planner.spare_last_uses_of_reads(module);
+        planner.keep_uses_needed_by_raw(module);
+        planner.keep_last_uses_of_reads(module);
         planner.add_follow_ups(module);
     }
     planner.describe_loading(&edited);

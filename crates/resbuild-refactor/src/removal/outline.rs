@@ -1,14 +1,14 @@
-//! What removal needs to know of a module: where things are in its text, and what they do.
+//! What removal needs to know of a module: where its items are in the text, and their effects.
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use resbuild_analysis::names::{ItemPath, Space, Symbol};
+use resbuild_input::Side;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effect::Effect;
 use crate::claim::Representation;
-use resbuild_analysis::names::{ItemPath, Space, Symbol};
-use resbuild_input::Side;
 
 /// Ranges and offsets are of bytes, in the implementation unless a side is given.
 #[derive(Default)]
@@ -41,7 +41,7 @@ pub struct Item {
     pub symbol: Option<Symbol>,
     pub side: Side,
     pub is_in_signature: bool,
-    /// A module type with a name of its own may ask for it.
+    /// It is in a module constrained by a named module type, which may require it.
     pub is_under_named_signature: bool,
     pub name_range: resbuild_engine::Range,
     pub name_bytes: Range<usize>,
@@ -69,7 +69,7 @@ pub enum ItemKind {
         has_spread: bool,
         is_plain: bool,
     },
-    /// Where its items are, `open`s and aliases aside. `None` if it is more than its items.
+    /// The offsets of its items, except `open`s and aliases. `None` unless it is a plain structure.
     Module {
         contents: Option<Vec<usize>>,
     },
@@ -80,7 +80,7 @@ pub struct MemberText {
     pub bytes: Range<usize>,
 }
 
-/// The edits that keep the rest of a file right, and free of new warnings, once some places go.
+/// Edits that become necessary once all `references` are cut, such as removing an unused `open`.
 pub struct Cleanup {
     pub side: Side,
     pub references: Vec<usize>,
@@ -101,7 +101,7 @@ pub struct RecordSite {
 pub struct SetField {
     pub member: MemberText,
     pub effect: Effect,
-    /// Where its name ends, if that stands for its value too.
+    /// Where its name ends, if it is punned: the `a` of `{a, b: 1}`.
     pub pun_end: Option<usize>,
     /// The `M.` before its name, or nothing.
     pub qualifier: String,
@@ -121,13 +121,13 @@ pub enum RecordForm {
 
 pub struct Branch {
     pub pattern: Shape,
-    /// `None` if it cannot go, like the pattern of a parameter.
+    /// `None` if it cannot be removed, like the pattern of a parameter.
     pub bytes: Option<Range<usize>>,
-    /// The cases that never get past it, whatever they hold. `None` for an `exception` branch.
-    pub settles: Option<Vec<(Symbol, String)>>,
+    /// The cases that it matches whatever their payload. `None` for an `exception` branch.
+    pub covers: Option<Vec<(Symbol, String)>>,
 }
 
-/// As much of a pattern as says whether it can still match.
+/// A pattern reduced to its variant cases, which decide whether it can still match.
 pub enum Shape {
     All(Vec<Shape>),
     Case(Symbol, String, Vec<Shape>),
@@ -166,10 +166,11 @@ impl Outline {
     /// The compiler writes `x'` as `x$p`, and may number a name: `x$1`.
     pub fn raw_may_name(&self, name: &str) -> bool {
         let mut words = words(name);
-        !self.raw_words.is_empty() && words.next().is_none_or(|it| self.raw_words.contains(it))
+        !self.raw_words.is_empty() && words.next().is_none_or(|word| self.raw_words.contains(word))
     }
 }
 
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|it: char| !it.is_alphanumeric() && it != '_').filter(|word| !word.is_empty())
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+        .filter(|word| !word.is_empty())
 }

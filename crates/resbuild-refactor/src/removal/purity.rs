@@ -1,23 +1,23 @@
-//! Settles what an [`Effect`] comes to, across functions, modules and packages.
+//! Resolves an [`Effect`] to its impact, by following its calls across modules and packages.
 
 use std::cell::RefCell;
 
+use resbuild_analysis::Program;
 use resbuild_analysis::dead_code::Liveness;
+use resbuild_analysis::names::{Definition, ItemPath, Space, Symbol};
 use resbuild_artifact::tree::descend;
+use resbuild_input::ModuleId;
 use rustc_hash::FxHashMap;
 
 use super::effect::{Call, Effect, Impact};
 use super::library;
 use super::outline::Outline;
-use resbuild_analysis::Program;
-use resbuild_analysis::names::{Definition, ItemPath, Space, Symbol};
-use resbuild_input::ModuleId;
 
 pub struct Purity<'p> {
     program: &'p Program<'p>,
     liveness: Liveness<'p>,
     outlines: Vec<&'p Outline>,
-    /// Of calling each function.
+    /// The impact of calling each function, memoised.
     known: RefCell<FxHashMap<(ModuleId, ItemPath), Impact>>,
 }
 
@@ -32,7 +32,7 @@ impl<'p> Purity<'p> {
 
     pub fn impact(&self, module: ModuleId, effect: &Effect) -> Impact {
         if effect.records.iter().any(|record| self.may_have_getters(module, record)) {
-            return Impact::Reads;
+            return Impact::ImpureRead;
         }
         let calls = effect.calls.iter().map(|call| descend(|| self.of_call(module, call)));
         calls.fold(effect.impact, Impact::max)
@@ -72,13 +72,13 @@ impl<'p> Purity<'p> {
         let Some((arity, effect)) = self.outlines[module.index()].functions.get(&path) else {
             return call.as_external;
         };
-        let of_result = if call.arguments <= *arity { Impact::Pure } else { Impact::Acts };
+        let of_result = if call.arguments <= *arity { Impact::Pure } else { Impact::Effectful };
         let key = (module, path);
         if let Some(&impact) = self.known.borrow().get(&key) {
             return impact.max(of_result);
         }
-        // A function that is met again on the way is recursive, and may never return.
-        self.known.borrow_mut().insert(key.clone(), Impact::Acts);
+        // While it is being resolved, a call of it is recursion, which may never return.
+        self.known.borrow_mut().insert(key.clone(), Impact::Effectful);
         let impact = self.impact(module, effect);
         self.known.borrow_mut().insert(key, impact);
         impact.max(of_result)

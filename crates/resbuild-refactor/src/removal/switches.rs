@@ -1,12 +1,12 @@
-//! The branches and alternatives that go from a `switch` when cases go from a type.
+//! The branches and alternatives to remove from a `switch` when cases are removed from a type.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use resbuild_analysis::names::Symbol;
 use resbuild_artifact::tree::descend;
 
 use super::outline::{Branch, Shape};
-use resbuild_analysis::names::Symbol;
 
 pub struct CaseRemoval<'s> {
     pub is_the_type: &'s dyn Fn(&Symbol) -> bool,
@@ -19,11 +19,11 @@ impl CaseRemoval<'_> {
     pub fn cuts(&self, branches: &[Branch]) -> Result<Vec<Range<usize>>, &'static str> {
         const NOTHING_LEFT: &str = "a pattern would have nothing left to match";
         let (mut cuts, mut has_branch_left) = (Vec::new(), false);
-        let mut unsettled = self.kept.cloned();
+        let mut uncovered = self.kept.cloned();
         for branch in branches {
-            // A `_` that only stood for dead cases would draw a warning.
+            // A `_` that only matched dead cases would cause an unused-case warning.
             let is_unreachable =
-                branch.settles.is_some() && unsettled.as_ref().is_some_and(BTreeSet::is_empty);
+                branch.covers.is_some() && uncovered.as_ref().is_some_and(BTreeSet::is_empty);
             match self.prune(&branch.pattern).filter(|_| !is_unreachable) {
                 Some(inside) => {
                     cuts.extend(inside);
@@ -31,9 +31,10 @@ impl CaseRemoval<'_> {
                 }
                 None => cuts.push(branch.bytes.clone().ok_or(NOTHING_LEFT)?),
             }
-            for (_, name) in branch.settles.iter().flatten().filter(|it| (self.is_the_type)(&it.0))
+            for (_, name) in
+                branch.covers.iter().flatten().filter(|case| (self.is_the_type)(&case.0))
             {
-                unsettled.iter_mut().for_each(|cases| _ = cases.remove(name.as_str()));
+                uncovered.iter_mut().for_each(|cases| _ = cases.remove(name.as_str()));
             }
         }
         has_branch_left.then_some(cuts).ok_or(NOTHING_LEFT)

@@ -1,29 +1,28 @@
 //! Finds the modules that nothing imports. Each is either dead, or loaded by something that we
-//! cannot see, such as a host that finds its handlers by their place.
+//! cannot see, such as a serverless platform that finds its handlers by their path.
 
 use camino::{Utf8Path, Utf8PathBuf};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
+use resbuild_analysis::Program;
 use resbuild_analysis::dead_code::{Cause, Liveness, is_test};
-use resbuild_input::Analysis;
+use resbuild_analysis::names::{Definition, ItemPath, Space, Symbol, name_key};
+use resbuild_input::{Analysis, ModuleId, Side};
+use resbuild_javascript::Target;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Outlines;
 use super::outline::{Item, ItemKind, Outline};
-use resbuild_analysis::Program;
-use resbuild_analysis::names::{Definition, ItemPath, Space, Symbol, name_key};
-use resbuild_input::{ModuleId, Side};
-use resbuild_javascript::Target;
 
 pub struct Unimported {
     pub module: ModuleId,
-    /// The values and submodules that a host could take from it.
+    /// The values and submodules that an unseen importer could use.
     pub exports: Vec<String>,
     /// Whether the analysis, which does not take it for an entry point, finds dead code in it.
     pub has_dead_code: bool,
 }
 
-/// Modules that only import each other are among them, but not those that they import.
+/// Includes a cycle of modules that nothing else imports, but not the modules that it imports.
 pub fn unimported(liveness: Liveness, known: &mut Outlines) -> Vec<Unimported> {
     let program = liveness.program;
     let (input, outlined) = (program.input, known.refresh(program));
@@ -100,7 +99,7 @@ impl ImportGraph {
         *self.nodes.entry(path.to_owned()).or_insert_with(|| self.graph.add_node(is_test))
     }
 
-    /// What a test takes from a module says nothing of what its real host takes.
+    /// An import by a test does not count, as production may use other exports.
     fn import(&mut self, importer: NodeIndex, imported: NodeIndex) {
         if !self.graph[importer] || self.graph[imported] {
             self.graph.add_edge(importer, imported, ());

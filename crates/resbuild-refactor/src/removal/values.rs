@@ -1,20 +1,16 @@
 //! Removes values, externals and exceptions, from a signature and its structure together.
 
+use resbuild_analysis::Finding;
+use resbuild_analysis::dead_code::Verdict;
+use resbuild_analysis::names::{Space, Symbol};
 use resbuild_analysis::rules::dead_code::DEAD_VALUE;
-use resbuild_input::Analysis;
+use resbuild_input::{Analysis, ModuleId, Side};
 
 use super::effect::Impact;
 use super::outline::{Item, ItemKind};
 use super::{Edits, Planner};
 use crate::claim::Claim;
-use crate::repair::Removals;
-use crate::repair::Repair;
-use crate::repair::RepairTarget;
-use crate::repair::SourcePoint;
-use resbuild_analysis::Finding;
-use resbuild_analysis::dead_code::Verdict;
-use resbuild_analysis::names::{Space, Symbol};
-use resbuild_input::{ModuleId, Side};
+use crate::repair::{Removals, Repair, RepairTarget, SourcePoint};
 
 const READS_JAVASCRIPT: &str =
     "it reads from JavaScript, which may have effects, and the compiler drops an unused read";
@@ -29,7 +25,7 @@ impl<'p> Planner<'p> {
         let item = &self.outline(module).items[index];
         let is_exception = matches!(item.kind, ItemKind::Exception);
         let references = self.mentions_of(module, item);
-        let edits = if self.may_be_a_page(module, item) {
+        let edits = if self.may_be_framework_entry(module, item) {
             Err("its file has a default export, so a framework may load it")
         } else if item.is_under_named_signature && !self.is_shadowed(module, item) {
             Err("a module type may ask for it")
@@ -39,7 +35,7 @@ impl<'p> Planner<'p> {
             Err("its module is used whole")
         } else if is_exception {
             let all = self.declared(module, item).chain([item]);
-            Ok(all.map(|it| self.cut(module, it.side, &it.extent)).collect())
+            Ok(all.map(|part| self.cut(module, part.side, &part.extent)).collect())
         } else if item.is_in_signature {
             self.remove_export(module, item)
         } else {
@@ -52,8 +48,8 @@ impl<'p> Planner<'p> {
         }
     }
 
-    /// Values that run today, but only for a field or a branch that may go. The compiler would warn
-    /// of them, and nothing outside the file can use them.
+    /// Proposes removing the live values that are not exported, in case this round cuts their last
+    /// use along with a field or a branch. The compiler would then warn of them.
     pub(super) fn remove_newly_unused_values(&mut self, module: ModuleId) {
         let outline = self.outline(module);
         let is_hidden = |item: &Item| match &item.symbol {
@@ -73,9 +69,7 @@ impl<'p> Planner<'p> {
                 && self.verdict(module, item) == Verdict::Live
                 && let references = self.mentions_of(module, item)
                 && let extent = self.file(module, item.side).lines.range(item.extent.clone())
-                && references
-                    .iter()
-                    .any(|point| !(extent.start..extent.end).contains(&point.position))
+                && references.iter().any(|at| !(extent.start..extent.end).contains(&at.position))
                 && let edits @ Ok(_) = self.remove_definition(module, item)
                 && let Some(target) = self.target(module, &DEAD_VALUE, item)
             {
@@ -84,10 +78,11 @@ impl<'p> Planner<'p> {
         }
     }
 
-    /// The compiler drops or inlines a value that is not exported, by how often ReScript uses it.
-    pub(super) fn spare_what_raw_needs(&mut self, module: ModuleId) {
+    /// Keeps the uses of a value that `%raw` names. With fewer, the compiler may drop or inline it.
+    pub(super) fn keep_uses_needed_by_raw(&mut self, module: ModuleId) {
         let outline = self.outline(module);
-        for item in outline.items.iter().filter(|it| matches!(it.kind, ItemKind::Value { .. })) {
+        for item in outline.items.iter().filter(|item| matches!(item.kind, ItemKind::Value { .. }))
+        {
             if !outline.raw_may_name(item.bare_name())
                 || outline.is_surely_exported(item)
                 || self.verdict(module, item) != Verdict::Live
@@ -95,12 +90,12 @@ impl<'p> Planner<'p> {
                 continue;
             }
             let uses = self.mentions_of(module, item);
-            self.spare_uses(module, item, &uses, "it uses a value that %raw may rely on");
+            self.keep_uses(module, item, &uses, "it uses a value that %raw may rely on");
         }
     }
 
-    /// A value that is not exported is computed only while something uses it.
-    pub(super) fn spare_last_uses_of_reads(&mut self, module: ModuleId) {
+    /// Keeps one use of `let h = element.offsetHeight`, as the compiler drops an unused read.
+    pub(super) fn keep_last_uses_of_reads(&mut self, module: ModuleId) {
         let outline = self.outline(module);
         let is_here = |repair: &&Repair| {
             self.modules[module.index()].files.iter().any(|file| repair.touches(&file.path))
@@ -115,19 +110,19 @@ impl<'p> Planner<'p> {
                 && let uses = self.mentions_of(module, item)
                 && !uses.is_empty()
                 && uses.iter().all(is_cut)
-                && self.purity.impact(module, effect) == Impact::Reads
+                && self.purity.impact(module, effect) == Impact::ImpureRead
             {
                 at_risk.push((item, uses));
             }
         }
         for (item, uses) in at_risk {
             let reason = "it is the last use of a value that is read from JavaScript";
-            self.spare_uses(module, item, &uses[..1], reason);
+            self.keep_uses(module, item, &uses[..1], reason);
         }
     }
 
     /// Withdraws the repairs that cut one of `uses` and leave `item` itself.
-    fn spare_uses(
+    fn keep_uses(
         &mut self,
         module: ModuleId,
         item: &Item,
@@ -140,8 +135,8 @@ impl<'p> Planner<'p> {
             uses.iter().any(is_cut) && !is_cut(&itself)
         };
         let Removals { repairs, left, .. } = &mut self.removals;
-        let spared = repairs.extract_if(.., cuts_a_use).filter(|it| !it.findings.is_empty());
-        left.extend(spared.map(|it| (it.target, reason)));
+        let withdrawn = repairs.extract_if(.., cuts_a_use).filter(|it| !it.findings.is_empty());
+        left.extend(withdrawn.map(|repair| (repair.target, reason)));
     }
 
     fn propose_value(
@@ -161,38 +156,36 @@ impl<'p> Planner<'p> {
         Some(repair)
     }
 
-    /// `default` is of use only to JavaScript, which may find the file by its place alone.
-    fn may_be_a_page(&self, module: ModuleId, item: &Item) -> bool {
+    /// Whether `item` is exported beside an unused `default`, so a framework may load the file.
+    fn may_be_framework_entry(&self, module: ModuleId, item: &Item) -> bool {
         let outline = self.outline(module);
-        let is_export = |it: &Item| {
-            (it.side == Side::Interface || outline.is_surely_exported(it)) && !it.name.contains('.')
+        let is_export = |other: &Item| {
+            (other.side == Side::Interface || outline.is_surely_exported(other))
+                && !other.name.contains('.')
         };
-        let is_untaken = |it: &Item| self.verdict(module, it) != Verdict::Live;
-        is_export(item)
-            && outline
-                .items
-                .iter()
-                .any(|it| it.name == "default" && is_export(it) && is_untaken(it))
+        let is_unused = |other: &Item| self.verdict(module, other) != Verdict::Live;
+        let mut defaults = outline.items.iter().filter(|other| other.name == "default");
+        is_export(item) && defaults.any(|default| is_export(default) && is_unused(default))
     }
 
     fn is_shadowed(&self, module: ModuleId, item: &Item) -> bool {
-        self.outline(module).items.iter().any(|it| {
-            it.name == item.name
-                && it.side == item.side
-                && it.symbol.is_some()
-                && it.kind.space() == Space::Value
-                && it.name_bytes.start > item.name_bytes.start
+        self.outline(module).items.iter().any(|other| {
+            other.name == item.name
+                && other.side == item.side
+                && other.symbol.is_some()
+                && other.kind.space() == Space::Value
+                && other.name_bytes.start > item.name_bytes.start
         })
     }
 
-    /// The definition goes with it if nothing else holds that, so that the user is asked once.
+    /// Also removes the definition if nothing else uses that, so that the user is asked once.
     fn remove_export(&self, module: ModuleId, export: &Item) -> Edits {
         let mut edits = vec![self.cut(module, export.side, &export.extent)];
-        let defines = |it: &&Item| {
-            it.name == export.name
-                && it.symbol.is_some()
-                && !it.is_in_signature
-                && it.kind.space() == Space::Value
+        let defines = |other: &&Item| {
+            other.name == export.name
+                && other.symbol.is_some()
+                && !other.is_in_signature
+                && other.kind.space() == Space::Value
         };
         if let Some(definition) = self.outline(module).items.iter().rfind(defines)
             && !definition.is_under_named_signature
@@ -214,8 +207,8 @@ impl<'p> Planner<'p> {
         let (bytes, text) = match self.purity.impact(module, effect) {
             Impact::Pure => (&item.extent, if *ends_block { "()" } else { "" }),
             _ if *needs_its_name => return Err("making this component may have effects"),
-            Impact::Reads if !is_unnamed => return Err(READS_JAVASCRIPT),
-            Impact::Acts | Impact::Reads => (&item.name_bytes, "_"),
+            Impact::ImpureRead if !is_unnamed => return Err(READS_JAVASCRIPT),
+            Impact::Effectful | Impact::ImpureRead => (&item.name_bytes, "_"),
         };
         Ok(vec![self.replace(module, item.side, &(bytes.clone(), text.to_owned()))])
     }

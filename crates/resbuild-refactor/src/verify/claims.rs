@@ -1,11 +1,10 @@
-//! What the fixes of a round say that they remove. It is all that the check takes from them.
+//! What the repairs of a round claim to remove. This is all that the check learns from them.
 
 use camino::Utf8Path;
 use rustc_hash::FxHashSet;
 
 use super::syntax::stem;
-use crate::claim::CaseForm;
-use crate::claim::Claim;
+use crate::claim::{CaseForm, Claim};
 use crate::repair::Repair;
 
 #[derive(Default)]
@@ -39,19 +38,19 @@ impl<'r> Claims<'r> {
         claims
     }
 
-    pub fn remove_binding(&self, name: &str) -> bool {
+    pub fn removes_binding(&self, name: &str) -> bool {
         self.bindings.contains(stem(name))
     }
 
-    pub fn remove_field(&self, key: &str) -> bool {
+    pub fn removes_field(&self, key: &str) -> bool {
         self.fields.contains(key)
     }
 
-    pub fn remove_any_field(&self) -> bool {
+    pub fn removes_any_field(&self) -> bool {
         !self.fields.is_empty()
     }
 
-    pub fn rewrite(&self, source: &Utf8Path) -> bool {
+    pub fn rewrites(&self, source: &Utf8Path) -> bool {
         self.rewritten.contains(source)
     }
 }

@@ -1,4 +1,4 @@
-//! What a round changed that its fixes do not explain.
+//! A change in the JavaScript that the round's repairs do not explain.
 
 use camino::Utf8PathBuf;
 use resbuild_engine::{Diagnostic, Location};
@@ -17,7 +17,7 @@ pub struct Difference {
     pub names: Vec<String>,
 }
 
-/// What kind of fix the difference points to.
+/// Which kind of repair probably caused a difference.
 #[derive(Clone, PartialEq)]
 pub enum Cause {
     /// The removal of a value or a field of this name.

@@ -1,4 +1,4 @@
-//! Builds terms in their simplest form, so that it does not matter what the compiler worked out.
+//! Constant folding, so that two outputs are equal however much of it the compiler did.
 
 use super::term::{FALSE, NULL, Op, TRUE, Term, Terms, UNDEFINED};
 
@@ -19,12 +19,12 @@ impl<'a> Terms<'a> {
         self.choice(condition, FALSE, TRUE)
     }
 
-    /// Right only as a condition.
+    /// Keeps only truthiness, so use the result only as a condition.
     pub fn and(&mut self, first: Term, second: Term) -> Term {
         if second == TRUE { first } else { self.choice(first, second, FALSE) }
     }
 
-    /// Right only as a condition.
+    /// Keeps only truthiness, so use the result only as a condition.
     pub fn or(&mut self, first: Term, second: Term) -> Term {
         if second == FALSE { first } else { self.choice(first, TRUE, second) }
     }
@@ -95,7 +95,7 @@ impl<'a> Terms<'a> {
                 Some(self.or(null, undefined))
             }
             "===" if self.is_constant(right) => self.equals_constant(left, right),
-            "+" if [left, right].iter().any(|&it| self.type_of(it) == Some("string")) => {
+            "+" if [left, right].iter().any(|&term| self.type_of(term) == Some("string")) => {
                 Some(self.concat(&[left, right]))
             }
             _ => None,

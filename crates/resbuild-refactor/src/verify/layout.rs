@@ -24,7 +24,7 @@ pub enum OutputKind {
     /// The JavaScript of the first of the `package-specs`.
     Main,
     /// The same code in another module system or place.
-    Twin,
+    Secondary,
     GenType,
 }
 
@@ -34,8 +34,9 @@ impl Layout {
         for package in &project.packages {
             for module in package.modules() {
                 let kinds =
-                    [OutputKind::Main].into_iter().chain(std::iter::repeat(OutputKind::Twin));
-                let scripts = package.profile.specs.iter().map(|it| package.javascript(module, it));
+                    [OutputKind::Main].into_iter().chain(std::iter::repeat(OutputKind::Secondary));
+                let scripts =
+                    package.profile.specs.iter().map(|spec| package.javascript(module, spec));
                 let typed = package.gentype_output(module).map(|path| (path, OutputKind::GenType));
                 files.extend(scripts.zip(kinds).chain(typed).map(|(path, kind)| OutputFile {
                     path: package.root.join(path),
@@ -44,7 +45,8 @@ impl Layout {
                 }));
             }
         }
-        let packages = project.packages.iter().map(|it| (it.name.clone(), it.root.clone()));
+        let packages =
+            project.packages.iter().map(|package| (package.name.clone(), package.root.clone()));
         Layout { workspace: project.workspace.clone(), files, packages: packages.collect() }
     }
 

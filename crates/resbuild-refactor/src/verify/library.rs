@@ -19,7 +19,7 @@ const REACT_PACKAGES: [&str; 3] = ["react", "react/jsx-runtime", "react/jsx-dev-
 const TRANSPARENT_GLOBALS: &str = "\
     Array BigInt Boolean Date Error Infinity Map Math NaN Number Object Promise RegExp Set String \
     Symbol WeakMap WeakSet isFinite isNaN parseFloat parseInt";
-/// The members of those that look at, or fill in, properties which nobody names.
+/// The members of `Object` that read or write properties without naming them.
 const REFLECTION: &str = "assign entries keys values getOwnPropertyNames";
 
 const PURE_GLOBALS: &str = "Boolean Number String Symbol isFinite isNaN parseFloat parseInt";

@@ -1,11 +1,11 @@
-//! The second check of a round: the new JavaScript must be the old, less what the fixes explain.
+//! The second check of a round: the new JavaScript must be the old, less what the repairs claim.
 //!
-//! It shares nothing with the analysis of typed trees. It takes only names from the fixes
+//! It shares nothing with the analysis of typed trees. It takes only names from the repairs
 //! ([`claims`]), and works out effects, references and exports from the JavaScript.
 //!
 //! Removing code makes the compiler rename, inline and rearrange what stays. So both versions of an
-//! output are [`evaluate`]d to a normal form ([`term`]), and those are [`compare`]d. What an output
-//! lost is then looked for in all that imports it ([`references`]).
+//! output are [`evaluate`]d to a normal form ([`term`]), and those are [`compare`]d. Then
+//! [`references`] checks that no importer still uses what an output lost.
 
 mod claims;
 mod compare;
@@ -14,7 +14,6 @@ mod evaluate;
 mod fold;
 mod layout;
 mod library;
-mod machine;
 mod outputs;
 mod purity;
 mod references;
@@ -36,16 +35,15 @@ pub use layout::{Layout, OutputFile, OutputKind};
 pub use outputs::{Output, Outputs};
 pub use syntax::stem;
 
+use crate::repair::Repair;
 use claims::Claims;
-use machine::{Inlining, Machine};
+use evaluate::{Evaluator, Inlining};
 use references::{Losses, References};
 use usage::Usage;
 
-use crate::repair::Repair;
-
 #[derive(Default)]
 pub struct Verifier {
-    /// No fix changes them, so they are read once.
+    /// The hand-written importers of outputs. No repair changes them, so they are read once.
     scripts: OnceCell<Vec<(Utf8PathBuf, Usage)>>,
 }
 
@@ -102,21 +100,21 @@ fn compare_inlined(
     old: &Output,
     claims: &Claims,
 ) -> (Vec<Difference>, Losses) {
-    let attempt = |inlining: Inlining, fuel| {
+    let attempt = |inlining: Inlining, steps_left| {
         let allocator = Allocator::default();
-        let mut machine = Machine::new(&allocator, outputs, fuel);
+        let mut evaluator = Evaluator::new(&allocator, outputs, steps_left);
         let usages = outputs.iter().filter_map(|all| all.get(&old.file.path)?.usage.as_ref());
-        machine.written.extend(usages.flat_map(|it| &it.assigned_keys).map(String::as_str));
-        machine.inlining = inlining;
-        compare::modules(machine, old, claims)
+        evaluator.written.extend(usages.flat_map(|it| &it.assigned_keys).map(String::as_str));
+        evaluator.inlining = inlining;
+        compare::modules(evaluator, old, claims)
     };
-    let first = attempt(Inlining::Local, fuel(old) / 8).or_else(|| {
+    let first = attempt(Inlining::Local, old.step_limit() / 8).or_else(|| {
         let new = outputs[1].get(&old.file.path).map_or("", |new| &new.text);
-        attempt(Inlining::Named(&unevenly_used(&old.text, new)), fuel(old))
+        attempt(Inlining::Named(&words_with_other_count(&old.text, new)), old.step_limit())
     });
     match first {
         Some(result) if result.0.is_empty() => result,
-        Some(result) => attempt(Inlining::Imported, fuel(old) / 8)
+        Some(result) => attempt(Inlining::Imported, old.step_limit() / 8)
             .filter(|it| it.0.is_empty())
             .unwrap_or(result),
         None => {
@@ -126,17 +124,12 @@ fn compare_inlined(
     }
 }
 
-/// The words that one text has more often than the other, as the name of an inlined function is.
-fn unevenly_used(old: &str, new: &str) -> FxHashSet<String> {
+/// The words whose count differs between two texts. An inlined function's name is among them.
+fn words_with_other_count(old: &str, new: &str) -> FxHashSet<String> {
     let mut balance: FxHashMap<&str, isize> = FxHashMap::default();
     for (text, weight) in [(old, 1), (new, -1)] {
         let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
         words.for_each(|word| *balance.entry(word).or_default() += weight);
     }
-    balance.into_iter().filter(|it| it.1 != 0).map(|it| it.0.to_owned()).collect()
-}
-
-/// How many steps one look at an output may take.
-fn fuel(output: &Output) -> usize {
-    200_000 + 8 * output.text.len()
+    balance.into_iter().filter(|entry| entry.1 != 0).map(|it| it.0.to_owned()).collect()
 }

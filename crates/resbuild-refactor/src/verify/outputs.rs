@@ -3,7 +3,6 @@
 use std::sync::{Arc, OnceLock};
 
 use camino::{Utf8Path, Utf8PathBuf};
-use oxc_allocator::Allocator;
 use rayon::prelude::*;
 use resbuild_engine::os::Stamp;
 use resbuild_engine::{Result, files};
@@ -11,8 +10,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::difference::{Cause, Difference};
 use super::layout::{Layout, OutputFile};
-use super::machine::{Machine, Side};
-use super::term::START;
 use super::usage::Usage;
 
 /// What the compiler writes at the end of a module if neither it nor its imports have effects.
@@ -31,7 +28,8 @@ pub struct Output {
     /// `None` if it does not parse.
     pub usage: Option<Usage>,
     stamp: Option<Stamp>,
-    is_inert: OnceLock<bool>,
+    /// Caches [`Outputs::has_pure_top_level`].
+    pub(super) has_pure_top_level: OnceLock<bool>,
 }
 
 impl Outputs {
@@ -41,7 +39,7 @@ impl Outputs {
             let stamp = Stamp::of(&file.path);
             let known = earlier.by_path.get(&file.path);
             if let Some(known) =
-                known.filter(|it| it.stamp == stamp && stamp.is_some_and(|it| !it.is_coarse()))
+                known.filter(|old| old.stamp == stamp && stamp.is_some_and(|old| !old.is_coarse()))
             {
                 return Ok(Some(Arc::clone(known)));
             }
@@ -55,9 +53,10 @@ impl Outputs {
     }
 
     pub fn of(layout: &Arc<Layout>, all: impl Iterator<Item = Arc<Output>>) -> Outputs {
-        let by_path: FxHashMap<_, _> = all.map(|it| (it.file.path.clone(), it)).collect();
+        let by_path: FxHashMap<_, _> =
+            all.map(|output| (output.file.path.clone(), output)).collect();
         let usages = by_path.values().filter_map(|output| output.usage.as_ref());
-        let assigned_keys = usages.flat_map(|it| it.assigned_keys.iter().cloned()).collect();
+        let assigned_keys = usages.flat_map(|usage| usage.assigned_keys.iter().cloned()).collect();
         Outputs { layout: Arc::clone(layout), by_path, assigned_keys }
     }
 
@@ -72,7 +71,7 @@ impl Outputs {
     /// Those that `later` has changed or deleted, in the order of their paths.
     pub fn changed_in(&self, later: &Outputs) -> Vec<&Output> {
         let is_kept = |output: &Output| {
-            later.get(&output.file.path).is_some_and(|it| std::ptr::eq(it, output))
+            later.get(&output.file.path).is_some_and(|new| std::ptr::eq(new, output))
         };
         let mut changed: Vec<_> = self.iter().filter(|output| !is_kept(output)).collect();
         changed.sort_by_key(|output| &output.file.path);
@@ -80,30 +79,25 @@ impl Outputs {
     }
 
     /// Whether any of them assigns to a property of this name.
-    pub fn assign_to(&self, key: &str) -> bool {
+    pub fn assigns_to(&self, key: &str) -> bool {
         self.assigned_keys.contains(key)
-    }
-
-    /// Whether running a module's own top level has no effects.
-    pub fn is_inert(&self, output: &Output) -> bool {
-        *output.is_inert.get_or_init(|| {
-            let allocator = Allocator::default();
-            let mut machine = Machine::new(&allocator, [self; 2], super::fuel(output));
-            let loaded = machine.load(Side::Old, &output.file.path);
-            loaded.is_some_and(|module| machine.is_pure_between(Side::Old, START, module.state))
-        })
     }
 }
 
 impl Output {
     pub fn new(layout: &Layout, file: &OutputFile, text: String, stamp: Option<Stamp>) -> Output {
         let usage = Usage::of(layout, &file.path, &text);
-        Output { file: file.clone(), text, usage, stamp, is_inert: OnceLock::new() }
+        Output { file: file.clone(), text, usage, stamp, has_pure_top_level: OnceLock::new() }
     }
 
     pub fn difference(&self, message: String, cause: Cause) -> Difference {
         let (source, output) = (self.file.source.clone(), self.file.path.clone());
         Difference { source, output, message, cause, names: Vec::new() }
+    }
+
+    /// How many steps one evaluation and comparison of it may take.
+    pub fn step_limit(&self) -> usize {
+        200_000 + 8 * self.text.len()
     }
 
     pub fn compiler_saw_no_effects(&self) -> bool {

@@ -1,15 +1,28 @@
-//! Whether an effect can be left out unseen, and whether a value comes from foreign code.
+//! Whether an effect is unobservable, and whether a value comes from foreign code.
 
+use oxc_allocator::Allocator;
 use rustc_hash::FxHashSet;
 
-use super::evaluate;
+use super::evaluate::{self, Evaluator, Side};
 use super::library::{self, Purity};
-use super::machine::{Machine, Side};
+use super::outputs::{Output, Outputs};
 use super::syntax::descend;
-use super::term::{Effect, Op, Term};
+use super::term::{Effect, Op, START, Term};
 
-impl<'a> Machine<'a> {
-    /// Of this one effect, and not of those before it.
+impl Outputs {
+    /// Whether running a module's own top level has no effects.
+    pub fn has_pure_top_level(&self, output: &Output) -> bool {
+        *output.has_pure_top_level.get_or_init(|| {
+            let allocator = Allocator::default();
+            let mut evaluator = Evaluator::new(&allocator, [self; 2], output.step_limit());
+            let loaded = evaluator.load(Side::Old, &output.file.path);
+            loaded.is_some_and(|module| evaluator.is_pure_between(Side::Old, START, module.state))
+        })
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    /// Whether this one effect is pure, whatever comes before it.
     pub fn is_pure(&mut self, side: Side, effect: Term) -> bool {
         match (self.terms.op(effect), &self.terms.operands(effect)[..]) {
             (Op::Effect(Effect::Call), [_, callee, arguments @ ..]) => {
@@ -22,7 +35,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Of all that happens between two states.
+    /// Whether every effect between two states is pure.
     pub fn is_pure_between(&mut self, side: Side, start: Term, end: Term) -> bool {
         let (mut pending, mut seen) = (vec![end], FxHashSet::from_iter([start]));
         while let Some(state) = pending.pop() {
@@ -40,11 +53,11 @@ impl<'a> Machine<'a> {
     fn is_pure_call(&mut self, side: Side, callee: Term, arguments: &[Term]) -> bool {
         let callee = self.definition(side, callee);
         let operands = self.terms.operands(callee);
-        self.spend_fuel()
+        self.take_step()
             && descend(|| match self.terms.op(callee) {
                 Op::Closure(closure) => self.is_pure_closure(side, closure, arguments),
                 Op::Choice => {
-                    operands[1..].iter().all(|&it| self.is_pure_call(side, it, arguments))
+                    operands[1..].iter().all(|&branch| self.is_pure_call(side, branch, arguments))
                 }
                 Op::Global(name) => library::is_pure_global(name),
                 Op::Member => self
@@ -54,7 +67,7 @@ impl<'a> Machine<'a> {
             })
     }
 
-    /// A function that is met again on the way may never return.
+    /// A recursive function is not pure, as it may never return.
     fn is_pure_closure(&mut self, side: Side, closure: usize, arguments: &[Term]) -> bool {
         let code = self.closures[closure].code;
         if self.calls.contains(&code) || !code.is_plain() {
@@ -114,7 +127,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Whether it is a function that may change the properties of its first argument.
-    pub fn may_fill_in(&mut self, side: Side, callee: Term) -> bool {
+    pub fn may_mutate_argument(&mut self, side: Side, callee: Term) -> bool {
         let [object, assign] = [Op::Global("Object"), Op::String("assign")];
         let path = [object, assign].map(|op| self.terms.make(op, &[]));
         callee == self.terms.make(Op::Member, &path) || self.is_foreign(side, callee)

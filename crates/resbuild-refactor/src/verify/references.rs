@@ -9,7 +9,7 @@ use super::outputs::{Output, Outputs};
 use super::usage::{Usage, Use};
 use super::{library, scripts};
 
-/// What went from one output.
+/// What a round removed from one output.
 #[derive(Default)]
 pub struct Losses {
     /// The paths of the exports, and of the members of exports.
@@ -27,15 +27,17 @@ pub struct References<'r> {
 
 impl References<'_> {
     pub fn broken(&self, scripts: &[(Utf8PathBuf, Usage)]) -> Vec<Difference> {
-        let outputs = self.after.iter().filter_map(|it| Some((&it.file.path, it.usage.as_ref()?)));
-        let mut users: Vec<_> = outputs.chain(scripts.iter().map(|it| (&it.0, &it.1))).collect();
+        let outputs =
+            self.after.iter().filter_map(|new| Some((&new.file.path, new.usage.as_ref()?)));
+        let mut users: Vec<_> =
+            outputs.chain(scripts.iter().map(|script| (&script.0, &script.1))).collect();
         users.sort_by_key(|user| user.0);
         users.into_iter().flat_map(|(user, usage)| self.broken_in(user, usage)).collect()
     }
 
     fn broken_in(&self, user: &Utf8Path, usage: &Usage) -> Vec<Difference> {
         let is_compiled =
-            self.after.get(user).is_some_and(|it| it.file.kind != OutputKind::GenType);
+            self.after.get(user).is_some_and(|output| output.file.kind != OutputKind::GenType);
         let name = user.strip_prefix(&self.after.layout.workspace).unwrap_or(user);
         let mut differences = Vec::new();
         for (module, uses) in &usage.uses {
@@ -49,13 +51,16 @@ impl References<'_> {
             if self.after.get(module).is_none() {
                 report(format!("{name} still imports it"), Cause::DeletedFile);
             }
-            let takes_all =
-                |it: &Use| !is_compiled || it.path.is_empty() && self.took_whole(user, module);
-            let needs = |lost: &[String], it: &Use| {
-                it.path.starts_with(lost)
-                    || it.is_whole && lost.starts_with(&it.path) && takes_all(it)
+            let takes_all = |used: &Use| {
+                !is_compiled || used.path.is_empty() && self.was_used_whole(user, module)
             };
-            for lost in losses.exports.iter().filter(|lost| uses.iter().any(|it| needs(lost, it))) {
+            let needs = |lost: &[String], used: &Use| {
+                used.path.starts_with(lost)
+                    || used.is_whole && lost.starts_with(&used.path) && takes_all(used)
+            };
+            for lost in
+                losses.exports.iter().filter(|lost| uses.iter().any(|used| needs(lost, used)))
+            {
                 let cause = lost.last().cloned().map_or(Cause::Unknown, Cause::Name);
                 report(format!("{name} still uses `{}`", lost.join(".")), cause);
             }
@@ -68,9 +73,10 @@ impl References<'_> {
         differences
     }
 
-    /// An output starts to pass a module whole when all that is left of it fits a signature.
-    fn took_whole(&self, user: &Utf8Path, module: &Utf8Path) -> bool {
-        let uses = self.before.get(user).and_then(|it| it.usage.as_ref()?.uses.get(module));
+    /// Whether `user` already passed the whole module as a value. If not, it only does now because
+    /// the compiler stopped copying a module that exactly fits a signature.
+    fn was_used_whole(&self, user: &Utf8Path, module: &Utf8Path) -> bool {
+        let uses = self.before.get(user).and_then(|output| output.usage.as_ref()?.uses.get(module));
         uses.is_some_and(|uses| uses.contains(&Use { path: Vec::new(), is_whole: true }))
     }
 }
@@ -82,8 +88,8 @@ pub fn unresolved(before: &Output, after: &Output) -> Vec<Difference> {
     };
     let is_built_in = |name: &str| name == "undefined" || library::is_transparent_global(name);
     let lost = new.globals.difference(&old.globals).filter(|name| !is_built_in(name));
-    lost.map(|name| {
+    let difference = |name: &String| {
         before.difference(format!("`{name}` is no longer defined"), Cause::Name(name.clone()))
-    })
-    .collect()
+    };
+    lost.map(difference).collect()
 }

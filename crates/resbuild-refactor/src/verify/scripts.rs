@@ -18,13 +18,16 @@ pub fn importers(outputs: &Outputs) -> Vec<(Utf8PathBuf, Usage)> {
     };
     let mut walk = ignore::WalkBuilder::new(&outputs.layout.workspace);
     walk.hidden(false).parents(false).git_global(false).require_git(false).filter_entry(is_ours);
-    let paths = walk.build().flatten().filter_map(|it| Utf8PathBuf::try_from(it.into_path()).ok());
+    let paths =
+        walk.build().flatten().filter_map(|entry| Utf8PathBuf::try_from(entry.into_path()).ok());
     let is_script = |path: &Utf8PathBuf| {
-        path.extension().is_some_and(|it| ENDINGS.contains(&it)) && outputs.get(path).is_none()
+        path.extension().is_some_and(|ending| ENDINGS.contains(&ending))
+            && outputs.get(path).is_none()
     };
     let mut paths: Vec<_> = paths.filter(is_script).collect();
     paths.sort();
-    paths.into_par_iter().filter_map(|path| usage(outputs, &path).map(|it| (path, it))).collect()
+    let with_usage = |path: Utf8PathBuf| usage(outputs, &path).map(|usage| (path, usage));
+    paths.into_par_iter().filter_map(with_usage).collect()
 }
 
 fn usage(outputs: &Outputs, path: &Utf8Path) -> Option<Usage> {
@@ -46,9 +49,6 @@ pub fn output_at(outputs: &Outputs, module: &Utf8Path) -> Option<Utf8PathBuf> {
     let added = ENDINGS.iter().map(|ending| format!("{module}.{ending}").into());
     let replaced = ["ts", "tsx"].iter().filter(|_| module.extension() == Some("js"));
     let replaced = replaced.map(|ending| module.with_extension(ending));
-    [module.to_owned()]
-        .into_iter()
-        .chain(added)
-        .chain(replaced)
-        .find(|it| outputs.get(it).is_some())
+    let mut candidates = [module.to_owned()].into_iter().chain(added).chain(replaced);
+    candidates.find(|path| outputs.get(path).is_some())
 }

@@ -7,6 +7,11 @@ use oxc_parser::Parser;
 use oxc_semantic::{Scoping, SemanticBuilder, SymbolId};
 use oxc_span::SourceType;
 
+/// The compiler writes `{...r, a: 1}` as a copy under this name, and then assignments to that.
+pub const RECORD_COPY: &str = "newrecord";
+/// Stands for the key in an assignment such as `a[i] = x`.
+pub const COMPUTED_KEY: &str = "[]";
+
 pub struct Syntax<'a> {
     pub program: &'a Program<'a>,
     pub scoping: Scoping,
@@ -57,7 +62,7 @@ pub fn stem(name: &str) -> &str {
     name.split(|letter| !is_plain(letter)).find(|word| !word.is_empty()).unwrap_or("")
 }
 
-/// Goes one level down a structure that may be nested to any depth.
+/// Runs one level of a deep recursion, growing the stack if needed.
 pub fn descend<T>(next: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 8 << 20, next)
 }

@@ -37,9 +37,9 @@ pub enum Op<'a> {
     Import(&'a str),
     /// An argument, or the state in which a function is called.
     Input(u32),
-    /// An index into the machine's closures.
+    /// An index into the evaluator's closures.
     Closure(usize),
-    /// An index into the machine's loop variables.
+    /// An index into the evaluator's loop variables.
     LoopVariable(usize),
     /// `[condition, then, otherwise]`, of values or of states.
     Choice,
@@ -94,7 +94,7 @@ pub struct Names<'a> {
     pub outer: Option<&'a Names<'a>>,
 }
 
-/// Equal terms are stored once, so equal numbers mean equal terms.
+/// Interns terms, so that equal terms have the same [`Term`].
 pub struct Terms<'a> {
     pub allocator: &'a Allocator,
     /// Given to the terms that are made next.
@@ -174,7 +174,8 @@ impl<'a> Terms<'a> {
                 .find(|&&part| self.operand(part, 0) == key)
                 .map(|&part| self.operand(part, 1)),
             Op::Array if !parts.iter().any(is_spread) => {
-                let index = self.as_number(key).filter(|it| *it >= 0.0 && it.fract() == 0.0)?;
+                let index =
+                    self.as_number(key).filter(|number| *number >= 0.0 && number.fract() == 0.0)?;
                 parts.get(index as usize).copied()
             }
             _ => None,

@@ -1,4 +1,4 @@
-//! What one script or output takes from other modules and from the global scope.
+//! What one script or output uses of other modules and of the global scope.
 
 use std::collections::BTreeSet;
 
@@ -9,10 +9,8 @@ use oxc_ast_visit::{Visit, walk};
 use oxc_semantic::SymbolId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::evaluate::COPY;
 use super::layout::Layout;
-use super::machine::INDEX;
-use super::syntax::{self, Syntax, required, stem};
+use super::syntax::{self, COMPUTED_KEY, RECORD_COPY, Syntax, required, stem};
 
 #[derive(Default)]
 pub struct Usage {
@@ -31,7 +29,7 @@ pub struct Usage {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Use {
     pub path: Vec<String>,
-    /// What is there is taken as a value, and does not only have to exist.
+    /// The value at the path is used as a whole. Otherwise it only has to exist.
     pub is_whole: bool,
 }
 
@@ -101,7 +99,7 @@ impl<'a> Finder<'_, 'a> {
     fn import(&mut self, import: &ImportDeclaration<'a>) {
         let module = self.module(&import.source.value);
         let specifiers = import.specifiers.iter().flatten();
-        let names = specifiers.clone().map(|it| it.local().name.to_string());
+        let names = specifiers.clone().map(|name| name.local().name.to_string());
         self.usage.imports.push((module.0.clone(), names.collect()));
         for specifier in specifiers {
             let imported = match specifier {
@@ -163,7 +161,8 @@ impl<'a> Finder<'_, 'a> {
             BindingPattern::ObjectPattern(object) if object.rest.is_none() => {
                 for property in &object.properties {
                     let key = property.key.static_name();
-                    self.note(key.iter().fold(imported.clone(), |it, key| member(it, key)), true);
+                    let used = key.map_or(imported.clone(), |key| member(imported.clone(), &key));
+                    self.note(used, true);
                 }
             }
             _ => self.note(imported, true),
@@ -199,7 +198,7 @@ impl<'a> Visit<'a> for Finder<'_, 'a> {
     }
 
     fn visit_identifier_reference(&mut self, name: &IdentifierReference<'a>) {
-        if let Some(imported) = self.syntax.symbol(name).and_then(|it| self.bound.get(&it)) {
+        if let Some(imported) = self.syntax.symbol(name).and_then(|id| self.bound.get(&id)) {
             self.note(imported.clone(), true);
         }
     }
@@ -209,7 +208,7 @@ impl<'a> Visit<'a> for Finder<'_, 'a> {
             return self.note(imported, true);
         }
         if let Some(key) =
-            access.static_property_name().filter(|it| !self.usage.read_keys.contains(*it))
+            access.static_property_name().filter(|key| !self.usage.read_keys.contains(*key))
         {
             self.usage.read_keys.insert(key.to_owned());
         }
@@ -218,7 +217,7 @@ impl<'a> Visit<'a> for Finder<'_, 'a> {
 
     fn visit_jsx_member_expression(&mut self, access: &JSXMemberExpression<'a>) {
         if let JSXMemberExpressionObject::IdentifierReference(name) = &access.object
-            && let Some(imported) = self.syntax.symbol(name).and_then(|it| self.bound.get(&it))
+            && let Some(imported) = self.syntax.symbol(name).and_then(|id| self.bound.get(&id))
         {
             return self.note(member(imported.clone(), &access.property.name), true);
         }
@@ -261,8 +260,8 @@ impl<'a> Visit<'a> for Finder<'_, 'a> {
     fn visit_simple_assignment_target(&mut self, target: &SimpleAssignmentTarget<'a>) {
         if let Some(access) = target.as_member_expression() {
             let holder = access.object().get_identifier_reference();
-            if holder.is_none_or(|it| stem(&it.name) != COPY && it.name != "exports") {
-                let key = access.static_property_name().unwrap_or(INDEX);
+            if holder.is_none_or(|name| stem(&name.name) != RECORD_COPY && name.name != "exports") {
+                let key = access.static_property_name().unwrap_or(COMPUTED_KEY);
                 self.usage.assigned_keys.insert(key.to_owned());
             }
         }

@@ -10,7 +10,7 @@ use super::syntax::Syntax;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Storage {
     Constant,
-    /// Assigned only by its own function, before any closure takes it.
+    /// Assigned only by its own function, before any closure captures it.
     Reassigned,
     /// A closure may see it change. It is evaluated as the `contents` of an object.
     Shared,
@@ -50,7 +50,7 @@ impl Variables {
         if variable.uses.iter().any(sees_a_write) { Storage::Shared } else { Storage::Reassigned }
     }
 
-    /// Whether it is a local `ref` that stands for its contents. The compiler too unboxes some.
+    /// Whether it is a local `ref` to treat as a plain variable, as the compiler does with some.
     pub fn is_unboxed(&self, symbol: SymbolId) -> bool {
         let variable = &self.0[symbol.index()];
         variable.is_ref && !variable.escapes && variable.depth > 0 && variable.declarations == 1
@@ -142,7 +142,8 @@ impl<'a> Visit<'a> for Finder<'_, 'a> {
 
     fn visit_simple_assignment_target(&mut self, target: &SimpleAssignmentTarget<'a>) {
         if let SimpleAssignmentTarget::StaticMemberExpression(member) = target
-            && let Some(symbol) = holder_of_contents(member).and_then(|it| self.syntax.symbol(it))
+            && let Some(symbol) =
+                holder_of_contents(member).and_then(|name| self.syntax.symbol(name))
         {
             self.variables[symbol.index()].writes_of_contents.push(member.span.start);
         }

@@ -13,7 +13,7 @@ use resbuild_analysis::{Analyzer, Finding, Registry, Totals, Work};
 use resbuild_compile::{BuildContext, Compilation};
 use resbuild_engine::{Diagnostic, Digest, Error, Hasher, Result};
 use resbuild_input::Input;
-use resbuild_javascript::{Probes, Remembered};
+use resbuild_javascript::{DiskReads, ResolutionCache};
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
@@ -45,7 +45,7 @@ struct State {
     settings: Digest,
     /// The input and the scripts that it was brought up to date with, in this process.
     input: Option<Digest>,
-    specifiers: Remembered,
+    specifiers: ResolutionCache,
     is_saved: bool,
 }
 
@@ -53,12 +53,12 @@ struct State {
 #[derive(Clone, Serialize, Deserialize)]
 struct Basis {
     input: Digest,
-    probes: Probes,
+    probes: DiskReads,
 }
 
 impl Basis {
     fn holds(&self, input: Digest) -> bool {
-        self.input == input && self.probes.still_hold()
+        self.input == input && self.probes.are_unchanged()
     }
 }
 
@@ -191,7 +191,8 @@ impl Driver {
     fn ensure_solved(&mut self, context: BuildContext, report: &Report) -> Result<()> {
         let state = self.by_folder.get(&report.folder).and_then(|results| results.state.as_ref());
         if state.is_none_or(|state| {
-            state.input != Some(self.input_digest(report)) || !state.specifiers.probes.still_hold()
+            state.input != Some(self.input_digest(report))
+                || !state.specifiers.disk_reads.are_unchanged()
         }) {
             self.solve(context, report)?;
         }
@@ -203,7 +204,7 @@ impl Driver {
         &mut self,
         context: BuildContext,
         report: &Report,
-    ) -> Result<(Probes, Vec<Finding>, Work)> {
+    ) -> Result<(DiskReads, Vec<Finding>, Work)> {
         let (engine, input) = (context.engine, &report.input);
         let (settings, digest) = (self.settings_digest(input), self.input_digest(report));
         let results = self.by_folder.entry(report.folder.clone()).or_default();
@@ -217,7 +218,7 @@ impl Driver {
         let (mut analyzer, mut specifiers) = (known
             .map(|state| (state.analyzer, state.specifiers)))
         .or_else(|| engine.phase("load analysis", load))
-        .unwrap_or_else(|| (Analyzer::new(&self.registry), Remembered::default()));
+        .unwrap_or_else(|| (Analyzer::new(&self.registry), ResolutionCache::default()));
         let summaries = Summaries::new(context, &self.registry, input);
         let headers = summaries.update(analyzer.outdated(input))?;
         let update = |loader: &FileLoader| analyzer.update(input, loader, headers, &engine.trace);
@@ -226,7 +227,7 @@ impl Driver {
         if work.has_new_names && !input.options.production {
             summaries.forget_others()?;
         }
-        let probes = specifiers.probes.clone();
+        let probes = specifiers.disk_reads.clone();
         results.state =
             Some(State { analyzer, settings, input: Some(digest), specifiers, is_saved: false });
         Ok((probes, findings, work))

@@ -6,7 +6,7 @@ use camino::Utf8Path;
 use resbuild_analysis::{Loader, Summary, Units};
 use resbuild_engine::{Error, Result};
 use resbuild_input::ModuleId;
-use resbuild_javascript::{Import, Remembered, Resolver, Script, Target};
+use resbuild_javascript::{Import, ResolutionCache, Resolver, Script, Target};
 
 use super::scripts::ScriptFiles;
 use super::summaries::Summaries;
@@ -23,7 +23,7 @@ impl FileLoader<'_> {
     pub fn with<T: Send>(
         summaries: Summaries,
         files: &ScriptFiles,
-        specifiers: &mut Remembered,
+        specifiers: &mut ResolutionCache,
         work: impl FnOnce(&FileLoader) -> T + Send,
     ) -> Result<T> {
         let Summaries { engine, ledger, input, .. } = summaries;

@@ -1,4 +1,4 @@
-//! What the cascade needs of a session: trial builds, and the formatter.
+//! What the fix loop needs of a session: trial builds, and the formatter.
 
 use std::time::Duration;
 

@@ -11,7 +11,7 @@ use resbuild_analysis::Registry;
 use resbuild_engine::{Diagnostic, Error, Result};
 use resbuild_input::Analysis;
 use resbuild_project::{Project, Selection};
-use resbuild_refactor::{Built, Cascade, DryRunCopy, FixHost as _, Outcome, Policy, Reviewer, vcs};
+use resbuild_refactor::{Built, DryRunCopy, FixHost as _, FixLoop, Outcome, Policy, Reviewer, vcs};
 
 pub use unimported::UnimportedModules;
 
@@ -107,7 +107,7 @@ impl Fixer {
         let mut host =
             SessionHost { session, policy, analysis, unimported, entry_points, outlines, compiler };
         let outcome = match host.build()? {
-            Built::Passed(candidates) => Cascade::run(&mut host, reviewer, workspace, *candidates)?,
+            Built::Passed(candidates) => FixLoop::run(&mut host, reviewer, workspace, *candidates)?,
             Built::Failed(errors) => return Ok(Err(errors)),
         };
         if !options.is_dry_run {

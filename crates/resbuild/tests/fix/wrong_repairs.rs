@@ -8,7 +8,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Location, Result};
 use resbuild_project::Selection;
 use resbuild_refactor::{
-    Built, Candidates, Cascade, CaseForm, Claim, FixHost, Literal, Patch, Policy, Removals, Repair,
+    Built, Candidates, CaseForm, Claim, FixHost, FixLoop, Literal, Patch, Policy, Removals, Repair,
     RepairTarget, Texts,
 };
 use resbuild_syntax::SourceChange;
@@ -250,7 +250,7 @@ fn check(wrong: fn() -> Vec<Case>) {
         let Ok(Built::Passed(candidates)) = host.build() else { panic!("no candidates") };
         let printed: Vec<_> = cases.iter().map(|case| case.run(&project)).collect();
 
-        let outcome = Cascade::run(&mut host, &mut (), &root, *candidates).unwrap();
+        let outcome = FixLoop::run(&mut host, &mut (), &root, *candidates).unwrap();
         let stopped = &outcome.changed_javascript;
         let stopped: Vec<_> = stopped.iter().map(|(it, why)| (&it.name, &why.message)).collect();
         let left: Vec<_> = host.repairs().into_iter().map(|it| it.target.name).collect();

@@ -15,8 +15,7 @@ pub fn of_one(attribute: &Attribute) -> Option<Annotation> {
     named(attribute.name, payload)
 }
 
-/// The same for the text before a declaration's name. The compiler keeps no attribute of an
-/// `@inline let`.
+/// Reads the annotation from the source text, as the compiler drops those of an `@inline let`.
 pub fn written_in(text: &str) -> Option<Annotation> {
     let mut tokens = Tokens::new(text);
     let all: Vec<_> = std::iter::from_fn(|| Some((tokens.next()?, tokens.bytes()))).collect();
@@ -44,5 +43,5 @@ fn named(name: &str, payload: &str) -> Option<Annotation> {
 fn strongest(annotations: impl Iterator<Item = Annotation>) -> Option<Annotation> {
     use Annotation::{Dead, GenType, Live, Silenced};
     annotations
-        .min_by_key(|found| [GenType, Live, Silenced, Dead].iter().position(|it| it == found))
+        .min_by_key(|found| [GenType, Live, Silenced, Dead].iter().position(|known| known == found))
 }

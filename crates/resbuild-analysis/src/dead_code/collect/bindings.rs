@@ -1,6 +1,8 @@
 //! `let` and `external`, in structures and in expressions.
 
 use resbuild_artifact::tree::*;
+use resbuild_javascript::Import;
+use resbuild_syntax::range_of;
 
 use super::builder::Owner;
 use super::effects::has_effects;
@@ -9,16 +11,14 @@ use crate::dead_code::facts::*;
 use crate::dead_code::leaks;
 use crate::dead_code::marks::REFERENCED;
 use crate::names::{ItemPath, Symbol};
-use resbuild_javascript::Import;
-use resbuild_syntax::range_of;
 
-/// How a structure's `let` relates to the next, when JSX has made two of one component.
+/// JSX turns `@react.component let make` into two bindings. This says which one a `let` is.
 #[derive(Clone, Copy)]
 pub enum Role<'a> {
     Plain,
     /// Holds the component's body, and is used by the wrapper alone.
     Wrapped,
-    /// The one that others see, which is reported as the user wrote the component.
+    /// The exported one. It is reported at the binding that the user wrote.
     Wrapper {
         written: &'a Binding<'a>,
     },
@@ -44,14 +44,14 @@ impl<'a> Collector<'_, 'a> {
     }
 
     pub(super) fn structure_bindings(&mut self, bindings: &'a [Binding<'a>], role: Role<'a>) {
-        self.unfinished.extend(bindings.iter().filter_map(variable).map(|it| it.ident.stamp));
+        self.defining.extend(bindings.iter().filter_map(variable).map(|it| it.ident.stamp));
         for binding in bindings {
             match variable(binding) {
                 Some(binder) => {
                     let symbol = self.symbol_of(binder.ident);
                     let owner = self.value(binding, binder, &symbol, role);
                     self.binding_body(binding, owner);
-                    self.unfinished.remove(&binder.ident.stamp);
+                    self.defining.remove(&binder.ident.stamp);
                 }
                 None => self.destructuring(binding),
             }
@@ -59,13 +59,13 @@ impl<'a> Collector<'_, 'a> {
     }
 
     pub(super) fn local_bindings(&mut self, bindings: &'a [Binding<'a>]) {
-        self.unfinished.extend(bindings.iter().filter_map(variable).map(|it| it.ident.stamp));
+        self.defining.extend(bindings.iter().filter_map(variable).map(|it| it.ident.stamp));
         let owners: Vec<_> = (bindings.iter())
             .map(|binding| variable(binding).map(|binder| self.local(binding, binder)))
             .collect();
         for (binding, owner) in bindings.iter().zip(owners) {
             self.binding_body(binding, owner.unwrap_or(self.context.owner));
-            variable(binding).map(|binder| self.unfinished.remove(&binder.ident.stamp));
+            variable(binding).map(|binder| self.defining.remove(&binder.ident.stamp));
         }
     }
 
@@ -76,7 +76,7 @@ impl<'a> Collector<'_, 'a> {
         self.raw.items.push((value.binder.ident.name, node));
         self.raw.externals.insert(node);
         if self.unit.source.declares(value.binder) {
-            // `@inline let` looks like an external, but is a value to its author.
+            // The compiler makes an external of `@inline let`, but the user wrote a value.
             let kind = match external.kind {
                 ExternalKind::Constant => {
                     DeclarationKind::Value { has_effects: false, optional: Vec::new() }
@@ -98,10 +98,10 @@ impl<'a> Collector<'_, 'a> {
         self.cross(NodeId::ROOT, marks, value.ty, Direction::FromJs);
     }
 
-    /// Of an external, or of a value in a signature.
+    /// The annotation of an external, or of a value in a signature.
     pub(super) fn declared_annotation(&self, value: &ValueDeclaration) -> Annotation {
         let is_inlined =
-            value.description.external.is_some_and(|it| it.kind == ExternalKind::Constant);
+            value.description.external.map(|it| it.kind) == Some(ExternalKind::Constant);
         let before = Span { end: value.binder.span.start, ..super::extent_of(value) };
         let written =
             is_inlined.then(|| annotation::written_in(self.unit.source.slice(range_of(before))));
@@ -166,26 +166,26 @@ impl<'a> Collector<'_, 'a> {
             _ => self.apply_annotation(node, Annotation::Silenced),
         }
         self.raw.items.push((binder.ident.name, node));
-        self.expose_with(node, binding.pattern.ty);
+        self.expose_type(node, binding.pattern.ty);
         if has_effects {
             self.note_effects();
             return self.context.owner;
         }
 
-        let disowned = self.context.owner.disowned || annotation == Annotation::Dead;
-        Owner { node, local: None, disowned }
+        let is_in_dead = self.context.owner.is_in_dead || annotation == Annotation::Dead;
+        Owner { node, local: None, is_in_dead }
     }
 
     fn local(&mut self, binding: &'a Binding<'a>, binder: Binder<'a>) -> Owner {
         let outer = self.context.owner;
         let is_written = self.unit.source.declares(binder);
-        if is_written && labels(binding.value).any(|it| matches!(it, ArgLabel::Optional(_))) {
+        if is_written && labels(binding.value).any(|label| matches!(label, ArgLabel::Optional(_))) {
             let name = format!("#local{}", binder.ident.stamp);
             let symbol = Symbol::Own(ItemPath::default().child(&name));
             self.bound.insert(binder.ident.stamp, Bound::Function(symbol.clone()));
             let context = Context { default_annotation: Annotation::None, ..self.context };
             let mut owner = outer;
-            self.within(context, |it| owner = it.value(binding, binder, &symbol, Role::Plain));
+            self.within(context, |this| owner = this.value(binding, binder, &symbol, Role::Plain));
             return owner;
         }
         let has_effects = has_effects(binding.value);
@@ -197,11 +197,8 @@ impl<'a> Collector<'_, 'a> {
             || !is_written && !applies_default;
         let declaration = (!is_kept && !applies_default).then(|| {
             let kind = DeclarationKind::Local { has_effects, is_used: false, is_mentioned: false };
-            Declaration {
-                node: outer.node,
-                annotation,
-                ..self.declaration(kind, binder, binding.span)
-            }
+            let declaration = self.declaration(kind, binder, binding.span);
+            Declaration { node: outer.node, annotation, ..declaration }
         });
         let local = self.builder.local(outer.node, declaration);
         if is_kept {
@@ -211,11 +208,8 @@ impl<'a> Collector<'_, 'a> {
         if has_effects {
             return outer;
         }
-        Owner {
-            local: Some(local),
-            disowned: outer.disowned || annotation == Annotation::Dead,
-            ..outer
-        }
+        let is_in_dead = outer.is_in_dead || annotation == Annotation::Dead;
+        Owner { local: Some(local), is_in_dead, ..outer }
     }
 
     fn applies_prop_default(&self, value: &Expr) -> bool {
@@ -238,7 +232,7 @@ impl<'a> Collector<'_, 'a> {
                 self.apply_annotation(node, annotation);
             }
             self.raw.items.push((binder.ident.name, node));
-            self.expose_with(node, ty);
+            self.expose_type(node, ty);
         }
         self.note_effects();
         self.binding_body(binding, self.context.owner);
@@ -256,9 +250,9 @@ impl<'a> Collector<'_, 'a> {
             Some(Annotation::Silenced) => Annotation::Silenced,
             _ => self.context.default_annotation,
         };
-        self.within(Context { owner, default_annotation, ..self.context }, |it| {
-            it.pattern(&binding.pattern);
-            it.expr(binding.value);
+        self.within(Context { owner, default_annotation, ..self.context }, |this| {
+            this.pattern(&binding.pattern);
+            this.expr(binding.value);
         });
         self.crossings.enclosing.pop();
     }

@@ -1,7 +1,7 @@
-//! Accumulates a module's nodes and edges, and settles what no other module can change.
+//! Accumulates a module's nodes and edges, and decides locally which local variables are dead.
 //!
-//! A `let` inside an expression can only be used by the value around it, so it is either as live
-//! as that value or dead for good. Deciding that here keeps it out of the project's graph.
+//! A `let` inside an expression can only be used by the value around it, so it is either as live as
+//! that value or always dead. Deciding that here keeps it out of the project's graph.
 
 use rustc_hash::FxHashMap;
 
@@ -20,12 +20,12 @@ pub struct Owner {
     pub node: NodeId,
     /// The innermost `let` within that, if it has no effects.
     pub local: Option<LocalId>,
-    /// Inside something annotated `@dead`, whose uses do not hold back a finding.
-    pub disowned: bool,
+    /// Inside `@dead` code, whose uses do not count as mentions.
+    pub is_in_dead: bool,
 }
 
 impl Owner {
-    pub const ROOT: Owner = Owner { node: NodeId::ROOT, local: None, disowned: false };
+    pub const ROOT: Owner = Owner { node: NodeId::ROOT, local: None, is_in_dead: false };
 }
 
 struct Local {
@@ -36,6 +36,7 @@ struct Local {
     edges: Vec<(NodeId, NodeId, Marks)>,
 }
 
+#[derive(Default)]
 pub struct Builder {
     pub facts: Facts,
     interned: FxHashMap<Node, NodeId>,
@@ -46,12 +47,7 @@ pub struct Builder {
 impl Builder {
     pub fn new() -> Builder {
         let facts = Facts { nodes: vec![Node::Root], ..Facts::default() };
-        Builder {
-            facts,
-            interned: FxHashMap::default(),
-            locals: Vec::new(),
-            used_locals: Vec::new(),
-        }
+        Builder { facts, ..Builder::default() }
     }
 
     pub fn node(&mut self, node: Node) -> NodeId {
@@ -79,7 +75,7 @@ impl Builder {
         self.edge(NodeId::ROOT, node, marks);
     }
 
-    /// An edge that is there only if the local that `owner` is in, if any, is used.
+    /// Adds an edge. If `owner` is in a local variable, the edge exists only if that is used.
     pub fn edge_within(&mut self, owner: Owner, edge: (NodeId, NodeId, Marks)) {
         match owner.local {
             Some(local) => self.locals[local.0].edges.push(edge),
@@ -89,7 +85,7 @@ impl Builder {
 
     pub fn uses(&mut self, owner: Owner, used: NodeId, mentions: bool) {
         self.edge_within(owner, (owner.node, used, LIVE));
-        if mentions && !owner.disowned {
+        if mentions && !owner.is_in_dead {
             self.mark(used, MENTIONED);
         }
     }
@@ -101,7 +97,7 @@ impl Builder {
     }
 
     pub fn uses_local(&mut self, owner: Owner, used: LocalId, mentions: bool) {
-        self.locals[used.0].is_mentioned |= mentions && !owner.disowned;
+        self.locals[used.0].is_mentioned |= mentions && !owner.is_in_dead;
         match owner.local {
             Some(user) if owner.node == self.locals[used.0].within => {
                 self.locals[user.0].uses_locals.push(used);
@@ -115,16 +111,16 @@ impl Builder {
     }
 
     pub fn finish(mut self) -> Facts {
-        self.settle_locals();
+        self.resolve_locals();
         let mut facts = self.facts;
         merge_edges(&mut facts.edges);
-        drop_idle_nodes(&mut facts);
+        drop_unconnected_nodes(&mut facts);
         facts.imports.sort();
         facts.imports.dedup();
         facts
     }
 
-    fn settle_locals(&mut self) {
+    fn resolve_locals(&mut self) {
         let mut used = vec![false; self.locals.len()];
         while let Some(LocalId(local)) = self.used_locals.pop() {
             if !std::mem::replace(&mut used[local], true) {
@@ -144,7 +140,7 @@ impl Builder {
     }
 }
 
-/// Leaves one edge between two nodes, except where they are counted.
+/// Merges parallel edges, except for counted ones.
 fn merge_edges(edges: &mut Vec<(NodeId, NodeId, Marks)>) {
     edges.retain(|(from, to, passes)| from != to && *passes != 0);
     edges.sort_unstable();
@@ -157,10 +153,10 @@ fn merge_edges(edges: &mut Vec<(NodeId, NodeId, Marks)>) {
     });
 }
 
-/// Most type variables lead nowhere, or are led to by nothing.
-fn drop_idle_nodes(facts: &mut Facts) {
-    let reached = spread_from_named(facts, |&(from, to, _)| (from, to));
-    let leading = spread_from_named(facts, |&(from, to, _)| (to, from));
+/// Drops the anonymous nodes that are on no path between named ones, as most type variables are.
+fn drop_unconnected_nodes(facts: &mut Facts) {
+    let reached = reachable_from_named(facts, |&(from, to, _)| (from, to));
+    let leading = reachable_from_named(facts, |&(from, to, _)| (to, from));
     facts.edges.retain(|(from, to, _)| reached[from.index()] && leading[to.index()]);
 
     let mut old_nodes: Vec<_> = std::mem::take(&mut facts.nodes).into_iter().map(Some).collect();
@@ -177,20 +173,20 @@ fn drop_idle_nodes(facts: &mut Facts) {
     }
 }
 
-fn spread_from_named(
+fn reachable_from_named(
     facts: &Facts,
     ends: impl Fn(&(NodeId, NodeId, Marks)) -> (NodeId, NodeId),
 ) -> Vec<bool> {
-    let mut reached: Vec<_> = facts.nodes.iter().map(|it| *it != Node::Anonymous).collect();
+    let mut reached: Vec<_> = facts.nodes.iter().map(|node| *node != Node::Anonymous).collect();
     let mut steps: Vec<_> =
-        facts.edges.iter().map(ends).filter(|it| !reached[it.1.index()]).collect();
+        facts.edges.iter().map(ends).filter(|step| !reached[step.1.index()]).collect();
     steps.sort_unstable();
     let mut pending: Vec<_> =
-        steps.iter().filter(|it| reached[it.0.index()]).map(|it| it.1).collect();
+        steps.iter().filter(|step| reached[step.0.index()]).map(|it| it.1).collect();
     while let Some(node) = pending.pop() {
         if !std::mem::replace(&mut reached[node.index()], true) {
-            let onward = &steps[steps.partition_point(|it| it.0 < node)..];
-            pending.extend(onward.iter().take_while(|it| it.0 == node).map(|it| it.1));
+            let onward = &steps[steps.partition_point(|step| step.0 < node)..];
+            pending.extend(onward.iter().take_while(|step| step.0 == node).map(|it| it.1));
         }
     }
     reached

@@ -1,4 +1,4 @@
-//! Notes which types a coercion makes stand for which. They are matched up once both are known.
+//! Records the two types of each coercion. `dead_code::coercions` matches them up when linking.
 
 use resbuild_artifact::tree::*;
 
@@ -12,7 +12,7 @@ use crate::names::Symbol;
 const MAX_TERM_SIZE: usize = 200;
 
 impl<'a> Collector<'_, 'a> {
-    /// `inner` are the extras between the coercion and the expression.
+    /// `inner` are the annotations and coercions inside this one: the `: a` of `((x: a) :> b)`.
     pub(super) fn coercion(&mut self, expr: &'a Expr<'a>, inner: &[ExprExtra], target: TypeId) {
         let annotated = inner.iter().find_map(|extra| match extra {
             ExprExtra::Annotation(syntax) | ExprExtra::Coercion(syntax) => Some(syntax.ty),
@@ -31,9 +31,8 @@ impl<'a> Collector<'_, 'a> {
     }
 
     pub(super) fn add_coercion(&mut self, coercion: TypeCoercion) {
-        let names_ours = [&coercion.source, &coercion.target]
-            .iter()
-            .any(|side| side.symbols().into_iter().any(is_declared));
+        let sides = [&coercion.source, &coercion.target];
+        let names_ours = sides.into_iter().flat_map(TypeTerm::symbols).any(Symbol::is_declared);
         if names_ours && !self.builder.facts.coercions.contains(&coercion) {
             self.builder.facts.coercions.push(coercion);
         }
@@ -56,7 +55,7 @@ impl<'a> Collector<'_, 'a> {
                 None => self.other_term([ty]),
             },
             Type::Arrow { parameter, result, .. } => TypeTerm::Function(Box::new(
-                [parameter, result].map(|it| self.term_within(it, budget)),
+                [parameter, result].map(|ty| self.term_within(ty, budget)),
             )),
             Type::Tuple(items) => TypeTerm::Tuple(self.terms_within(items, budget)),
             Type::Variable
@@ -75,7 +74,7 @@ impl<'a> Collector<'_, 'a> {
         for part in types.into_iter().flat_map(|ty| variance::parts(tree, ty)) {
             let Type::Named { path, .. } = tree[part] else { continue };
             match self.unit.scope.symbol(path) {
-                Some(symbol) => symbols.extend(Some(symbol).filter(is_declared)),
+                Some(symbol) => symbols.extend(Some(symbol).filter(Symbol::is_declared)),
                 // A locally abstract type, which a GADT may have shown to be a record.
                 None => self.cross_both_ways(NodeId::ROOT, CAST, part),
             }
@@ -85,8 +84,8 @@ impl<'a> Collector<'_, 'a> {
         TypeTerm::Other(symbols)
     }
 
-    /// A coerced expression has the target's type, but its parts still have their own. `None` if
-    /// they do not settle it.
+    /// Recovers the type of `x` in `(x :> t)` from the parts of `x`, since the typed tree gives `x`
+    /// itself the type `t`. `None` if the parts do not determine it.
     fn type_before_coercion(&mut self, expr: &Expr) -> Option<TypeTerm> {
         let ty = match expr.kind {
             ExprKind::Ident(_, description) => description.ty,
@@ -102,7 +101,8 @@ impl<'a> Collector<'_, 'a> {
                 })?
             }
             ExprKind::Tuple(items) => {
-                return Some(TypeTerm::Tuple(items.iter().map(|it| self.term(it.ty)).collect()));
+                let items = items.iter().map(|item| self.term(item.ty));
+                return Some(TypeTerm::Tuple(items.collect()));
             }
             ExprKind::Array(items) => {
                 let element = self.term(items.first()?.ty);
@@ -127,7 +127,8 @@ impl<'a> Collector<'_, 'a> {
     /// The type of a field that is a parameter of its record, as `contents` is of a `ref`.
     fn argument_for(&self, field: &FieldDescription, record: TypeId) -> Option<TypeId> {
         let all = instantiations((self.unit.tree, field.record), (self.unit.tree, record));
-        all.iter().find(|it| it.generic == field.ty && !it.is_approximate).map(|it| it.instance)
+        let exact = all.iter().find(|found| found.generic == field.ty && !found.is_approximate)?;
+        Some(exact.instance)
     }
 
     /// Every type that the value of `expr` can be made of.
@@ -136,10 +137,6 @@ impl<'a> Collector<'_, 'a> {
         found.expr(expr);
         self.other_term(found.0)
     }
-}
-
-fn is_declared(symbol: &Symbol) -> bool {
-    matches!(symbol, Symbol::Own(_) | Symbol::Global(_))
 }
 
 struct TypesWithin(Vec<TypeId>);

@@ -1,10 +1,10 @@
-//! Follows types across the border with JavaScript, through polymorphic functions too.
+//! Tracks which types *cross*: whose values are passed to JavaScript or come from it.
 //!
-//! A value keeps its type wherever it goes, but for these places: a use of something polymorphic, a
-//! `switch` on it, a coercion, and a module type. The first two are followed here.
+//! A value's type changes only at a use of something polymorphic, a `switch` on it, a coercion, and
+//! a module type. The first two are handled here.
 //!
-//! A type variable has nodes like a named type's. If one of a function's variables crosses, the
-//! function leaks, and so does whatever each caller puts in the place of its variables.
+//! A function *leaks* if one of its type variables crosses, as in `let log = x => Js.log(x)`. Then
+//! each type that a caller puts in the place of that variable crosses too.
 
 use resbuild_artifact::tree::*;
 use rustc_hash::FxHashMap;
@@ -90,8 +90,8 @@ impl<'a> Collector<'_, 'a> {
         }
     }
 
-    /// A use of a field or a case's argument, declared as `generic`, at the type `instance`. What
-    /// stands for a variable that `owner` lacks is hidden from whoever gets the record or the case.
+    /// A use of a field or a case's argument, declared as `generic`, at the type `instance`. A type
+    /// variable that is not a parameter of `owner` is existential, so its instance is abstracted.
     pub(super) fn instantiate_member(
         &mut self,
         owner: Option<TypeId>,
@@ -150,7 +150,7 @@ impl<'a> Collector<'_, 'a> {
         *self.crossings.local_leaks.entry((stamp, direction)).or_insert_with(|| builder.anonymous())
     }
 
-    /// The node of a type variable or a named type. `None` if it has no members of ours.
+    /// The node of a type variable or a named type. `None` for a built-in or opaque type.
     fn crossing(&mut self, leaf: TypeId, direction: Direction) -> Option<NodeId> {
         if let Some(known) = self.crossings.types.get(&(leaf, direction)) {
             return *known;
@@ -160,21 +160,21 @@ impl<'a> Collector<'_, 'a> {
             _ => None,
         };
         let node = match &symbol {
-            // What a functor's parameter or an unpacked module hides was marked when it was hidden.
+            // The real type behind a functor's parameter is marked where the module is passed.
             Some(Some(Symbol::Opaque | Symbol::Predefined(_))) => None,
             Some(Some(symbol)) => Some(self.builder.named(Aspect::Crosses(direction), symbol)),
             Some(None) | None => Some(self.builder.anonymous()),
         };
         self.crossings.types.insert((leaf, direction), node);
         if let (Some(None), Some(node)) = (symbol, node) {
-            self.tie_to_enclosing(node);
+            self.link_to_enclosing(node);
         }
         node
     }
 
-    /// The `a` of `(type a, x: a) => ..` is some part of the type of a function around it. The tree
-    /// does not say which.
-    fn tie_to_enclosing(&mut self, locally_abstract: NodeId) {
+    /// A locally abstract type, the `a` of `(type a, x: a) => ..`, is part of the type of an
+    /// enclosing function. The tree does not say which part, so all of them cross with it.
+    fn link_to_enclosing(&mut self, locally_abstract: NodeId) {
         for ty in self.crossings.enclosing.clone() {
             descend(|| self.cross_both_ways(locally_abstract, ESCAPES, ty));
         }

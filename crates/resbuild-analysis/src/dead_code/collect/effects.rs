@@ -1,14 +1,14 @@
-//! Whether evaluating an expression could do anything but give its value.
+//! Whether evaluating an expression may have side effects.
 
 use resbuild_artifact::tree::*;
 
-/// Judged by form alone: nearly any call counts.
+/// A syntactic check: nearly any call counts as an effect.
 pub fn has_effects(expr: &Expr) -> bool {
     let mut pending = vec![expr];
     while let Some(expr) = pending.pop() {
         match expr.kind {
             ExprKind::Apply { callee, .. } if only_allocates(callee) => {}
-            _ if acts(expr) => return true,
+            _ if has_own_effect(expr) => return true,
             _ => {}
         }
         pending.extend(operands(expr));
@@ -16,43 +16,32 @@ pub fn has_effects(expr: &Expr) -> bool {
     false
 }
 
-/// Whether this node itself may call, change or throw anything, or never end.
-pub fn acts(expr: &Expr) -> bool {
+/// Whether this node itself, its operands aside, may call, mutate, throw or loop forever.
+pub fn has_own_effect(expr: &Expr) -> bool {
     let forces = |cases: &[Case]| cases.iter().any(|case| forces_lazy(&case.pattern));
     match expr.kind {
-        ExprKind::Ident(..)
-        | ExprKind::Constant(_)
-        | ExprKind::Function(_)
-        | ExprKind::ExtensionConstructor(_)
-        | ExprKind::Tuple(_)
-        | ExprKind::Array(_)
-        | ExprKind::Construct { .. }
-        | ExprKind::PolyVariant(..)
-        | ExprKind::Record { .. }
-        | ExprKind::Field { .. }
-        | ExprKind::Lazy(_)
-        | ExprKind::LetException { .. }
-        | ExprKind::Sequence(..)
-        | ExprKind::If { .. } => false,
-        ExprKind::Let { bindings, .. } => !bindings.iter().all(|it| cannot_fail(&it.pattern)),
+        #[rustfmt::skip]
+        ExprKind::Ident(..) | ExprKind::Constant(_) | ExprKind::Function(_)
+        | ExprKind::ExtensionConstructor(_) | ExprKind::Tuple(_) | ExprKind::Array(_)
+        | ExprKind::Construct { .. } | ExprKind::PolyVariant(..) | ExprKind::Record { .. }
+        | ExprKind::Field { .. } | ExprKind::Lazy(_) | ExprKind::LetException { .. }
+        | ExprKind::Sequence(..) | ExprKind::If { .. } => false,
+        ExprKind::Let { bindings, .. } => {
+            !bindings.iter().all(|binding| cannot_fail(&binding.pattern))
+        }
         ExprKind::Switch { cases, handlers, exhaustive, .. } => {
             !exhaustive || forces(cases) || forces(handlers)
         }
         ExprKind::Try { handlers, .. } => forces(handlers),
-        ExprKind::Apply { .. }
-        | ExprKind::Await(_)
-        | ExprKind::SetField { .. }
-        | ExprKind::While { .. }
-        | ExprKind::For { .. }
-        | ExprKind::Property(..)
-        | ExprKind::LetModule { .. }
-        | ExprKind::Assert(_)
-        | ExprKind::Pack(_)
+        #[rustfmt::skip]
+        ExprKind::Apply { .. } | ExprKind::Await(_) | ExprKind::SetField { .. }
+        | ExprKind::While { .. } | ExprKind::For { .. } | ExprKind::Property(..)
+        | ExprKind::LetModule { .. } | ExprKind::Assert(_) | ExprKind::Pack(_)
         | ExprKind::Unreachable => true,
     }
 }
 
-/// The expressions that evaluating `expr` may evaluate, but for a callee and those in modules.
+/// The subexpressions that evaluating `expr` may evaluate, except a callee and those in modules.
 pub fn operands<'a>(expr: &Expr<'a>) -> Vec<&'a Expr<'a>> {
     match expr.kind {
         ExprKind::Ident(..)
@@ -69,11 +58,9 @@ pub fn operands<'a>(expr: &Expr<'a>) -> Vec<&'a Expr<'a>> {
         ExprKind::Record { fields, base } => {
             fields.iter().filter_map(|field| Some(field.value?.1)).chain(base).collect()
         }
-        ExprKind::Field { record: inner, .. }
-        | ExprKind::Property(inner, _)
-        | ExprKind::Await(inner)
-        | ExprKind::Assert(inner)
-        | ExprKind::Lazy(inner)
+        #[rustfmt::skip]
+        ExprKind::Field { record: inner, .. } | ExprKind::Property(inner, _)
+        | ExprKind::Await(inner) | ExprKind::Assert(inner) | ExprKind::Lazy(inner)
         | ExprKind::LetModule { body: inner, .. }
         | ExprKind::LetException { body: inner, .. } => vec![inner],
         ExprKind::Let { bindings, body, .. } => {
@@ -93,7 +80,7 @@ pub fn operands<'a>(expr: &Expr<'a>) -> Vec<&'a Expr<'a>> {
     }
 }
 
-/// Whether every value of its type matches, with no code run.
+/// Whether a pattern is irrefutable and runs no code.
 pub fn cannot_fail(pattern: &Pattern) -> bool {
     let mut all_match = true;
     descend(|| pattern.for_each_child(|child| all_match &= cannot_fail(child)));

@@ -1,4 +1,4 @@
-//! A React element hides the type of its props, which others can read and replace all the same.
+//! JavaScript can read and replace the props of a React element, though its type hides them.
 
 use resbuild_artifact::tree::*;
 
@@ -15,10 +15,9 @@ impl<'a> Collector<'_, 'a> {
         {
             let mut inner = Elements::default();
             inner.expr(props);
-            inner
-                .0
-                .into_iter()
-                .for_each(|props| self.cross_both_ways(NodeId::ROOT, EXTERNAL, props));
+            for props in inner.0 {
+                self.cross_both_ways(NodeId::ROOT, EXTERNAL, props);
+            }
         }
         if javascript_name(callee) == Some("cloneElement")
             && let Some(props) = arguments.get(1).and_then(|argument| argument.value)
@@ -41,7 +40,7 @@ impl<'a> Collector<'_, 'a> {
     pub(super) fn note_props(&mut self, pattern: &Pattern<'a>) {
         let PatternKind::Record(fields) = pattern.kind else { return };
         for FieldPattern { field, pattern, .. } in
-            fields.iter().filter(|it| it.field.owner.last() == "props")
+            fields.iter().filter(|prop| prop.field.owner.last() == "props")
         {
             for name in [field.name, ANY_PROP] {
                 let prop = self.builder.node(Node::Prop(name.to_owned()));
@@ -56,7 +55,7 @@ const ANY_PROP: &str = "";
 
 fn javascript_name<'a>(expr: &Expr<'a>) -> Option<&'a str> {
     let ExprKind::Ident(_, value) = expr.kind else { return None };
-    value.external.filter(|it| it.kind == ExternalKind::JavaScript).map(|it| it.name)
+    value.external.filter(|external| external.kind == ExternalKind::JavaScript).map(|it| it.name)
 }
 
 /// The component and the props of what JSX compiles to.

@@ -24,23 +24,21 @@ impl<'a> Visitor<'a> for Collector<'_, 'a> {
                 self.raw.variables.push((binder.ident, pattern.ty));
                 self.define_leaks(binder.ident, pattern.ty);
             }
-            PatternKind::Record(fields) => fields.iter().for_each(|it| self.field_pattern(it)),
-            // These read no field, and their parts have the types that the whole says. What a case
-            // hides was marked where it was built.
-            PatternKind::Any
-            | PatternKind::Constant(_)
-            | PatternKind::Tuple(_)
-            | PatternKind::Construct { .. }
-            | PatternKind::PolyVariant(..)
-            | PatternKind::Array(_)
-            | PatternKind::Or(..)
-            | PatternKind::Lazy(_) => {}
+            PatternKind::Record(fields) => {
+                fields.iter().for_each(|field| self.field_pattern(field))
+            }
+            // These read no field, and the types of their parts follow from the whole. A case's
+            // existential types are marked where it is constructed.
+            #[rustfmt::skip]
+            PatternKind::Any | PatternKind::Constant(_) | PatternKind::Tuple(_)
+            | PatternKind::Construct { .. } | PatternKind::PolyVariant(..) | PatternKind::Array(_)
+            | PatternKind::Or(..) | PatternKind::Lazy(_) => {}
         }
         for extra in pattern.extras {
             match extra {
                 PatternExtra::Spread(narrower) => self.spread_pattern(pattern.ty, narrower.path),
                 PatternExtra::Open(module) => self.refer_to(module.path),
-                // The walk visits the first, and the second is followed by an `unpack`.
+                // The walk below visits an annotation, and an unpack has its own module expression.
                 PatternExtra::Annotation(_) | PatternExtra::Unpack => {}
             }
         }
@@ -56,7 +54,7 @@ impl<'a> Visitor<'a> for Collector<'_, 'a> {
             ModuleTypeSyntaxKind::Ident(reference) => self.refer_to_parent(reference.path),
             ModuleTypeSyntaxKind::Alias(reference) => self.refer_to(reference.path),
             ModuleTypeSyntaxKind::Functor { parameter_type, .. } => {
-                parameter_type.iter().for_each(|it| self.abstract_over(it.module_type));
+                parameter_type.iter().for_each(|ty| self.mark_abstracted(ty.module_type));
                 visit::walk_module_type(self, syntax);
             }
             ModuleTypeSyntaxKind::Interface(_)
@@ -65,7 +63,7 @@ impl<'a> Visitor<'a> for Collector<'_, 'a> {
         }
     }
 
-    /// Only signatures get here. An external in one needs no definition, in a recursive module.
+    /// Only signature items get here. In a recursive module, their externals need no definition.
     fn item(&mut self, item: &'a Item<'a>) {
         if let ItemKind::Value(value) = item.kind {
             self.cross_external(value.description);
@@ -115,12 +113,12 @@ impl<'a> Collector<'_, 'a> {
             }
             ExprKind::Function(function) => {
                 self.crossings.enclosing.push(expr.ty);
-                self.forgetting_variables(|it| visit::walk_function(it, function));
+                self.in_function_scope(|this| visit::walk_function(this, function));
                 self.crossings.enclosing.pop();
                 return;
             }
             ExprKind::Pack(module) => {
-                self.hand_over(module, Coercion::Whole);
+                self.pass_module(module, Coercion::Whole);
                 self.first_class(module, expr.ty);
             }
             ExprKind::Construct { constructor, arguments, .. } => {
@@ -138,21 +136,13 @@ impl<'a> Collector<'_, 'a> {
             ExprKind::Switch { scrutinee, cases, .. } => {
                 cases.iter().for_each(|case| self.instantiate(scrutinee.ty, case.pattern.ty));
             }
-            // These use no declaration, and each operand's type is a part of the result's or is
-            // fixed. What a polymorphic field hides is marked where it is read.
-            ExprKind::Constant(_)
-            | ExprKind::Await(_)
-            | ExprKind::Try { .. }
-            | ExprKind::Tuple(_)
-            | ExprKind::PolyVariant(..)
-            | ExprKind::Record { .. }
-            | ExprKind::Array(_)
-            | ExprKind::If { .. }
-            | ExprKind::Sequence(..)
-            | ExprKind::While { .. }
-            | ExprKind::For { .. }
-            | ExprKind::Assert(_)
-            | ExprKind::Lazy(_)
+            // These use no declaration, and each operand's type is fixed or part of the result's. A
+            // polymorphic field is marked where it is read.
+            #[rustfmt::skip]
+            ExprKind::Constant(_) | ExprKind::Await(_) | ExprKind::Try { .. } | ExprKind::Tuple(_)
+            | ExprKind::PolyVariant(..) | ExprKind::Record { .. } | ExprKind::Array(_)
+            | ExprKind::If { .. } | ExprKind::Sequence(..) | ExprKind::While { .. }
+            | ExprKind::For { .. } | ExprKind::Assert(_) | ExprKind::Lazy(_)
             | ExprKind::Unreachable => {}
         }
         visit::walk_expr(self, expr);
@@ -162,12 +152,8 @@ impl<'a> Collector<'_, 'a> {
         match callee.kind {
             ExprKind::Ident(reference, description) => {
                 self.expr_extras(callee);
-                self.use_value(
-                    callee,
-                    reference.path,
-                    description,
-                    (!partial).then_some(arguments),
-                );
+                let call = (!partial).then_some(arguments);
+                self.use_value(callee, reference.path, description, call);
                 self.note_raw(description, arguments);
             }
             _ => self.expr(callee),
@@ -194,7 +180,7 @@ impl<'a> Collector<'_, 'a> {
         self.raw.globals.extend(description.external.and_then(|it| it.global));
         let owner = self.context.owner;
         let stamp = if let Path::Ident(ident) = path { ident.stamp } else { 0 };
-        let mentions = !self.unfinished.contains(&stamp);
+        let mentions = !self.defining.contains(&stamp);
         let symbol = match self.bound.get(&stamp).cloned() {
             Some(Bound::Local(local)) => return self.builder.uses_local(owner, local, mentions),
             Some(Bound::DefaultedProp(field)) => {
@@ -202,7 +188,7 @@ impl<'a> Collector<'_, 'a> {
             }
             Some(Bound::Function(symbol)) => symbol,
             None => match self.unit.scope.symbol(path) {
-                // Whatever stands behind it may be an external.
+                // A value of a functor's parameter or an unpacked module may be an external.
                 Some(Symbol::Opaque) => {
                     return self.cross(NodeId::ROOT, ABSTRACTED, expr.ty, Direction::FromJs);
                 }
@@ -227,7 +213,8 @@ impl<'a> Collector<'_, 'a> {
         let tree = self.unit.tree;
         for label in parameter_labels(tree, ty) {
             let ArgLabel::Optional(name) = label else { continue };
-            let argument = call.and_then(|all| all.iter().find(|it| it.label == label)?.value);
+            let argument =
+                call.and_then(|all| all.iter().find(|given| given.label == label)?.value);
             let Some(argument) = argument else { return self.builder.mark(node, INDIRECT) };
             let case = match argument.kind {
                 ExprKind::Construct { constructor, .. } => constructor.name,
@@ -250,7 +237,7 @@ impl<'a> Collector<'_, 'a> {
     }
 
     fn construct(&mut self, constructor: &ConstructorDescription, arguments: &[Expr]) {
-        // The result type of a GADT's case says nothing of what a `switch` will make of it.
+        // A GADT's case may refine its type variables, so all of them count as existential.
         let shown = Some(constructor.result).filter(|_| !constructor.is_generalized);
         for (declared, argument) in constructor.arguments.iter().zip(arguments) {
             self.instantiate_member(shown, *declared, argument.ty);
@@ -296,7 +283,7 @@ impl<'a> Collector<'_, 'a> {
 
     /// The symbol of a path, if some source file declares it.
     pub(super) fn declared_type(&self, path: &Path) -> Option<Symbol> {
-        self.unit.scope.symbol(path).filter(|it| matches!(it, Symbol::Own(_) | Symbol::Global(_)))
+        self.unit.scope.symbol(path).filter(Symbol::is_declared)
     }
 
     pub(super) fn refer_to(&mut self, module: &Path) {
@@ -332,7 +319,7 @@ pub fn parameter_labels<'t, 'a>(
         ty = result;
         Some(label)
     });
-    // The bound is for an arrow type that is its own result.
+    // The limit stops at a cyclic arrow type.
     labels.take(tree.type_count())
 }
 

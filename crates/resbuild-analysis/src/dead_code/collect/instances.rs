@@ -3,7 +3,7 @@
 use resbuild_artifact::tree::*;
 use rustc_hash::FxHashSet;
 
-use super::variance::{Holding, for_each_part, variables};
+use super::variance::{Variance, for_each_part, variables};
 use crate::dead_code::facts::Direction;
 
 /// A type and the tree that it belongs to.
@@ -13,24 +13,20 @@ pub type TreeType<'t, 'a> = (&'t TypedTree<'a>, TypeId);
 pub struct Instantiation {
     pub generic: TypeId,
     pub instance: TypeId,
-    /// The way that values at this place go, if the whole is a value that came from JavaScript.
+    /// The direction in which values of `instance` flow, if the whole value came from JavaScript.
     pub direction: Direction,
     /// `generic` is not one variable, and the two could not be matched any further.
     pub is_approximate: bool,
 }
 
 impl Instantiation {
-    /// For a type that may have had variables anywhere.
+    /// The fallback when it is unknown where in `generic` the variables are.
     pub fn anywhere_in(generic: TypeId, instance: TypeId) -> [Instantiation; 2] {
-        Direction::BOTH.map(|direction| Instantiation {
-            generic,
-            instance,
-            direction,
-            is_approximate: true,
-        })
+        let flowing = |direction| Self { generic, instance, direction, is_approximate: true };
+        Direction::BOTH.map(flowing)
     }
 
-    /// The ways of leaking that take `instance` in `direction`.
+    /// The directions of a leak of `generic` that make `instance` cross in `self.direction`.
     pub fn leaks(&self) -> impl Iterator<Item = Direction> + use<> {
         let opposite = self.is_approximate.then_some(self.direction.flipped());
         std::iter::once(self.direction).chain(opposite)
@@ -52,12 +48,12 @@ pub fn instantiations(
         if matches!(ours, Type::Variable) {
             found.push(Instantiation { generic, instance, direction, is_approximate: false });
         } else if let Some(pairs) = paired_parts(ours, theirs, is_same_tree) {
-            for (ours, theirs, holding) in pairs {
+            for (ours, theirs, variance) in pairs {
                 // The caller and the function may both put values into a container.
-                let ways: &[_] = match holding {
-                    Holding::Gives => &[direction],
-                    Holding::Takes => &[direction.flipped()],
-                    Holding::Contains | Holding::Unknown => &Direction::BOTH,
+                let ways: &[_] = match variance {
+                    Variance::Covariant => &[direction],
+                    Variance::Contravariant => &[direction.flipped()],
+                    Variance::Mutable | Variance::Unknown => &Direction::BOTH,
                 };
                 pending.extend(ways.iter().map(|&way| (ours, theirs, way)));
             }
@@ -68,14 +64,14 @@ pub fn instantiations(
     found
 }
 
-type Pair = (TypeId, TypeId, Holding);
+type Pair = (TypeId, TypeId, Variance);
 
 /// `None` if the two differ in form, as they do where only one has an abbreviation expanded.
 fn paired_parts(generic: &Type, instance: &Type, is_same_tree: bool) -> Option<Vec<Pair>> {
     let is_alike = match (*generic, *instance) {
         (Type::Arrow { label: ours, .. }, Type::Arrow { label: theirs, .. }) => ours == theirs,
         (Type::Tuple(_), Type::Tuple(_)) => true,
-        // Stamps mean nothing in another tree.
+        // Stamps are per tree, so paths from different trees are compared by name.
         (Type::Named { path: ours, .. }, Type::Named { path: theirs, .. }) => {
             ours == theirs || !is_same_tree && ours.to_string() == theirs.to_string()
         }
@@ -85,9 +81,9 @@ fn paired_parts(generic: &Type, instance: &Type, is_same_tree: bool) -> Option<V
         _ => false,
     };
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
-    for_each_part(generic, |part, holding| ours.push((part, holding)));
+    for_each_part(generic, |part, variance| ours.push((part, variance)));
     instance.for_each_child(|part| theirs.push(part));
-    let pair = |((ours, holding), theirs)| (ours, theirs, holding);
+    let pair = |((ours, variance), theirs)| (ours, theirs, variance);
     (is_alike && ours.len() == theirs.len())
         .then(|| ours.into_iter().zip(theirs).map(pair).collect())
 }
@@ -99,5 +95,5 @@ fn paired_fields((fields, rest): Row, (instance, instance_rest): Row) -> Option<
     let named = |name: &str| fields.iter().find(|field| field.0 == name).map(|field| field.1);
     let listed = instance.iter().map(|&(name, ty)| (named(name).or(rest), ty));
     let all = listed.chain(instance_rest.map(|ty| (rest, ty)));
-    all.map(|(ours, theirs)| Some((ours?, theirs, Holding::Contains))).collect()
+    all.map(|(ours, theirs)| Some((ours?, theirs, Variance::Mutable))).collect()
 }

@@ -19,18 +19,18 @@ mod types;
 mod variance;
 
 use resbuild_artifact::tree::*;
-use resbuild_syntax::unquoted;
+use resbuild_engine::Range;
+use resbuild_input::Side;
+use resbuild_syntax::{range_of, unquoted};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use expressions::{member_of, parameter_labels};
 
 use super::facts::*;
 use super::marks::{ANNOTATED, EXPOSED, GENTYPE, IMPORTED, USED_WHOLE};
 use crate::names::{ItemPath, Symbol};
 use crate::unit::{Unit, Units};
 use builder::{Builder, LocalId, Owner};
-pub use expressions::{member_of, parameter_labels};
-use resbuild_engine::Range;
-use resbuild_input::Side;
-use resbuild_syntax::range_of;
 
 pub fn collect(units: &Units) -> Facts {
     let mut builder = Builder::new();
@@ -51,32 +51,27 @@ pub fn collect(units: &Units) -> Facts {
     let Root::Implementation(structure) = units.implementation.tree.root else {
         return builder.finish();
     };
-    // A framework may load such a file by its place, and then sees the types of all its exports.
+    // A framework may load a file with a `default` export by its path, and then sees every export.
     if structure.signature.iter().any(|member| unquoted(member.ident.name) == "default") {
         builder.mark(whole, IMPORTED);
     }
     let mut collector = Collector::new(&mut builder, &units.implementation, whole);
     collector.structure(structure, &own);
-    collector.keep_what_raw_names();
+    collector.keep_items_named_in_raw();
     collector.note_computed_loads();
 
     if let Some(unit) = &units.interface
         && let Root::Interface(interface) = unit.tree.root
     {
-        let inside = signatures::Inside {
-            module: own,
-            signature: Some((units.implementation.tree, structure.signature)),
-        };
-        Collector::new(&mut builder, unit, whole).interface(
-            interface,
-            &ItemPath::interface(),
-            &inside,
-        );
+        let signature = Some((units.implementation.tree, structure.signature));
+        let sealed = signatures::Sealed { module: own, signature };
+        let mut collector = Collector::new(&mut builder, unit, whole);
+        collector.interface(interface, &ItemPath::interface(), &sealed);
     }
     builder.finish()
 }
 
-/// What holds for the code being walked, and is put back afterwards.
+/// The state that is saved on entering a scope and restored on leaving it.
 #[derive(Clone, Copy)]
 struct Context {
     owner: Owner,
@@ -104,10 +99,10 @@ struct Collector<'c, 'a> {
     context: Context,
     /// The names of the enclosing modules, as the user wrote them.
     module_names: Vec<&'a str>,
-    /// By stamp.
+    /// The local variables, by stamp.
     bound: FxHashMap<u32, Bound>,
-    /// The stamps of recursive bindings not yet passed, which a use does not count as mentioning.
-    unfinished: FxHashSet<u32>,
+    /// The stamps of the bindings being walked. A recursive use of one does not count as a mention.
+    defining: FxHashSet<u32>,
     crossings: crossing::State,
     paths: paths::State,
     raw: raw::State<'a>,
@@ -115,22 +110,10 @@ struct Collector<'c, 'a> {
 
 impl<'c, 'a> Collector<'c, 'a> {
     fn new(builder: &'c mut Builder, unit: &'c Unit<'c, 'a>, module: NodeId) -> Self {
-        Collector {
-            builder,
-            unit,
-            context: Context {
-                owner: Owner::ROOT,
-                default_annotation: Annotation::None,
-                module,
-                depth: 0,
-            },
-            module_names: Vec::new(),
-            bound: FxHashMap::default(),
-            unfinished: FxHashSet::default(),
-            crossings: crossing::State::default(),
-            paths: paths::State::default(),
-            raw: raw::State::default(),
-        }
+        let context =
+            Context { owner: Owner::ROOT, default_annotation: Annotation::None, module, depth: 0 };
+        let (module_names, bound, defining, crossings, paths, raw) = Default::default();
+        Collector { builder, unit, context, module_names, bound, defining, crossings, paths, raw }
     }
 
     fn within(&mut self, context: Context, walk: impl FnOnce(&mut Self)) {
@@ -177,13 +160,13 @@ impl<'c, 'a> Collector<'c, 'a> {
         }
     }
 
-    /// If JavaScript gets hold of the value, it gets hold of what its type says.
-    fn expose_with(&mut self, value: NodeId, ty: TypeId) {
+    /// When `value` is exposed to JavaScript, its type crosses too.
+    fn expose_type(&mut self, value: NodeId, ty: TypeId) {
         self.cross(value, EXPOSED, ty, Direction::ToJs);
     }
 }
 
-/// The item's own span starts at its keyword; its description's has the attributes too.
+/// The span of an external with its attributes, which only the span of its description includes.
 fn extent_of(value: &ValueDeclaration) -> Span {
     let described = value.description.span;
     if described.contains(&value.span) { described } else { value.span }

@@ -1,25 +1,25 @@
 //! Module types that hide which types their values really have.
 //!
 //! With `let send: user => unit` in a module type, the module behind it may have
-//! `let send = body => Js.log(body)`. A signature that is written in place is compared with its
-//! module value by value. For any other, every type that it mentions crosses if it has to.
+//! `let send = body => Js.log(body)`. An inline signature is compared with its module value by
+//! value. For any other, every type that it mentions crosses as soon as one value leaks.
 
 use resbuild_artifact::tree::*;
 
-use super::Collector;
-use super::variance;
+use super::{Collector, variance};
 use crate::dead_code::facts::{Aspect, Direction, NodeId};
 use crate::dead_code::marks::{ABSTRACTED, ESCAPES};
 use crate::names::Symbol;
 use crate::reach::Marks;
 
 impl<'a> Collector<'_, 'a> {
-    /// For a functor's parameter or a first-class module, which any module may stand behind.
-    pub(super) fn abstract_over(&mut self, module_type: &ModuleType<'a>) {
+    /// Marks the types of a functor's parameter or a first-class module, whose code is unknown.
+    pub(super) fn mark_abstracted(&mut self, module_type: &ModuleType<'a>) {
         self.cross_module_type(NodeId::ROOT, ABSTRACTED, module_type);
     }
 
-    /// For `module`, which is seen as `module_type`: it matters only if one of its values leaks.
+    /// `module` is seen as `module_type`. If one of its values leaks, the types of both
+    /// cross.
     pub(super) fn narrow(&mut self, module: &Symbol, module_type: &ModuleType<'a>) {
         let [has_leak, own_types] =
             [Aspect::HasLeak, Aspect::Types].map(|aspect| self.builder.named(aspect, module));
@@ -35,7 +35,7 @@ impl<'a> Collector<'_, 'a> {
     }
 
     /// Joins a structure's [`Aspect::HasLeak`] and [`Aspect::Types`] with those of its members.
-    pub(super) fn sum_up_members(&mut self, module: &Symbol, signature: Signature) {
+    pub(super) fn link_member_aspects(&mut self, module: &Symbol, signature: Signature) {
         let [has_leak, types] =
             [Aspect::HasLeak, Aspect::Types].map(|aspect| self.builder.named(aspect, module));
         for member in signature {
@@ -45,7 +45,7 @@ impl<'a> Collector<'_, 'a> {
                 }
                 MemberKind::Type(_) => (Vec::new(), Direction::BOTH.map(Aspect::Crosses).to_vec()),
                 MemberKind::Module(_) => (vec![Aspect::HasLeak], vec![Aspect::Types]),
-                // The types in these are the same from every side.
+                // These have no type variable for a module type to narrow.
                 MemberKind::Value(_) | MemberKind::Extension(_) | MemberKind::ModuleType(_) => {
                     continue;
                 }
@@ -74,7 +74,9 @@ impl<'a> Collector<'_, 'a> {
                     continue;
                 }
                 ModuleType::Signature(signature) => {
-                    signature.iter().for_each(|it| mentioned(it.kind, &mut types, &mut pending));
+                    signature
+                        .iter()
+                        .for_each(|member| mentioned(member.kind, &mut types, &mut pending));
                     continue;
                 }
             };

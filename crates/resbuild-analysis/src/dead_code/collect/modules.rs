@@ -3,7 +3,7 @@
 use resbuild_artifact::tree::*;
 
 use super::bindings::Role;
-use super::signatures::Inside;
+use super::signatures::Sealed;
 use super::{Collector, Context, annotation};
 use crate::dead_code::facts::*;
 use crate::dead_code::marks::*;
@@ -12,20 +12,20 @@ use crate::names::{Symbol, dynamic_import};
 impl<'a> Collector<'_, 'a> {
     pub(super) fn structure(&mut self, structure: &'a Structure<'a>, place: &Symbol) {
         let whole = self.builder.named(Aspect::Module, place);
-        self.pass_on_to_members(whole, structure.signature, place);
-        self.sum_up_members(place, structure.signature);
+        self.link_members(whole, structure.signature, place);
+        self.link_member_aspects(place, structure.signature);
         if self.abstract_record(structure) {
             return;
         }
-        self.within(Context { depth: self.context.depth + 1, ..self.context }, |it| {
+        self.within(Context { depth: self.context.depth + 1, ..self.context }, |this| {
             let mut role = Role::Plain;
             for (index, item) in structure.items.iter().enumerate() {
                 let wrapper =
-                    structure.items.get(index + 1).and_then(|next| it.component(item, next));
-                it.structure_item(item, if wrapper.is_some() { Role::Wrapped } else { role });
+                    structure.items.get(index + 1).and_then(|next| this.component(item, next));
+                this.structure_item(item, if wrapper.is_some() { Role::Wrapped } else { role });
                 role = wrapper.map_or(Role::Plain, |written| Role::Wrapper { written });
-                if it.context.depth == 1 {
-                    it.keep_variables_that_raw_names();
+                if this.context.depth == 1 {
+                    this.keep_variables_named_in_raw();
                 }
             }
         });
@@ -42,10 +42,10 @@ impl<'a> Collector<'_, 'a> {
                 self.external(value);
                 self.type_syntax(&value.syntax);
             }
-            ItemKind::Types(types) => types.iter().for_each(|it| self.define_type(it)),
+            ItemKind::Types(types) => types.iter().for_each(|ty| self.define_type(ty)),
             ItemKind::Exception(exception) => self.exception(exception, item.span),
             ItemKind::TypeExtension(added) => {
-                added.constructors.iter().for_each(|it| self.extend_type(it))
+                added.constructors.iter().for_each(|case| self.extend_type(case))
             }
             ItemKind::Modules { bindings, .. } => {
                 for it in bindings {
@@ -54,20 +54,20 @@ impl<'a> Collector<'_, 'a> {
             }
             ItemKind::Include(module, _, attributes) => {
                 let default_annotation = self.annotation(attributes);
-                self.within(Context { default_annotation, ..self.context }, |it| {
-                    it.included(module)
+                self.within(Context { default_annotation, ..self.context }, |this| {
+                    this.included(module)
                 });
             }
             ItemKind::ModuleType(named) => self.named_module_type(named),
             ItemKind::Attribute(attribute) => self.floating_attribute(attribute),
             ItemKind::Open(open) => self.open(open),
-            // Only signatures have these.
+            // These occur only in signatures.
             ItemKind::ModuleDeclarations(_) | ItemKind::IncludeType(..) => self.item(item),
         }
     }
 
-    /// An external of a relative `@module` is compiled as a structure of its own, sealed with a
-    /// `let`, so that other files reach it through this one.
+    /// The compiler wraps an external of `@module("./file")` in `include (struct: signature)`, so
+    /// that other files import it through this one. This unwraps it.
     fn included(&mut self, module: &'a ModuleExpr<'a>) {
         if let ModuleExprKind::Constraint { module: inner, .. } = module.kind
             && let ModuleExprKind::Structure(Structure { items: [only], .. }) = inner.kind
@@ -84,7 +84,7 @@ impl<'a> Collector<'_, 'a> {
         *default = annotation::of_one(attribute).unwrap_or(*default);
     }
 
-    /// `span` is that of the whole binding, for one in a structure.
+    /// `span` is that of the whole binding, or `None` for a module inside an expression.
     pub(super) fn module_binding(
         &mut self,
         binder: Binder<'a>,
@@ -128,17 +128,17 @@ impl<'a> Collector<'_, 'a> {
             ModuleExprKind::Structure(structure) => self.structure(structure, &place),
             ModuleExprKind::Apply { argument, coercion, .. } => {
                 self.note_effects();
-                self.hand_over(argument, coercion);
+                self.pass_module(argument, coercion);
                 visit::walk_module_expr(self, module);
             }
             ModuleExprKind::Constraint { module: inner, syntax: Some(syntax), coercion } => {
                 self.module_expr(inner);
                 let Symbol::Own(at) = place else { return };
-                let inside = Inside {
+                let sealed = Sealed {
                     module: self.unit.scope.module(inner),
-                    signature: signature_of(inner.module_type).map(|it| (self.unit.tree, it)),
+                    signature: signature_of(inner.module_type).map(|own| (self.unit.tree, own)),
                 };
-                self.seal(syntax, &at, &inside, coercion);
+                self.seal(syntax, &at, &sealed, coercion);
             }
             ModuleExprKind::Unpack(expr) => match dynamic_import(expr) {
                 Some(imported) => self.module_expr(imported),
@@ -148,10 +148,10 @@ impl<'a> Collector<'_, 'a> {
                 }
             },
             ModuleExprKind::Functor { parameter_type, .. } => {
-                parameter_type.iter().for_each(|it| self.abstract_over(it.module_type));
+                parameter_type.iter().for_each(|ty| self.mark_abstracted(ty.module_type));
                 visit::walk_module_expr(self, module);
             }
-            // The compiler's own constraint narrows a type only for a functor or a pack.
+            // The compiler inserts this constraint when a module is packed or given to a functor.
             ModuleExprKind::Constraint { module: inner, syntax: None, .. } => {
                 self.module_expr(inner)
             }
@@ -160,12 +160,12 @@ impl<'a> Collector<'_, 'a> {
 
     /// A module that is packed or unpacked, and the type that it has as a value.
     pub(super) fn first_class(&mut self, module: &ModuleExpr<'a>, package: TypeId) {
-        self.abstract_over(module.module_type);
+        self.mark_abstracted(module.module_type);
         self.cross_both_ways(NodeId::ROOT, ABSTRACTED, package);
     }
 
-    /// Gives a module to a functor, or packs it. All that the signature asks for may be used.
-    pub(super) fn hand_over(&mut self, mut module: &ModuleExpr<'a>, mut kept: Coercion<'a>) {
+    /// A module is passed to a functor, or packed. All that the signature asks for may be used.
+    pub(super) fn pass_module(&mut self, mut module: &ModuleExpr<'a>, mut kept: Coercion<'a>) {
         let place = self.unit.scope.module(module);
         while let (Coercion::Whole, ModuleExprKind::Constraint { module: inner, coercion, .. }) =
             (kept, module.kind)
@@ -197,13 +197,8 @@ impl<'a> Collector<'_, 'a> {
         nodes
     }
 
-    /// Whoever uses a module whole uses each thing in its signature.
-    pub(super) fn pass_on_to_members(
-        &mut self,
-        whole: NodeId,
-        signature: Signature,
-        module: &Symbol,
-    ) {
+    /// Adds the edges by which a use of the whole module uses each member of its signature.
+    pub(super) fn link_members(&mut self, whole: NodeId, signature: Signature, module: &Symbol) {
         for member in signature {
             let symbol = module.child(member.ident.name);
             let aspects = match member.kind {
@@ -213,7 +208,7 @@ impl<'a> Collector<'_, 'a> {
                 MemberKind::Type(TypeDefinition { shape: TypeShape::Abstract, .. })
                 | MemberKind::ModuleType(_) => continue,
                 MemberKind::Type(_) => {
-                    Direction::BOTH.map(|it| (Aspect::Crosses(it), API)).to_vec()
+                    Direction::BOTH.map(|way| (Aspect::Crosses(way), API)).to_vec()
                 }
             };
             for (aspect, passes) in aspects {
@@ -244,9 +239,10 @@ fn layers<'a>(module: &'a ModuleExpr<'a>) -> impl Iterator<Item = &'a ModuleExpr
 }
 
 fn is_sealed<'a>(module: &'a ModuleExpr<'a>) -> bool {
-    layers(module).any(|it| matches!(it.kind, ModuleExprKind::Constraint { syntax: Some(_), .. }))
+    layers(module)
+        .any(|layer| matches!(layer.kind, ModuleExprKind::Constraint { syntax: Some(_), .. }))
 }
 
 fn defines_items<'a>(module: &'a ModuleExpr<'a>) -> bool {
-    layers(module).any(|it| matches!(it.kind, ModuleExprKind::Structure(_)))
+    layers(module).any(|layer| matches!(layer.kind, ModuleExprKind::Structure(_)))
 }

@@ -1,11 +1,11 @@
 //! A string in ReScript can name compiled output: for `import()`, a worker or a table of routes.
 
 use resbuild_artifact::tree::*;
+use resbuild_javascript::{Import, guess_computed_imports};
 
 use super::Collector;
-use resbuild_javascript::{Import, from_loose_parts};
 
-/// The strings of a module, and the pattern of each path that it gives a loader.
+/// The strings of a module, and the pattern of each path that it passes to `import` or `require`.
 #[derive(Default)]
 pub struct State {
     strings: Vec<String>,
@@ -16,9 +16,8 @@ impl Collector<'_, '_> {
     pub(super) fn note_path(&mut self, expr: &Expr) {
         let import = match expr.kind {
             ExprKind::Constant(Constant::String(text)) => {
-                self.paths
-                    .strings
-                    .extend((!text.contains(char::is_whitespace)).then(|| text.to_owned()));
+                let may_be_path = !text.contains(char::is_whitespace);
+                self.paths.strings.extend(may_be_path.then(|| text.to_owned()));
                 Import::mention(text)
             }
             ExprKind::Apply {
@@ -34,10 +33,11 @@ impl Collector<'_, '_> {
         self.builder.facts.imports.extend(import);
     }
 
-    /// A path that is put together elsewhere in the module may be made of any of its strings.
+    /// A path that is computed elsewhere in the module may be made of any of its strings.
     pub(super) fn note_computed_loads(&mut self) {
         let State { strings, loads } = &self.paths;
-        self.builder.facts.imports.extend(from_loose_parts(loads, strings, self.unit.source.text));
+        let guessed = guess_computed_imports(loads, strings, self.unit.source.text);
+        self.builder.facts.imports.extend(guessed);
     }
 }
 
@@ -48,7 +48,7 @@ fn external<'a>(callee: &Expr<'a>) -> Option<External<'a>> {
 
 /// What a loader adds to the path that it is given. `None` for any other function.
 fn loaded_ending(callee: &Expr) -> Option<&'static str> {
-    let external = external(callee).filter(|it| it.kind == ExternalKind::JavaScript)?;
+    let external = external(callee).filter(|external| external.kind == ExternalKind::JavaScript)?;
     let mut names = external.name.split('.');
     match (external.global.or(names.clone().next()), names.next_back()?) {
         (_, "import" | "require") => Some(""),

@@ -1,6 +1,7 @@
 //! `%raw` can use any binding of its file by name, so every identifier in it counts as a use.
 
 use resbuild_artifact::tree::*;
+use resbuild_javascript::{self as javascript, rescript_name};
 use resbuild_syntax::unquoted;
 use rustc_hash::FxHashSet;
 
@@ -8,7 +9,6 @@ use super::{Bound, Collector};
 use crate::dead_code::facts::{Aspect, NodeId};
 use crate::dead_code::marks::{RAW, USED_WHOLE};
 use crate::names::Symbol;
-use resbuild_javascript::{self as javascript, rescript_name};
 
 /// The compiler renames a module with one of these names, so in `%raw` they are JavaScript's.
 const JS_GLOBALS: &[&str] = &[
@@ -17,7 +17,7 @@ const JS_GLOBALS: &[&str] = &[
     "WeakMap", "WeakSet",
 ];
 
-/// Through these, `%raw` reaches variables that it does not name. The compiler makes up the last three.
+/// With one of these names, `%raw` may reach any variable. The compiler generates the last three.
 const ANY_VARIABLE: [&str; 5] = ["arguments", "eval", "param", "match", "tmp"];
 
 #[derive(Default)]
@@ -26,9 +26,10 @@ pub struct State<'a> {
     pub items: Vec<(&'a str, NodeId)>,
     /// The variables of the outermost item being walked.
     pub variables: Vec<(Ident<'a>, TypeId)>,
-    /// The variables that the externals used here look up, which a value of the file can be.
+    /// The globals named by the `@val` externals used here. A value of the file can shadow
+    /// one.
     pub globals: FxHashSet<&'a str>,
-    /// The items that are externals, and so no variables.
+    /// The items that are externals, which compile to no variable.
     pub externals: FxHashSet<NodeId>,
     seen: usize,
     in_item: FxHashSet<String>,
@@ -41,7 +42,7 @@ impl Collector<'_, '_> {
             return;
         }
         let Some(ExprKind::Constant(Constant::String(text))) =
-            arguments.first().and_then(|it| Some(it.value?.kind))
+            arguments.first().and_then(|first| Some(first.value?.kind))
         else {
             return;
         };
@@ -53,32 +54,25 @@ impl Collector<'_, '_> {
         }
     }
 
-    /// `Sub.f` uses `f` alone, of a submodule or of a file that the compiled one imports anyway.
+    /// `Sub.f` in `%raw` uses just `f`, of a submodule or of a file that the output imports.
     fn note_chain(&mut self, chain: &[String]) {
-        // A name that is taken gets a number: `x$1`.
-        let numbered = chain[0].rsplit_once('$').filter(|it| it.1.parse::<u32>().is_ok());
+        // The compiler numbers a name that is already in use: `x$1`.
+        let numbered = chain[0].rsplit_once('$').filter(|split| split.1.parse::<u32>().is_ok());
         let first = numbered.map_or(chain[0].as_str(), |it| it.0);
-        let mut names: Vec<_> = [first]
-            .into_iter()
-            .chain(chain[1..].iter().map(String::as_str))
-            .map(rescript_name)
-            .collect();
+        let members = chain[1..].iter().map(String::as_str);
+        let mut names: Vec<_> = [first].into_iter().chain(members).map(rescript_name).collect();
         let value = names.iter().position(|name| !name.starts_with(char::is_uppercase));
         if let Some(value @ 1..) = value {
             names[0] = names[0].replace('$', "-");
-            let node = self
-                .builder
-                .named(Aspect::Value, &Symbol::Global(names[..=value].iter().collect()));
+            let symbol = Symbol::Global(names[..=value].iter().collect());
+            let node = self.builder.named(Aspect::Value, &symbol);
             self.builder.mark(node, USED_WHOLE | RAW);
         }
-        match value {
-            Some(value) => self.raw.in_item.insert(names.swap_remove(value)),
-            None => self.raw.in_item.insert(names.swap_remove(0)),
-        };
+        self.raw.in_item.insert(names.swap_remove(value.unwrap_or(0)));
     }
 
-    /// Walks a function, whose variables only a `%raw` inside it can see.
-    pub(super) fn forgetting_variables(&mut self, walk: impl FnOnce(&mut Self)) {
+    /// Walks a function, and then drops its variables unless it holds a `%raw` that could see them.
+    pub(super) fn in_function_scope(&mut self, walk: impl FnOnce(&mut Self)) {
         let (variables, seen) = (self.raw.variables.len(), self.raw.seen);
         walk(self);
         if self.raw.seen == seen {
@@ -86,7 +80,7 @@ impl Collector<'_, '_> {
         }
     }
 
-    pub(super) fn keep_variables_that_raw_names(&mut self) {
+    pub(super) fn keep_variables_named_in_raw(&mut self) {
         let names = std::mem::take(&mut self.raw.in_item);
         let mut variables = std::mem::take(&mut self.raw.variables);
         let names_any = ANY_VARIABLE.iter().any(|name| names.contains(*name));
@@ -100,11 +94,11 @@ impl Collector<'_, '_> {
         self.raw.in_file.extend(names);
     }
 
-    pub(super) fn keep_what_raw_names(&mut self) {
+    pub(super) fn keep_items_named_in_raw(&mut self) {
         let State { items, globals, externals, in_file, .. } = &self.raw;
         let names_all = in_file.contains("exports") || in_file.contains("eval");
         for &(name, node) in items {
-            // A module that is named like a global wraps it, and the compiler renames the module.
+            // A module named like a global does not shadow it, as the compiler renames the module.
             let is_looked_up = globals.contains(name)
                 && !name.starts_with(char::is_uppercase)
                 && !externals.contains(&node);

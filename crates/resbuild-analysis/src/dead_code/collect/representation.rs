@@ -1,4 +1,4 @@
-//! Members that are used at run time with no code naming them, because of how they are compiled.
+//! Fields and cases that are used at run time although no code names them.
 
 use resbuild_artifact::tree::*;
 use resbuild_syntax::unquoted;
@@ -13,32 +13,35 @@ const READ_BY_REACT: [&str; 2] = ["key", "ref"];
 pub fn is_ambiguous(case: &ConstructorDefinition, definition: &TypeDefinition) -> bool {
     let TypeShape::Variant(cases) = definition.shape else { return false };
     let is_constant = |case: &ConstructorDefinition| case.arguments.types().next().is_none();
-    let is_untagged = definition.is_unboxed
-        || definition.attributes.iter().any(|it| matches!(it.name, "unboxed" | "ocaml.unboxed"));
+    let is_unboxed = |attribute: &Attribute| matches!(attribute.name, "unboxed" | "ocaml.unboxed");
+    let is_untagged = definition.is_unboxed || definition.attributes.iter().any(is_unboxed);
     let Some(value) = runtime_name(case.ident, case.attributes) else { return true };
-    let is_twin = |other: &ConstructorDefinition| {
+    let collides = |other: &ConstructorDefinition| {
         other.ident != case.ident && runtime_name(other.ident, other.attributes) == Some(value)
     };
-    // Looking for a twin among thousands of plain cases would take long, and find none.
-    let has_twin = match renaming(case.attributes) {
-        Some(_) => cases.iter().any(is_twin),
-        None => cases.iter().filter(|other| !other.attributes.is_empty()).any(is_twin),
+    // Comparing all pairs of plain cases would be quadratic, and only `@as` can make two equal.
+    let has_collision = match renaming(case.attributes) {
+        Some(_) => cases.iter().any(collides),
+        None => cases.iter().filter(|other| !other.attributes.is_empty()).any(collides),
     };
-    has_twin || is_untagged && cases.iter().any(|it| it.ident != case.ident && !is_constant(it))
+    has_collision
+        || is_untagged && cases.iter().any(|other| other.ident != case.ident && !is_constant(other))
 }
 
 /// Whether JavaScript or React reads a field of this name by itself.
 pub fn is_reserved(field: Ident, attributes: Attributes, declaration: &TypeDeclaration) -> bool {
     let Some(name) = runtime_name(field, attributes) else { return true };
     let is_props = declaration.binder.ident.name.to_lowercase().ends_with("props");
-    let is_tag = |it: &Attribute| it.name == "tag" && it.payload == Payload::String(name);
+    let is_tag = |attribute: &Attribute| {
+        attribute.name == "tag" && attribute.payload == Payload::String(name)
+    };
     READ_BY_JAVASCRIPT.contains(&name)
         || is_props && READ_BY_REACT.contains(&name)
         || declaration.definition.attributes.iter().any(is_tag)
 }
 
-/// `None` for `@as(null)`, `@as(undefined)` and any form that is not understood: an absent value
-/// can be taken for those.
+/// A member's name at run time. `None` for `@as(null)`, `@as(undefined)` and unknown forms, which a
+/// missing value may match.
 fn runtime_name<'a>(member: Ident<'a>, attributes: Attributes<'a>) -> Option<&'a str> {
     match renaming(attributes) {
         None => Some(unquoted(member.name)),
@@ -49,5 +52,5 @@ fn runtime_name<'a>(member: Ident<'a>, attributes: Attributes<'a>) -> Option<&'a
 }
 
 fn renaming<'a>(attributes: Attributes<'a>) -> Option<Payload<'a>> {
-    attributes.iter().find(|it| matches!(it.name, "as" | "bs.as")).map(|it| it.payload)
+    Some(attributes.iter().find(|attribute| matches!(attribute.name, "as" | "bs.as"))?.payload)
 }

@@ -13,17 +13,17 @@ use crate::dead_code::facts::*;
 use crate::dead_code::marks::*;
 use crate::names::{ItemPath, Symbol};
 
-/// The module that a signature is put on.
-pub struct Inside<'t, 'a> {
+/// The implementation behind a signature.
+pub struct Sealed<'t, 'a> {
     pub module: Symbol,
-    /// Its own, more general signature, if that is at hand.
+    /// Its inferred signature, which may be more general. `None` if that is not known.
     pub signature: Option<(&'t TypedTree<'a>, Signature<'a>)>,
 }
 
-impl<'t, 'a> Inside<'t, 'a> {
+impl<'t, 'a> Sealed<'t, 'a> {
     fn members(&self, name: &str) -> impl Iterator<Item = MemberKind<'a>> {
         let members = self.signature.map_or(&[][..], |(_, signature)| signature);
-        members.iter().rev().filter(move |it| it.ident.name == name).map(|it| it.kind)
+        members.iter().rev().filter(move |member| member.ident.name == name).map(|it| it.kind)
     }
 
     fn value_type(&self, name: &str) -> Option<(&'t TypedTree<'a>, TypeId)> {
@@ -40,7 +40,7 @@ impl<'t, 'a> Inside<'t, 'a> {
             }
             _ => None,
         });
-        Inside { module: self.module.child(name), signature }
+        Sealed { module: self.module.child(name), signature }
     }
 }
 
@@ -50,21 +50,21 @@ impl<'a> Collector<'_, 'a> {
         &mut self,
         syntax: &'a ModuleTypeSyntax<'a>,
         at: &ItemPath,
-        inside: &Inside,
+        sealed: &Sealed,
         kept: Coercion,
     ) {
         let whole = self.builder.node(Node::Declared(Aspect::Module, at.clone()));
         if !matches!(syntax.kind, ModuleTypeSyntaxKind::Interface(_)) {
-            self.narrow(&inside.module, syntax.module_type);
+            self.narrow(&sealed.module, syntax.module_type);
         }
         if let ModuleTypeSyntaxKind::Interface(interface) = innermost(syntax).kind {
-            return descend(|| self.interface(interface, at, inside));
+            return descend(|| self.interface(interface, at, sealed));
         }
         self.module_type(syntax);
-        for node in self.kept_nodes(&inside.module, kept) {
+        for node in self.kept_nodes(&sealed.module, kept) {
             self.builder.edge(whole, node, TO_VALUES);
         }
-        let module = self.builder.named(Aspect::Module, &inside.module);
+        let module = self.builder.named(Aspect::Module, &sealed.module);
         self.builder.edge(whole, module, API);
     }
 
@@ -72,26 +72,26 @@ impl<'a> Collector<'_, 'a> {
         &mut self,
         interface: &'a Interface<'a>,
         at: &ItemPath,
-        inside: &Inside,
+        sealed: &Sealed,
     ) {
         let whole = self.builder.node(Node::Declared(Aspect::Module, at.clone()));
-        self.pass_on_to_members(whole, interface.signature, &inside.module);
-        self.within(self.context, |it| {
+        self.link_members(whole, interface.signature, &sealed.module);
+        self.within(self.context, |this| {
             for item in interface.items {
                 match item.kind {
-                    ItemKind::Value(value) => it.declared_value(value, whole, at, inside),
-                    ItemKind::Types(types) => types.iter().for_each(|ty| it.declare_members(ty)),
+                    ItemKind::Value(value) => this.declared_value(value, whole, at, sealed),
+                    ItemKind::Types(types) => types.iter().for_each(|ty| this.declare_members(ty)),
                     ItemKind::ModuleDeclarations(modules) => {
-                        modules
-                            .iter()
-                            .for_each(|module| it.declared_module(module, whole, at, inside));
+                        for module in modules {
+                            this.declared_module(module, whole, at, sealed);
+                        }
                         continue;
                     }
-                    ItemKind::Attribute(attribute) => it.floating_attribute(attribute),
+                    ItemKind::Attribute(attribute) => this.floating_attribute(attribute),
                     ItemKind::IncludeType(included, ..) => {
-                        it.narrow(&inside.module, included.module_type);
+                        this.narrow(&sealed.module, included.module_type);
                     }
-                    // The module behind the signature has these just as they are declared.
+                    // These are the same in the signature and in the implementation.
                     ItemKind::TypeExtension(_)
                     | ItemKind::Exception(_)
                     | ItemKind::ModuleType(_)
@@ -102,7 +102,7 @@ impl<'a> Collector<'_, 'a> {
                     | ItemKind::Modules { .. }
                     | ItemKind::Include(..) => {}
                 }
-                it.item(item);
+                this.item(item);
             }
         });
     }
@@ -112,15 +112,15 @@ impl<'a> Collector<'_, 'a> {
         module: &'a ModuleDeclaration<'a>,
         parent: NodeId,
         at: &ItemPath,
-        inside: &Inside,
+        sealed: &Sealed,
     ) {
         let name = module.binder.ident.name;
         let whole = self.builder.node(Node::Declared(Aspect::Module, at.child(name)));
         self.builder.edge(parent, whole, TO_SUBMODULES);
         self.module_names.push(name);
         let default_annotation = self.annotation(module.attributes);
-        self.within(Context { default_annotation, ..self.context }, |it| {
-            it.seal(module.syntax, &at.child(name), &inside.submodule(name), Coercion::Whole);
+        self.within(Context { default_annotation, ..self.context }, |this| {
+            this.seal(module.syntax, &at.child(name), &sealed.submodule(name), Coercion::Whole);
         });
         self.module_names.pop();
     }
@@ -130,17 +130,17 @@ impl<'a> Collector<'_, 'a> {
         value: &ValueDeclaration,
         whole: NodeId,
         at: &ItemPath,
-        inside: &Inside,
+        sealed: &Sealed,
     ) {
         let (name, ty) = (value.binder.ident.name, value.description.ty);
-        let symbol = inside.module.child(name);
-        self.leak_as_declared(&symbol, inside.value_type(name), ty);
+        let symbol = sealed.module.child(name);
+        self.leak_as_declared(&symbol, sealed.value_type(name), ty);
 
         let declared = self.builder.node(Node::Declared(Aspect::Value, at.child(name)));
         let defined = self.builder.named(Aspect::Value, &symbol);
         self.builder.edge(whole, declared, TO_VALUES);
         self.builder.edge(declared, defined, TO_VALUES);
-        self.expose_with(declared, ty);
+        self.expose_type(declared, ty);
         let annotation = self.declared_annotation(value);
         if !self.unit.source.declares(value.binder) {
             return self.apply_annotation(declared, annotation);
@@ -156,11 +156,8 @@ impl<'a> Collector<'_, 'a> {
             }
             Some(_) => DeclarationKind::External,
         };
-        self.declare(
-            self.declaration(kind, value.binder, super::extent_of(value)),
-            declared,
-            annotation,
-        );
+        let declaration = self.declaration(kind, value.binder, super::extent_of(value));
+        self.declare(declaration, declared, annotation);
     }
 
     /// A signature can narrow `'a => unit` to `user => unit`, and then callers see no variable.
@@ -174,10 +171,10 @@ impl<'a> Collector<'_, 'a> {
             Some(defined) => instantiations(defined, (self.unit.tree, declared)),
             None => Instantiation::anywhere_in(declared, declared).into(),
         };
-        for it in narrowed {
-            for direction in it.leaks() {
+        for found in narrowed {
+            for direction in found.leaks() {
                 let leak = self.builder.named(Aspect::Leaks(direction), value);
-                self.cross(leak, ESCAPES, it.instance, it.direction);
+                self.cross(leak, ESCAPES, found.instance, found.direction);
             }
         }
     }

@@ -1,13 +1,13 @@
-//! Type and exception declarations: their members, and what crosses the border with them.
+//! Type and exception declarations: their members, and the types that cross along with them.
 
 use resbuild_artifact::tree::*;
+use resbuild_engine::Range;
+use resbuild_syntax::range_of;
 
 use super::{Collector, annotation, representation};
 use crate::dead_code::facts::*;
 use crate::dead_code::marks::*;
 use crate::names::Symbol;
-use resbuild_engine::Range;
-use resbuild_syntax::range_of;
 
 /// A field, a case, or a field of a case's inline record.
 struct TypeMember<'a> {
@@ -25,15 +25,8 @@ struct TypeMember<'a> {
 impl<'a> TypeMember<'a> {
     fn field(field: &FieldDefinition<'a>, case: Option<&'a ConstructorDefinition<'a>>) -> Self {
         let FieldDefinition { ident, is_mutable, span, attributes, .. } = *field;
-        TypeMember {
-            ident,
-            case,
-            definition: None,
-            is_mutable,
-            types: vec![field.ty],
-            span,
-            attributes,
-        }
+        let types = vec![field.ty];
+        TypeMember { ident, case, definition: None, is_mutable, types, span, attributes }
     }
 
     fn case(case: &'a ConstructorDefinition<'a>) -> impl Iterator<Item = Self> {
@@ -42,23 +35,17 @@ impl<'a> TypeMember<'a> {
             ConstructorArguments::Tuple(types) => (types.to_vec(), &[][..]),
             ConstructorArguments::Record(fields) => (Vec::new(), fields),
         };
-        let itself = TypeMember {
-            ident,
-            case: None,
-            definition: Some(case),
-            is_mutable: false,
-            types,
-            span,
-            attributes,
-        };
+        let definition = Some(case);
+        let itself =
+            Self { ident, case: None, definition, is_mutable: false, types, span, attributes };
         std::iter::once(itself)
-            .chain(fields.iter().map(move |it| TypeMember::field(it, Some(case))))
+            .chain(fields.iter().map(move |field| Self::field(field, Some(case))))
     }
 
     fn all(definition: &TypeDefinition<'a>) -> Vec<Self> {
         match definition.shape {
             TypeShape::Record(fields) => {
-                fields.iter().map(|it| TypeMember::field(it, None)).collect()
+                fields.iter().map(|field| Self::field(field, None)).collect()
             }
             TypeShape::Variant(cases) => cases.iter().flat_map(TypeMember::case).collect(),
             TypeShape::Abstract | TypeShape::Extensible => Vec::new(),
@@ -86,13 +73,15 @@ impl<'a> Collector<'_, 'a> {
         self.declare_members_of(declaration, &self.symbol_of(declaration.binder.ident));
     }
 
-    /// `@deriving(abstract)` hides the record, and makes an abstract type with a getter a field.
+    /// Recognises the expansion of `@deriving(abstract)`: a hidden record, an abstract type, and a
+    /// getter for each field.
     pub(super) fn abstract_record(&mut self, structure: &'a Structure<'a>) -> bool {
         let [hiding, Item { kind: ItemKind::Types(visible), .. }, accessors @ ..] = structure.items
         else {
             return false;
         };
-        let Some(records) = hidden_types(hiding).filter(|it| it.len() == visible.len()) else {
+        let Some(records) = hidden_types(hiding).filter(|types| types.len() == visible.len())
+        else {
             return false;
         };
         for (record, visible) in records.iter().zip(*visible) {
@@ -159,17 +148,17 @@ impl<'a> Collector<'_, 'a> {
         }
     }
 
-    /// A value of type `outer` takes one of type `inner` with it. JavaScript can overwrite that,
-    /// whether or not it is `mutable`.
+    /// `outer` contains `inner`, so they cross together. JavaScript can also overwrite the inner
+    /// value, whether or not it is `mutable`.
     fn holds(&mut self, outer: &Symbol, inner: TypeId) {
         self.equals(outer, inner);
-        let handed_over = self.builder.named(Aspect::Crosses(Direction::ToJs), outer);
-        self.cross(handed_over, TWO_WAY, inner, Direction::FromJs);
+        let to_js = self.builder.named(Aspect::Crosses(Direction::ToJs), outer);
+        self.cross(to_js, TWO_WAY, inner, Direction::FromJs);
     }
 
     fn crossings(&mut self, symbol: &Symbol) -> Crossings {
         let [to_js, from_js] =
-            Direction::BOTH.map(|it| self.builder.named(Aspect::Crosses(it), symbol));
+            Direction::BOTH.map(|way| self.builder.named(Aspect::Crosses(way), symbol));
         Crossings { to_js, from_js }
     }
 
@@ -195,17 +184,10 @@ impl<'a> Collector<'_, 'a> {
                 self.qualified(&format!("{}.{}", declaration.binder.ident.name, member.name()));
             let (side, range) =
                 (self.unit.side, self.unit.source.without_bar(range_of(member.span)));
-            let it = Declaration {
-                kind: kind(crossings),
-                name,
-                side,
-                range,
-                name_range,
-                node,
-                annotation,
-            };
+            let kind = kind(crossings);
+            let declared = Declaration { kind, name, side, range, name_range, node, annotation };
             self.mark_unseen_uses(declaration, &member, node, annotation);
-            self.builder.facts.declarations.push(it);
+            self.builder.facts.declarations.push(declared);
             if member.is_case() || member.case.is_some() {
                 let spread = self.spread_case(&member);
                 self.builder.edge(spread, node, LIVE | ESCAPES | API);
@@ -213,7 +195,7 @@ impl<'a> Collector<'_, 'a> {
         }
     }
 
-    /// The uses of a member that no code shows.
+    /// Marks the uses that come from annotations and from the representation at run time.
     fn mark_unseen_uses(
         &mut self,
         declaration: &TypeDeclaration,
@@ -239,7 +221,7 @@ impl<'a> Collector<'_, 'a> {
 
     /// `None` for a member that a spread or a ppx brought in.
     fn written_name(&self, declaration: &TypeDeclaration, member: &TypeMember) -> Option<Range> {
-        // JSX makes the type of the props up, but the user wrote each prop.
+        // JSX generates the `props` type, but the user wrote each prop.
         let is_props = annotation::has(declaration.attributes, "res.jsxComponentProps")
             || declaration.binder.ident.name == "props"
                 && !self.unit.source.spells(declaration.binder);
@@ -266,8 +248,8 @@ impl<'a> Collector<'_, 'a> {
         symbol: &Symbol,
         members: &[TypeMember],
     ) {
-        let copies: Vec<_> =
-            members.iter().filter(|it| self.written_name(declaration, it).is_none()).collect();
+        let is_copy = |member: &&TypeMember| self.written_name(declaration, member).is_none();
+        let copies: Vec<_> = members.iter().filter(is_copy).collect();
         if copies.is_empty() {
             return;
         }
@@ -284,9 +266,11 @@ impl<'a> Collector<'_, 'a> {
         }
     }
 
-    /// What reads this record reads the spread one, just as if that had been coerced to it.
+    /// Reading a field of `{...a, b: int}` reads that of `a`, as if `a` had been coerced to it.
     fn link_record_spreads(&mut self, declaration: &TypeDeclaration, symbol: &Symbol) {
-        for syntax in declaration.syntax.iter().filter(|it| self.unit.source.is_spread(it.span)) {
+        for syntax in
+            declaration.syntax.iter().filter(|syntax| self.unit.source.is_spread(syntax.span))
+        {
             // A field's type is wrapped in a quantifier, even an empty one.
             if let Some(spread) = syntax.reference.or_else(|| syntax.children.first()?.reference) {
                 let source = self.term_at(spread.path);

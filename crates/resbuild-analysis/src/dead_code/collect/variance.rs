@@ -1,4 +1,4 @@
-//! Which way each part of a type goes, when a value of the type goes to or from JavaScript.
+//! Variance: in which direction each part of a type flows, when a value goes to or from JavaScript.
 
 use resbuild_artifact::tree::*;
 use rustc_hash::FxHashSet;
@@ -9,16 +9,16 @@ use crate::dead_code::facts::Direction;
 const LIBRARY_PREFIXES: [&str; 7] =
     ["Stdlib", "Js", "Belt", "Pervasives", "Primitive_", "Core__", "RescriptCore"];
 
-/// How a type holds one of its parts.
+/// How a part of a type flows, relative to the whole.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Holding {
-    /// The part is the value itself, or what the value gives: `option`, `promise`, a result.
-    Gives,
-    /// A function's parameter.
-    Takes,
-    /// In an array or an object, which whoever is handed it can overwrite.
-    Contains,
-    /// In a way that the type's name does not show.
+pub enum Variance {
+    /// The same way: the content of an `option` or a `promise`, or a function's result.
+    Covariant,
+    /// The opposite way: a function's parameter.
+    Contravariant,
+    /// The same way, but the receiver can overwrite it: an element of an array or an object.
+    Mutable,
+    /// Both ways, as the type's name does not tell.
     Unknown,
 }
 
@@ -27,11 +27,11 @@ pub enum Holding {
 pub struct Leaf {
     pub ty: TypeId,
     pub direction: Direction,
-    /// It goes this way only if JavaScript overwrites something that it was handed.
+    /// It flows this way only if JavaScript overwrites part of a value that it was given.
     pub is_overwritten: bool,
 }
 
-/// The leaves of `ty`, once for each way that they go when `ty` goes in `direction`.
+/// The leaves of `ty`, once for each direction in which they flow when `ty` goes in `direction`.
 pub fn leaves(tree: &TypedTree, ty: TypeId, direction: Direction) -> Vec<Leaf> {
     let mut pending = vec![Leaf { ty, direction, is_overwritten: false }];
     let (mut seen, mut leaves) = (FxHashSet::default(), Vec::new());
@@ -42,16 +42,18 @@ pub fn leaves(tree: &TypedTree, ty: TypeId, direction: Direction) -> Vec<Leaf> {
         if matches!(tree[whole.ty], Type::Variable | Type::Named { .. }) {
             leaves.push(whole);
         }
-        for_each_part(&tree[whole.ty], |ty, holding| {
+        for_each_part(&tree[whole.ty], |ty, variance| {
             let same = Leaf { ty, ..whole };
             let opposite = Leaf { direction: whole.direction.flipped(), ..same };
-            match (holding, whole.direction) {
-                (Holding::Gives, _) | (Holding::Contains, Direction::FromJs) => pending.push(same),
-                (Holding::Contains, Direction::ToJs) => {
+            match (variance, whole.direction) {
+                (Variance::Covariant, _) | (Variance::Mutable, Direction::FromJs) => {
+                    pending.push(same)
+                }
+                (Variance::Mutable, Direction::ToJs) => {
                     pending.extend([same, Leaf { is_overwritten: true, ..opposite }]);
                 }
-                (Holding::Takes, _) => pending.push(opposite),
-                (Holding::Unknown, _) => pending.extend([same, opposite]),
+                (Variance::Contravariant, _) => pending.push(opposite),
+                (Variance::Unknown, _) => pending.extend([same, opposite]),
             }
         });
     }
@@ -77,36 +79,36 @@ pub fn variables(tree: &TypedTree, ty: TypeId) -> Vec<TypeId> {
 }
 
 /// Visits the children of `ty` in the order of [`Type::for_each_child`].
-pub fn for_each_part(ty: &Type, mut visit: impl FnMut(TypeId, Holding)) {
-    let holding = match *ty {
+pub fn for_each_part(ty: &Type, mut visit: impl FnMut(TypeId, Variance)) {
+    let variance = match *ty {
         Type::Variable | Type::Named { arguments: [], .. } => return,
         Type::Arrow { parameter, result, .. } => {
-            visit(parameter, Holding::Takes);
-            return visit(result, Holding::Gives);
+            visit(parameter, Variance::Contravariant);
+            return visit(result, Variance::Covariant);
         }
-        Type::Tuple(_) | Type::Object { .. } | Type::PolyVariant { .. } => Holding::Contains,
-        Type::Named { path, .. } => holding_of(path),
-        Type::Package { .. } => Holding::Unknown,
+        Type::Tuple(_) | Type::Object { .. } | Type::PolyVariant { .. } => Variance::Mutable,
+        Type::Named { path, .. } => variance_of(path),
+        Type::Package { .. } => Variance::Unknown,
     };
-    ty.for_each_child(|part| visit(part, holding));
+    ty.for_each_child(|part| visit(part, variance));
 }
 
-fn holding_of(path: &Path) -> Holding {
+fn variance_of(path: &Path) -> Variance {
     let name = match *path {
         Path::Ident(ident) if ident.is_predefined() => ident.name,
         Path::Dot(module, "t") if is_in_library(module) => {
             module.last().rsplit('_').next().unwrap_or_default()
         }
         Path::Dot(module, name) if is_in_library(module) => name,
-        Path::Ident(_) | Path::Dot(..) | Path::Apply(..) => return Holding::Unknown,
+        Path::Ident(_) | Path::Dot(..) | Path::Apply(..) => return Variance::Unknown,
     };
     let is_any_of = |names: &[&str]| names.iter().any(|it| it.eq_ignore_ascii_case(name));
     if is_any_of(&["option", "promise", "null", "nullable", "undefined"]) {
-        Holding::Gives
+        Variance::Covariant
     } else if is_any_of(&["array", "array2", "list", "dict", "result"]) {
-        Holding::Contains
+        Variance::Mutable
     } else {
-        Holding::Unknown
+        Variance::Unknown
     }
 }
 

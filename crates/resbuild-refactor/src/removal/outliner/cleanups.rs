@@ -1,14 +1,13 @@
-//! What must be put right around code that goes: keywords, `open`s and variables of patterns.
+//! The edits that a removal makes necessary nearby: to keywords, `open`s and pattern variables.
 
+use resbuild_analysis::{Program, lints};
 use resbuild_artifact::tree::*;
+use resbuild_input::ModuleId;
+use resbuild_syntax::Extent;
 
 use super::Outliner;
 use crate::removal::outline::{Cleanup, Replacement};
 use crate::texts::NOWHERE;
-use resbuild_analysis::Program;
-use resbuild_analysis::lints;
-use resbuild_input::ModuleId;
-use resbuild_syntax::Extent;
 
 #[derive(Default)]
 pub struct Variable<'a> {
@@ -16,7 +15,7 @@ pub struct Variable<'a> {
     /// Its index among the outline's items, if a plain `let` binds it.
     pub item: Option<usize>,
     name: &'a str,
-    /// For each time that a pattern binds it, the edit that ignores it there.
+    /// For each pattern that binds it, the edit that marks it unused there: `x` to `_x`.
     underscores: Vec<Replacement>,
 }
 
@@ -29,13 +28,13 @@ impl<'a> Outliner<'_, 'a> {
 
     pub(super) fn clean_up_bindings(&mut self, group: Vec<(Extent, Ident)>, recursive: bool) {
         let (extents, names): (Vec<_>, Vec<_>) = group.into_iter().unzip();
-        let uses = names.iter().filter_map(|it| self.variables.get(&it.stamp));
-        let recursion: Vec<_> = uses.flat_map(|it| it.uses.iter().copied()).collect();
+        let uses = names.iter().filter_map(|name| self.variables.get(&name.stamp));
+        let recursion: Vec<_> = uses.flat_map(|variable| variable.uses.iter().copied()).collect();
         self.move_keywords(&extents, recursive.then_some(recursion));
     }
 
-    /// Whichever of a group comes first in the end says `let rec` or `type rec`, and not `and`.
-    /// It drops the `rec` once the uses in `recursion` are gone.
+    /// If `a` is removed from `let rec a = .. and b = ..`, the `and` becomes `let rec`. It becomes
+    /// plain `let` once the uses in `recursion` are gone too.
     pub(super) fn move_keywords(&mut self, group: &[Extent], recursion: Option<Vec<usize>>) {
         let Some(first) = group.first() else { return };
         let keywords = &self.unit.source.text[first.keywords.clone()];
@@ -83,7 +82,7 @@ impl<'a> Outliner<'_, 'a> {
         };
         let variable = self.variables.entry(binder.ident.stamp).or_default();
         variable.name = name;
-        if variable.underscores.iter().all(|it| it.0.end != underscore.0.end) {
+        if variable.underscores.iter().all(|known| known.0.end != underscore.0.end) {
             variable.underscores.push(underscore);
         }
     }

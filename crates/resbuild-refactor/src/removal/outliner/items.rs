@@ -1,23 +1,22 @@
-//! The values and modules of a file, each with the text that goes when it does.
+//! Records the values and modules of a file, each with the text to delete when removing it.
 
+use resbuild_analysis::dead_code::annotation;
+use resbuild_analysis::dead_code::effects::cannot_fail;
+use resbuild_analysis::names::{Space, Symbol};
 use resbuild_artifact::tree::{self, *};
+use resbuild_javascript::Import;
+use resbuild_syntax::{Extent, range_of};
 
 use super::{Context, Outliner};
 use crate::removal::effect::{Effect, Impact};
 use crate::removal::outline::{Item, ItemKind};
 use crate::texts::NOWHERE;
-use resbuild_analysis::dead_code::annotation;
-use resbuild_analysis::dead_code::effects::cannot_fail;
-use resbuild_analysis::names::{Space, Symbol};
-use resbuild_javascript::Import;
-use resbuild_syntax::Extent;
-use resbuild_syntax::range_of;
 
 impl<'a> Outliner<'_, 'a> {
     /// `None` if it is generated or part of a module type. `span` says where it ends.
     pub(super) fn add(&mut self, kind: ItemKind, binder: Binder<'a>, span: Span) -> Option<Extent> {
         let Context { is_in_signature, is_under_named_signature, .. } = self.context;
-        // An `include` may be what gives the signature this item.
+        // The structure may get this item from an `include`, which the signature then needs.
         if is_in_signature {
             self.mention(kind.space(), &Path::Ident(binder.ident), binder.span);
         }
@@ -53,8 +52,8 @@ impl<'a> Outliner<'_, 'a> {
         for binding in bindings {
             let binder = variable(binding);
             let outer = (self.anchor, self.furthest.take());
-            let written = binder.filter(|it| self.unit.source.declares(*it));
-            let wraps = binder.and_then(|it| self.component_wrapped_by(it));
+            let written = binder.filter(|name| self.unit.source.declares(*name));
+            let wraps = binder.and_then(|name| self.component_wrapped_by(name));
             match (wraps, written) {
                 (Some(index), _) => self.anchor = self.outline.items[index].extent.start,
                 (_, Some(binder)) => self.anchor = self.keyword(binder),
@@ -67,7 +66,7 @@ impl<'a> Outliner<'_, 'a> {
             let is_annotated = annotation::of(binding.attributes).is_some()
                 || binder.is_some_and(|it| it.ident.name.starts_with('_'));
             let ends_block = is_last && bindings.len() == 1;
-            let attributes = written.map(|it| self.syntax.attributes_of(self.place(it.span)));
+            let attributes = written.map(|name| self.syntax.attributes_of(self.place(name.span)));
             let needs_its_name = attributes.iter().flatten().any(|it| it.starts_with("component"));
             let kind = ItemKind::Value { effect, ends_block, is_annotated, needs_its_name };
             if let Some((index, binder)) = wraps.zip(binder) {
@@ -93,11 +92,8 @@ impl<'a> Outliner<'_, 'a> {
         let is_generated =
             !self.unit.source.declares(binder) || last.name_range == range_of(binder.span);
         let is_item = last.symbol.is_some() && self.unit.scope.ident(binder.ident).is_some();
-        (is_item
-            && is_generated
-            && last.name == name
-            && matches!(last.kind, ItemKind::Value { .. }))
-        .then_some(index)
+        let is_value = matches!(last.kind, ItemKind::Value { .. });
+        (is_item && is_generated && is_value && last.name == name).then_some(index)
     }
 
     /// Returns what evaluating it does.
@@ -120,7 +116,7 @@ impl<'a> Outliner<'_, 'a> {
         }
         let mut effect = self.effects.evaluating(binding.value);
         if !cannot_fail(&binding.pattern) {
-            effect.add(&Effect::of(Impact::Acts));
+            effect.add(&Effect::of(Impact::Effectful));
         }
         self.on_load(&effect);
         effect
@@ -129,7 +125,8 @@ impl<'a> Outliner<'_, 'a> {
     /// An external, or a value of a signature.
     pub(super) fn declared_value(&mut self, value: &ValueDeclaration<'a>, whole: Span) {
         let ValueDeclaration { binder, description, .. } = *value;
-        let spans = [whole, description.span].into_iter().filter(|it| it.file == FileId::SOURCE);
+        let spans =
+            [whole, description.span].into_iter().filter(|span| span.file == FileId::SOURCE);
         let end = spans.max_by_key(|it| it.end).filter(|_| self.unit.source.declares(binder));
         let extent = end.and_then(|end| self.add(ItemKind::Declared, binder, end));
         if self.context.is_in_signature {
@@ -140,7 +137,7 @@ impl<'a> Outliner<'_, 'a> {
         } else if let Some((Symbol::Own(path), external)) =
             self.unit.scope.ident(binder.ident).zip(description.external)
         {
-            let text = extent.map_or("", |it| &self.unit.source.text[it.whole]);
+            let text = extent.map_or("", |extent| &self.unit.source.text[extent.whole]);
             let import = Import::external(text, external.name);
             self.outline.externals.insert(path, import.map(|it| it.specifier));
         }
@@ -173,7 +170,8 @@ impl<'a> Outliner<'_, 'a> {
             ModuleExprKind::Structure(structure) => Some(self.places(structure.items)),
             ModuleExprKind::Functor { body, .. } => descend(|| self.contents(body)),
             ModuleExprKind::Constraint { module, syntax, .. } => {
-                let declared = syntax.map_or(Some(Vec::new()), |it| self.declared_contents(it))?;
+                let declared =
+                    syntax.map_or(Some(Vec::new()), |syntax| self.declared_contents(syntax))?;
                 Some([descend(|| self.contents(module))?, declared].concat())
             }
             _ => None,
@@ -185,7 +183,7 @@ impl<'a> Outliner<'_, 'a> {
         Some(self.places(interface.items))
     }
 
-    /// A place that a cut holds only if the declaration goes whole.
+    /// The offset of a declaration's keyword, which is cut only if the whole declaration is.
     fn keyword(&self, binder: Binder) -> usize {
         match self.unit.source.spells(binder) {
             true => self.syntax.declaration(self.place(binder.span), 0).keywords.start,
@@ -197,16 +195,16 @@ impl<'a> Outliner<'_, 'a> {
         let keyword = |binder: Binder| self.keyword(binder);
         let of_item = |item: &tree::Item| match item.kind {
             tree::ItemKind::Let { bindings, .. } => {
-                bindings.iter().map(|it| variable(it).map_or(NOWHERE, keyword)).collect()
+                bindings.iter().map(|binding| variable(binding).map_or(NOWHERE, keyword)).collect()
             }
-            tree::ItemKind::Types(types) => types.iter().map(|it| keyword(it.binder)).collect(),
+            tree::ItemKind::Types(types) => types.iter().map(|ty| keyword(ty.binder)).collect(),
             tree::ItemKind::Value(value) => vec![keyword(value.binder)],
             tree::ItemKind::Exception(exception) => vec![keyword(exception.binder)],
             tree::ItemKind::Modules { bindings: [only], .. } => vec![keyword(only.binder)],
             tree::ItemKind::ModuleDeclarations([only]) => vec![keyword(only.binder)],
             _ => vec![NOWHERE],
         };
-        items.iter().filter(|it| !has_no_code(it)).flat_map(of_item).collect()
+        items.iter().filter(|item| !has_no_code(item)).flat_map(of_item).collect()
     }
 }
 

@@ -1,28 +1,26 @@
-//! Walks a module's typed trees and draws its [`Outline`].
+//! Walks a module's typed trees and builds its [`Outline`].
 
 mod cleanups;
 mod items;
 mod sites;
 mod types;
 
+use resbuild_analysis::names::Space;
+use resbuild_analysis::{Program, Unit, Units};
 use resbuild_artifact::tree::{self, *};
+use resbuild_input::{ModuleId, Side};
+use resbuild_syntax::{Extents, range_of};
 use rustc_hash::FxHashMap;
 
 use super::effect::{Effect, EffectReader, Impact};
 use super::outline::{ItemKind, Outline};
 use crate::texts::NOWHERE;
 use cleanups::Variable;
-use resbuild_analysis::Program;
-use resbuild_analysis::names::Space;
-use resbuild_analysis::{Unit, Units};
-use resbuild_input::{ModuleId, Side};
-use resbuild_syntax::Extents;
-use resbuild_syntax::range_of;
 
 pub fn outline(program: &Program, module: ModuleId, units: &Units) -> Outline {
     let mut outline = Outline { has_no_code: true, ..Outline::default() };
     outline.lists_exports = units.interface.is_some();
-    for unit in [&units.implementation].into_iter().chain(&units.interface) {
+    for unit in units.iter() {
         outline.texts[unit.side as usize] = unit.source.text.into();
         let mut outliner = Outliner::new(&mut outline, unit);
         visit::walk_root(&mut outliner, unit.tree.root);
@@ -50,9 +48,9 @@ struct Outliner<'s, 'a> {
     effects: EffectReader<'s, 'a>,
     context: Context,
     module_names: Vec<&'a str>,
-    /// The start of the binding being walked, which stands in for code that has no place.
+    /// The start of the binding being walked. Generated code without a span counts as being here.
     anchor: usize,
-    /// The latest end of an expression so far.
+    /// The span that ends last, among the expressions walked so far.
     furthest: Option<Span>,
     /// By stamp.
     variables: FxHashMap<u32, Variable<'a>>,
@@ -91,7 +89,7 @@ impl<'a> Visitor<'a> for Outliner<'_, 'a> {
     }
 
     fn expr(&mut self, expr: &'a Expr<'a>) {
-        if expr.span.is_written() && self.furthest.is_none_or(|it| it.end < expr.span.end) {
+        if expr.span.is_written() && self.furthest.is_none_or(|last| last.end < expr.span.end) {
             self.furthest = Some(expr.span);
         }
         self.within(Context { is_in_expression: true, ..self.context }, |outliner| {
@@ -125,16 +123,16 @@ impl<'a> Visitor<'a> for Outliner<'_, 'a> {
         match module.kind {
             ModuleExprKind::Constraint { module, syntax: Some(syntax), .. } => {
                 let is_inline = matches!(syntax.kind, ModuleTypeSyntaxKind::Interface(_));
-                self.within(Context { is_in_signature: true, ..self.context }, |it| {
-                    visit::walk_module_type(it, syntax)
+                self.within(Context { is_in_signature: true, ..self.context }, |this| {
+                    visit::walk_module_type(this, syntax)
                 });
                 let is_under_named_signature = self.context.is_under_named_signature || !is_inline;
-                return self.within(Context { is_under_named_signature, ..self.context }, |it| {
-                    descend(|| it.module_expr(module))
+                return self.within(Context { is_under_named_signature, ..self.context }, |this| {
+                    descend(|| this.module_expr(module))
                 });
             }
             ModuleExprKind::Apply { .. } | ModuleExprKind::Unpack(_) => {
-                self.on_load(&Effect::of(Impact::Acts))
+                self.on_load(&Effect::of(Impact::Effectful))
             }
             ModuleExprKind::Ident(reference) => self.refer(Space::Module, &reference),
             _ => {}
@@ -143,8 +141,8 @@ impl<'a> Visitor<'a> for Outliner<'_, 'a> {
     }
 
     fn module_type(&mut self, syntax: &'a ModuleTypeSyntax<'a>) {
-        self.within(Context { is_in_module_type: true, ..self.context }, |it| {
-            visit::walk_module_type(it, syntax)
+        self.within(Context { is_in_module_type: true, ..self.context }, |this| {
+            visit::walk_module_type(this, syntax)
         });
     }
 
@@ -154,22 +152,20 @@ impl<'a> Visitor<'a> for Outliner<'_, 'a> {
     }
 
     fn extension(&mut self, extension: &'a Extension<'a>) {
-        extension.rebinds.iter().for_each(|it| self.refer(Space::Exception, it));
+        extension.rebinds.iter().for_each(|name| self.refer(Space::Exception, name));
         extension.syntax.iter().for_each(|syntax| self.type_syntax(syntax));
     }
 }
 
 impl<'s, 'a> Outliner<'s, 'a> {
     fn new(outline: &'s mut Outline, unit: &'s Unit<'s, 'a>) -> Self {
+        let is_in_signature = unit.side == Side::Interface;
         Outliner {
             outline,
             unit,
             syntax: Extents::new(unit.source.text),
             effects: EffectReader { unit, locals: FxHashMap::default() },
-            context: Context {
-                is_in_signature: unit.side == Side::Interface,
-                ..Context::default()
-            },
+            context: Context { is_in_signature, ..Context::default() },
             module_names: Vec::new(),
             anchor: NOWHERE,
             furthest: None,
@@ -189,7 +185,7 @@ impl<'s, 'a> Outliner<'s, 'a> {
         }
     }
 
-    /// Where something is, for telling whether a cut takes it along.
+    /// The offset of a use, for telling whether a cut removes it.
     fn place(&self, span: Span) -> usize {
         let has_place = span.file == FileId::SOURCE && span.start.line > 0 && span.start < span.end;
         if has_place { self.unit.source.bytes_of(span).start } else { self.anchor }

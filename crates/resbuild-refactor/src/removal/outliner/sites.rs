@@ -1,16 +1,15 @@
-//! The places in expressions that must change when a field or a case goes.
+//! Records the expressions and patterns that must change when a field or a case is removed.
 
 use std::ops::Range;
 
-use resbuild_artifact::tree::*;
-use resbuild_syntax::unquoted;
-
-use super::{Outliner, is_constructor};
-use crate::removal::outline::{self, Branch, MemberText, RecordForm, RecordSite, SetField, Shape};
 use resbuild_analysis::dead_code::effects::cannot_fail;
 use resbuild_analysis::dead_code::member_of;
 use resbuild_analysis::names::{Space, Symbol};
-use resbuild_syntax::range_of;
+use resbuild_artifact::tree::*;
+use resbuild_syntax::{range_of, unquoted};
+
+use super::{Outliner, is_constructor};
+use crate::removal::outline::{self, Branch, MemberText, RecordForm, RecordSite, SetField, Shape};
 
 impl<'a> Outliner<'_, 'a> {
     pub(super) fn site(&mut self, expr: &'a Expr<'a>) {
@@ -25,8 +24,8 @@ impl<'a> Outliner<'_, 'a> {
             }
             ExprKind::Switch { cases, handlers, .. } => self.switch(expr, cases, handlers),
             ExprKind::Try { handlers, .. } => self.switch(expr, &[], handlers),
-            ExprKind::Function(function) => {
-                function.parameters.iter().for_each(|it| self.fixed_pattern(&it.pattern))
+            ExprKind::Function(Function { parameters, .. }) => {
+                parameters.iter().for_each(|parameter| self.fixed_pattern(&parameter.pattern))
             }
             ExprKind::Apply { callee, arguments: [first, ..], .. } => {
                 if let ExprKind::Ident(_, callee) = callee.kind
@@ -58,16 +57,18 @@ impl<'a> Outliner<'_, 'a> {
 
     fn constructor(&mut self, constructor: &ConstructorDescription, span: Span) {
         self.mention(Space::Type, constructor.owner, span);
-        constructor.extension.into_iter().for_each(|it| self.mention(Space::Exception, it, span));
+        if let Some(exception) = constructor.extension {
+            self.mention(Space::Exception, exception, span);
+        }
     }
 
     fn field(&mut self, field: &FieldDescription, span: Span) {
         self.mention(Space::Type, member_of(field).0, span);
     }
 
-    /// A pattern that is not one of several to choose from.
+    /// A pattern with no alternative branch, as in a `let` or a parameter.
     pub(super) fn fixed_pattern(&mut self, pattern: &Pattern<'a>) {
-        let branch = |pattern| vec![Branch { pattern, bytes: None, settles: None }];
+        let branch = |pattern| vec![Branch { pattern, bytes: None, covers: None }];
         self.outline.switches.extend(self.shape(pattern).map(branch));
     }
 
@@ -80,20 +81,20 @@ impl<'a> Outliner<'_, 'a> {
         let start =
             |case: &Case| self.syntax.branch(self.unit.source.bytes_of(case.pattern.span).start);
         let starts: Vec<_> = all().map(start).collect();
-        let has_bars = starts.iter().all(|&it| self.unit.source.text[it..].starts_with('|'));
+        let has_bars = starts.iter().all(|&start| self.unit.source.text[start..].starts_with('|'));
         let list = self.syntax.elements(&starts).filter(|_| switch.span.is_written() && has_bars);
         let branch = |(index, shape): (usize, Option<Shape>)| Branch {
             pattern: shape.unwrap_or(Shape::All(Vec::new())),
             bytes: list.as_ref().map(|(_, all)| all[index].clone()),
-            settles: cases.get(index).map(|case| self.settled_by(case)),
+            covers: cases.get(index).map(|case| self.covered_by(case)),
         };
         let branches = shapes.into_iter().enumerate().map(branch).collect();
         self.outline.switches.push(branches);
     }
 
-    fn settled_by(&self, case: &Case<'a>) -> Vec<(Symbol, String)> {
+    fn covered_by(&self, case: &Case<'a>) -> Vec<(Symbol, String)> {
         let mut pending = Vec::from_iter(case.guard.is_none().then_some(&case.pattern));
-        let mut settled = Vec::new();
+        let mut covered = Vec::new();
         while let Some(pattern) = pending.pop() {
             match pattern.kind {
                 PatternKind::Or(left, right) => pending.extend([left, right]),
@@ -102,12 +103,12 @@ impl<'a> Outliner<'_, 'a> {
                     if arguments.iter().all(cannot_fail) =>
                 {
                     let owner = self.declared(constructor.owner);
-                    settled.extend(owner.map(|it| (it, constructor.name.to_owned())));
+                    covered.extend(owner.map(|ty| (ty, constructor.name.to_owned())));
                 }
                 _ => {}
             }
         }
-        settled
+        covered
     }
 
     /// `None` if it has no case that a source file declares.
@@ -116,7 +117,7 @@ impl<'a> Outliner<'_, 'a> {
         descend(|| pattern.for_each_child(|child| parts.push((self.shape(child), child.span))));
         let owner = match pattern.kind {
             PatternKind::Construct { constructor, .. } => {
-                self.declared(constructor.owner).map(|it| (it, constructor.name))
+                self.declared(constructor.owner).map(|ty| (ty, constructor.name))
             }
             _ => None,
         };
@@ -126,16 +127,13 @@ impl<'a> Outliner<'_, 'a> {
         let side = |(shape, span): (Option<Shape>, Span)| {
             (shape.unwrap_or(Shape::All(Vec::new())), self.unit.source.bytes_of(span))
         };
-        Some(match (pattern.kind, owner) {
-            (PatternKind::Or(..), _) => {
-                Shape::Either(Box::new(<[_; 2]>::try_from(parts).ok()?.map(side)))
-            }
-            (_, Some((owner, name))) => Shape::Case(
-                owner,
-                name.to_owned(),
-                parts.into_iter().filter_map(|it| it.0).collect(),
-            ),
-            _ => Shape::All(parts.into_iter().filter_map(|it| it.0).collect()),
+        if let PatternKind::Or(..) = pattern.kind {
+            return Some(Shape::Either(Box::new(<[_; 2]>::try_from(parts).ok()?.map(side))));
+        }
+        let parts = parts.into_iter().filter_map(|(shape, _)| shape).collect();
+        Some(match owner {
+            Some((owner, name)) => Shape::Case(owner, name.to_owned(), parts),
+            None => Shape::All(parts),
         })
     }
 
@@ -150,7 +148,7 @@ impl<'a> Outliner<'_, 'a> {
             text.trim_end_matches('"').ends_with(unquoted(field.name))
         };
         let is_left_out = |value: &Expr| is_constructor(value, "None");
-        let set: Vec<_> = (fields.iter().filter_map(|it| Some((it.field, it.value?))))
+        let set: Vec<_> = (fields.iter().filter_map(|entry| Some((entry.field, entry.value?))))
             .filter(|(field, (spelling, value))| !is_left_out(value) || is_written(field, spelling))
             .collect();
         let start = |span| {
@@ -186,7 +184,7 @@ impl<'a> Outliner<'_, 'a> {
             let braces = braces.clone().filter(|_| is_name && is_in_scope);
             RecordForm::Update {
                 base: self.effects.evaluating(base),
-                copied: copied.map(|it| member_of(it.field).1).collect(),
+                copied: copied.map(|entry| member_of(entry.field).1).collect(),
                 spread: braces
                     .zip(starts.iter().min())
                     .and_then(|(braces, &first)| self.syntax.spread(braces.start, first)),
@@ -209,16 +207,9 @@ impl<'a> Outliner<'_, 'a> {
         let bytes = self.syntax.balanced(self.unit.source.bytes_of(assignment.span));
         let is_written = assignment.span.is_written() && bytes.is_some();
         let member = MemberText { name, bytes: bytes.unwrap_or_default() };
-        let (fields, form) = (
-            vec![SetField {
-                member,
-                effect,
-                pun_end: None,
-                qualifier: String::new(),
-                name_start: 0,
-            }],
-            RecordForm::Assignment,
-        );
+        let set =
+            SetField { member, effect, pun_end: None, qualifier: String::new(), name_start: 0 };
+        let (fields, form) = (vec![set], RecordForm::Assignment);
         self.outline.records.push(RecordSite { owner, is_written, fields, form });
     }
 
@@ -228,6 +219,6 @@ impl<'a> Outliner<'_, 'a> {
     }
 
     fn declared(&self, path: &Path) -> Option<Symbol> {
-        self.unit.scope.symbol(path).filter(|it| matches!(it, Symbol::Own(_) | Symbol::Global(_)))
+        self.unit.scope.symbol(path).filter(Symbol::is_declared)
     }
 }

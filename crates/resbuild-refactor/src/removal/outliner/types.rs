@@ -1,11 +1,11 @@
 //! The types of a file, with the text of each field and case.
 
 use resbuild_artifact::tree::*;
+use resbuild_syntax::range_of;
 
 use super::Outliner;
 use crate::claim::Representation;
 use crate::removal::outline::{ItemKind, MemberText};
-use resbuild_syntax::range_of;
 
 impl<'a> Outliner<'_, 'a> {
     pub(super) fn types(&mut self, types: &'a [TypeDeclaration<'a>]) {
@@ -35,9 +35,9 @@ impl<'a> Outliner<'_, 'a> {
         let source = &self.unit.source;
         let spreads = source.slice(range_of(declaration.span)).split("...").skip(1);
         for spread in spreads.filter(|_| source.hides_spread(declaration)) {
-            let is_in_path = |it: char| it.is_alphanumeric() || "._'".contains(it);
-            let path = spread.trim_start().split(|it| !is_in_path(it)).next();
-            let name = path.and_then(|it| it.rsplit('.').next());
+            let is_in_path = |letter: char| letter.is_alphanumeric() || "._'".contains(letter);
+            let path = spread.trim_start().split(|letter| !is_in_path(letter)).next();
+            let name = path.and_then(|path| path.rsplit('.').next());
             self.outline.spread_names.extend(name.map(str::to_owned));
         }
     }
@@ -50,14 +50,14 @@ impl<'a> Outliner<'_, 'a> {
                 .filter(|_| declaration.span.contains(&span))?;
             Some((syntax.find(bytes.clone(), name)?.start, bytes.end))
         };
-        let field = |prefix: &str, it: &FieldDefinition| {
-            let (name, end) = name_and_end(it.span, it.ident.name)?;
+        let field = |prefix: &str, definition: &FieldDefinition| {
+            let (name, end) = name_and_end(definition.span, definition.ident.name)?;
             let bytes = syntax.field(name, end);
-            Some(MemberText { name: format!("{prefix}{}", it.ident.name), bytes })
+            Some(MemberText { name: format!("{prefix}{}", definition.ident.name), bytes })
         };
         let cases = match declaration.definition.shape {
             TypeShape::Record(fields) => {
-                return fields.iter().filter_map(|it| field("", it)).collect();
+                return fields.iter().filter_map(|entry| field("", entry)).collect();
             }
             TypeShape::Variant(cases) => cases,
             TypeShape::Abstract | TypeShape::Extensible => return Vec::new(),
@@ -70,7 +70,7 @@ impl<'a> Outliner<'_, 'a> {
                 continue;
             };
             if let ConstructorArguments::Record(fields) = case.arguments {
-                members.extend(fields.iter().filter_map(|it| field(&format!("{name}."), it)));
+                members.extend(fields.iter().filter_map(|entry| field(&format!("{name}."), entry)));
             }
             members.push(MemberText { name, bytes: syntax.case(start, end) });
         }

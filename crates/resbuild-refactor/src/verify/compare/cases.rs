@@ -5,10 +5,9 @@
 
 use super::facts::{Fact, Test};
 use super::{Comparison, Problem};
-use crate::claim::CaseForm;
-use crate::claim::Literal;
+use crate::claim::{CaseForm, Literal};
 use crate::verify::claims::Variant;
-use crate::verify::machine::Side;
+use crate::verify::evaluate::Side;
 use crate::verify::term::{Op, Term};
 
 /// A question about a value, and its answer.
@@ -23,20 +22,20 @@ enum Question<'a> {
 }
 
 impl<'a> Comparison<'_, 'a> {
-    /// Whether no value fits the facts, of which the last is about `test`. It is an error if only a
-    /// removed case does, but foreign code may have made it.
+    /// Whether no remaining case fits the assumed facts, the last of which is about `test`. An
+    /// error if only a removed case fits, but foreign code may have made the value.
     pub(super) fn is_ruled_out(&mut self, test: Test) -> Result<bool, Problem<'a>> {
         for (value, _) in self.questions(test) {
             let (indices, seen): (Vec<_>, Vec<_>) =
                 self.observations(test.side, value).into_iter().unzip();
             let is_needless = |variant: &Variant| {
-                is_about(variant, &seen) && !variant.kept.iter().any(|it| fits(it, &seen))
+                is_about(variant, &seen) && !variant.kept.iter().any(|case| fits(case, &seen))
             };
             let variant = self.claims.variants.iter().position(is_needless);
             if !is_contradictory(&seen) {
                 let Some(variant) = variant else { continue };
-                let definition = self.machine.definition(test.side, value);
-                if self.machine.is_foreign(test.side, definition) {
+                let definition = self.evaluator.definition(test.side, value);
+                if self.evaluator.is_foreign(test.side, definition) {
                     return Err(Problem::ForeignCase(variant));
                 }
             }
@@ -48,7 +47,7 @@ impl<'a> Comparison<'_, 'a> {
 
     /// `x.TAG === "A"` asks something of `x.TAG`, and something of `x`.
     fn questions(&self, test: Test) -> Vec<(Term, Question<'a>)> {
-        let (terms, subject) = (&self.machine.terms, test.subject);
+        let (terms, subject) = (&self.evaluator.terms, test.subject);
         let constant = test.equals.map(|constant| terms.op(constant));
         match (terms.op(subject), &terms.operands(subject)[..], constant) {
             (Op::Operator("typeof"), &[value], Some(Op::String(name))) => {
@@ -130,7 +129,7 @@ fn is_contradictory(seen: &[Observation]) -> bool {
     seen.iter().any(|seen| matches!(*seen, (Question::Is(value), true) if refutes(value)))
 }
 
-/// Whether these are questions that the compiler asks of this type, or of an option of it.
+/// Whether the compiler could emit these tests for this type, or for an option of it.
 fn is_about(variant: &Variant, seen: &[Observation]) -> bool {
     let cases = || variant.removed.iter().chain(variant.kept);
     let is_untagged = cases().any(|case| matches!(case, CaseForm::Untagged(_)));
@@ -138,14 +137,14 @@ fn is_about(variant: &Variant, seen: &[Observation]) -> bool {
         Question::HasType("object") => true,
         Question::HasType(_) | Question::IsArray => is_untagged,
         Question::Is(_) | Question::HasTag(..) => {
-            cases().any(|it| answer(it, question) == Some(true))
+            cases().any(|case| answer(case, question) == Some(true))
         }
     };
     let is_of_option =
         |seen: &&Observation| matches!(seen, (Question::Is(Op::Undefined | Op::Null), false));
     // Any value may be `None`, so that alone does not show which type it has.
     let is_absent = |seen: &Observation| matches!(seen, (Question::Is(Op::Undefined), true));
-    seen.iter().filter(|it| !is_of_option(it)).all(|it| is_asked(it.0))
-        && seen.iter().any(|it| is_asked(it.0))
+    seen.iter().filter(|test| !is_of_option(test)).all(|test| is_asked(test.0))
+        && seen.iter().any(|test| is_asked(test.0))
         && !seen.iter().any(is_absent)
 }

@@ -1,23 +1,23 @@
-//! Compares two histories of effects, from the last back.
+//! Compares two sequences of effects, from the last to the first.
 
 use super::{Comparison, Mismatch, Problem, Verdict};
-use crate::verify::machine::Side;
+use crate::verify::evaluate::Side;
 use crate::verify::term::{Effect, Op, Term};
 
 impl<'a> Comparison<'_, 'a> {
-    /// Either may have a last step that the other lacks, if nothing can tell.
+    /// Either side may have an extra last effect, if that is pure or writes a removed field.
     pub(super) fn states(&mut self, old: Term, new: Term) -> Verdict<'a> {
         let matched = self.effects(old, new);
-        let Err(mut mismatch) = matched.unwrap_or(Problem::LostEffect.found()) else {
+        let Err(mut mismatch) = matched.unwrap_or(Problem::LostEffect.fail()) else {
             return Ok(());
         };
-        if self.is_write_of_removed_field(old) || self.machine.is_pure(Side::Old, old) {
-            let Err(earlier) = self.equal(self.machine.terms.operand(old, 0), new) else {
+        if self.is_write_of_removed_field(old) || self.evaluator.is_pure(Side::Old, old) {
+            let Err(earlier) = self.equal(self.evaluator.terms.operand(old, 0), new) else {
                 return Ok(());
             };
             mismatch = if matched.is_some() { mismatch } else { earlier };
-        } else if matched.is_none() && self.machine.is_pure(Side::New, new) {
-            return self.equal(old, self.machine.terms.operand(new, 0));
+        } else if matched.is_none() && self.evaluator.is_pure(Side::New, new) {
+            return self.equal(old, self.evaluator.terms.operand(new, 0));
         }
         match self.op(old) {
             Op::Effect(_) => Err(mismatch.within(old)),
@@ -27,7 +27,7 @@ impl<'a> Comparison<'_, 'a> {
 
     /// `None` if they are not even the same kind of effect on the same thing.
     fn effects(&mut self, old: Term, new: Term) -> Option<Verdict<'a>> {
-        let [before, after] = [old, new].map(|effect| self.machine.terms.operands(effect));
+        let [before, after] = [old, new].map(|effect| self.evaluator.terms.operands(effect));
         if self.op(old) != self.op(new) || before.len() != after.len() {
             return None;
         }
@@ -36,15 +36,12 @@ impl<'a> Comparison<'_, 'a> {
             return None;
         }
         let operands = self.all_equal(&before[1..], &after[1..]);
-        Some(
-            operands
-                .and_then(|()| self.exposure(old, new))
-                .and_then(|()| self.equal(before[0], after[0])),
-        )
+        let last_effect = operands.and_then(|()| self.exposure(old, new));
+        Some(last_effect.and_then(|()| self.equal(before[0], after[0])))
     }
 
     fn is_other_name(&self, old: Term, new: Term) -> bool {
-        let terms = &self.machine.terms;
+        let terms = &self.evaluator.terms;
         match (terms.op(old), terms.op(new)) {
             (Op::Member, Op::Member)
                 if matches!(terms.op(terms.operand(old, 0)), Op::Import(_) | Op::Global(_)) =>
@@ -57,29 +54,29 @@ impl<'a> Comparison<'_, 'a> {
     }
 
     fn is_write_of_removed_field(&mut self, effect: Term) -> bool {
-        let terms = &self.machine.terms;
+        let terms = &self.evaluator.terms;
         terms.op(effect) == Op::Effect(Effect::Write)
             && terms
                 .as_string(terms.operand(effect, 2))
-                .is_some_and(|it| self.claims.remove_field(it))
-            && !self.machine.is_foreign(Side::Old, terms.operand(effect, 1))
+                .is_some_and(|key| self.claims.removes_field(key))
+            && !self.evaluator.is_foreign(Side::Old, terms.operand(effect, 1))
     }
 
-    /// No object may lose a field if this effect hands it to code that can see all its fields.
+    /// Fails if this effect passes an object that lost a field to code that can see all its fields.
     fn exposure(&mut self, old: Term, new: Term) -> Verdict<'a> {
-        let [before, after] = [old, new].map(|effect| self.machine.terms.operands(effect));
-        let is_exposing = self.claims.remove_any_field()
+        let [before, after] = [old, new].map(|effect| self.evaluator.terms.operands(effect));
+        let is_exposing = self.claims.removes_any_field()
             && match self.op(old) {
                 Op::Effect(Effect::Call | Effect::New) => {
-                    self.machine.inspects_arguments(Side::Old, before[1])
+                    self.evaluator.inspects_arguments(Side::Old, before[1])
                 }
-                Op::Effect(Effect::Write) => self.machine.is_foreign(Side::Old, before[1]),
+                Op::Effect(Effect::Write) => self.evaluator.is_foreign(Side::Old, before[1]),
                 Op::Effect(effect) => matches!(effect, Effect::Opaque(_)),
                 _ => false,
             };
         let mut values = before.iter().zip(after.iter()).skip(1).filter(|_| is_exposing);
         match values.find_map(|(&old, &new)| self.lost_field(old, new)) {
-            Some(key) => Problem::ExposedField(key).found(),
+            Some(key) => Problem::ExposedField(key).fail(),
             None => Ok(()),
         }
     }

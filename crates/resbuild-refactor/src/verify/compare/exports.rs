@@ -3,28 +3,28 @@
 use super::{Comparison, Mismatch, Problem};
 use crate::verify::claims::Claims;
 use crate::verify::difference::{Cause, Difference, names, quote};
-use crate::verify::machine::{Machine, Side};
+use crate::verify::evaluate::{Evaluator, Side};
 use crate::verify::outputs::Output;
 use crate::verify::references::Losses;
 use crate::verify::syntax::descend;
 use crate::verify::term::{Op, Term};
 
-/// `None` if the machine runs out of fuel.
+/// Compares the two versions of `output`. `None` if that reaches the step limit.
 pub fn modules<'a>(
-    mut machine: Machine<'a>,
+    mut evaluator: Evaluator<'a>,
     output: &'a Output,
     claims: &Claims,
 ) -> Option<(Vec<Difference>, Losses)> {
     let path = &output.file.path;
-    let (old, new) = (machine.load(Side::Old, path)?, machine.load(Side::New, path)?);
-    let mut comparison = Comparison::new(machine, claims, !claims.rewrite(&output.file.source));
+    let (old, new) = (evaluator.load(Side::Old, path)?, evaluator.load(Side::New, path)?);
+    let mut comparison = Comparison::new(evaluator, claims, !claims.rewrites(&output.file.source));
     let mut walk = Walk { output, differences: Vec::new(), losses: Losses::default() };
     if let Err(mismatch) = comparison.equal(old.state, new.state) {
         walk.report(&comparison, mismatch, &[]);
     }
     walk.members(&mut comparison, old.value, new.value, &[]);
     walk.losses.fields.extend(comparison.lost_fields.iter().map(|&key| key.to_owned()));
-    comparison.machine.has_fuel().then_some((walk.differences, walk.losses))
+    comparison.evaluator.has_steps_left().then_some((walk.differences, walk.losses))
 }
 
 struct Walk<'w> {
@@ -36,13 +36,13 @@ struct Walk<'w> {
 impl Walk<'_> {
     /// Goes through the exports, and through the submodules and records among them.
     fn members(&mut self, comparison: &mut Comparison, old: Term, new: Term, outer: &[String]) {
-        for (key, value) in comparison.machine.terms.properties(old) {
-            let (terms, claims) = (&comparison.machine.terms, comparison.claims);
+        for (key, value) in comparison.evaluator.terms.properties(old) {
+            let (terms, claims) = (&comparison.evaluator.terms, comparison.claims);
             let name = terms.as_string(key).unwrap_or_default();
             let path = [outer, &[name.to_owned()]].concat();
             let Some(kept) = terms.property(new, key) else {
                 // CommonJS marks a module that has a default export.
-                let is_claimed = claims.remove_binding(name) || name == "__esModule";
+                let is_claimed = claims.removes_binding(name) || name == "__esModule";
                 if !is_claimed && outer.is_empty() {
                     let mismatch = Mismatch { problem: Problem::LostProperty(name), at: None };
                     self.report(comparison, mismatch, &path);
@@ -50,7 +50,7 @@ impl Walk<'_> {
                 self.losses.exports.push(path);
                 continue;
             };
-            if value != kept && [value, kept].iter().all(|&it| terms.op(it) == Op::Object) {
+            if value != kept && [value, kept].iter().all(|&term| terms.op(term) == Op::Object) {
                 let known = self.differences.len();
                 descend(|| self.members(comparison, value, kept, &path));
                 if self.differences.len() > known {
@@ -64,7 +64,7 @@ impl Walk<'_> {
     }
 
     fn report(&mut self, comparison: &Comparison, mismatch: Mismatch, export: &[String]) {
-        let origin = mismatch.at.map(|term| comparison.machine.terms.origin_of(term));
+        let origin = mismatch.at.map(|term| comparison.evaluator.terms.origin_of(term));
         let code = origin.map_or_else(|| format!("`{}`", export.join(".")), quote);
         let named = |key: &str| Cause::Name(key.to_owned());
         let (message, cause) = match mismatch.problem {

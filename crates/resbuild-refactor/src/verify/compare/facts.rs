@@ -1,9 +1,9 @@
-//! The outcomes of tests that are assumed on the way to some code, and what follows from them.
+//! Case splitting: assumes each outcome of a test in turn, and simplifies terms under it.
 
 use rustc_hash::FxHashMap;
 
 use super::{Comparison, Mismatch, Pair, Problem, Verdict};
-use crate::verify::machine::Side;
+use crate::verify::evaluate::Side;
 use crate::verify::syntax::descend;
 use crate::verify::term::{Op, Term};
 
@@ -19,12 +19,12 @@ pub struct Test {
 pub struct Fact {
     pub test: Test,
     pub holds: bool,
-    /// Of the facts up to and with this one.
+    /// Identifies the list of facts up to and including this one.
     context: Context,
     last_use: usize,
 }
 
-/// Names a list of facts.
+/// An interned list of facts.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Context {
     length: usize,
@@ -36,10 +36,12 @@ pub struct Facts {
     pub assumed: Vec<Fact>,
     contexts: FxHashMap<(Context, Test, bool), usize>,
     clock: usize,
-    /// What terms and conditions come to in a context, each with the part of it that was used.
-    settled: FxHashMap<(Side, Term, Context), (Term, Context)>,
-    decided: FxHashMap<(Side, Term, Context), (Result<bool, Test>, Context)>,
+    simplified: Memo<Term>,
+    decided: Memo<Result<bool, Test>>,
 }
+
+/// Results by context, each with the prefix of the context that it relied on.
+type Memo<T> = FxHashMap<(Side, Term, Context), (T, Context)>;
 
 impl Facts {
     pub fn is_empty(&self) -> bool {
@@ -59,9 +61,10 @@ impl Facts {
         self.assumed[index].last_use = self.clock;
     }
 
-    /// The shortest start of the list that holds each fact which was used since `time`.
+    /// The shortest prefix of the list that has every fact used since `time`.
     pub fn used_since(&self, time: usize) -> Context {
-        self.assumed.iter().rfind(|it| it.last_use >= time).map(|it| it.context).unwrap_or_default()
+        let last_used = self.assumed.iter().rfind(|fact| fact.last_use >= time);
+        last_used.map(|fact| fact.context).unwrap_or_default()
     }
 
     /// Whether the facts start with those of `context`, which then count as used.
@@ -81,17 +84,17 @@ impl Facts {
 }
 
 impl<'a> Comparison<'_, 'a> {
-    /// Compares a pair for each outcome of the first open test in `condition`.
+    /// Compares `pair` under each outcome of the first undecided test in `condition`.
     pub(super) fn split(&mut self, side: Side, condition: Term, pair: Pair) -> Verdict<'a> {
-        let Err(test) = self.decide(side, condition) else { return Problem::Differs.found() };
+        let Err(test) = self.decide(side, condition) else { return Problem::Differs.fail() };
         [true, false].into_iter().try_for_each(|holds| {
             self.facts.assume(test, holds);
             let verdict = descend(|| match self.is_ruled_out(test) {
-                _ if !self.machine.spend_fuel() => Problem::Differs.found(),
+                _ if !self.evaluator.take_step() => Problem::Differs.fail(),
                 Ok(true) => Ok(()),
                 Ok(false) => self.compare(pair.0, pair.1),
                 Err(problem) => {
-                    self.compare(pair.0, pair.1).map_err(|it| Mismatch { problem, ..it })
+                    self.compare(pair.0, pair.1).map_err(|found| Mismatch { problem, ..found })
                 }
             });
             self.facts.assumed.pop();
@@ -99,24 +102,24 @@ impl<'a> Comparison<'_, 'a> {
         })
     }
 
-    /// A term without the choices that the facts decide, and with what then folds.
-    pub(super) fn settle(&mut self, side: Side, term: Term) -> Term {
+    /// Resolves the choices in a term that the facts decide, and folds the result.
+    pub(super) fn simplify(&mut self, side: Side, term: Term) -> Term {
         if !matches!(self.op(term), Op::Choice | Op::Member | Op::Operator(_) | Op::Concat) {
             return term;
         }
-        self.remembered(|facts| &mut facts.settled, (side, term), Self::settle_anew)
+        self.memoised(|facts| &mut facts.simplified, (side, term), Self::simplify_uncached)
     }
 
     /// Whether a condition holds, or else the first test that it depends on.
     pub(super) fn decide(&mut self, side: Side, condition: Term) -> Result<bool, Test> {
-        self.remembered(|facts| &mut facts.decided, (side, condition), Self::decide_anew)
+        self.memoised(|facts| &mut facts.decided, (side, condition), Self::decide_uncached)
     }
 
-    fn remembered<T: Copy>(
+    fn memoised<T: Copy>(
         &mut self,
-        table: fn(&mut Facts) -> &mut FxHashMap<(Side, Term, Context), (T, Context)>,
+        table: fn(&mut Facts) -> &mut Memo<T>,
         (side, term): (Side, Term),
-        work_out: fn(&mut Self, Side, Term) -> T,
+        compute: fn(&mut Self, Side, Term) -> T,
     ) -> T {
         let key = (side, term, self.facts.context());
         if let Some(&(known, used)) = table(&mut self.facts).get(&key) {
@@ -124,57 +127,59 @@ impl<'a> Comparison<'_, 'a> {
             return known;
         }
         let start = self.facts.now();
-        let result = descend(|| work_out(self, side, term));
+        let result = descend(|| compute(self, side, term));
         let used = self.facts.used_since(start);
         table(&mut self.facts).insert(key, (result, used));
         result
     }
 
-    fn settle_anew(&mut self, side: Side, term: Term) -> Term {
-        let operands = self.machine.terms.operands(term);
+    fn simplify_uncached(&mut self, side: Side, term: Term) -> Term {
+        let operands = self.evaluator.terms.operands(term);
         match self.op(term) {
-            _ if !self.machine.spend_fuel() => term,
+            _ if !self.evaluator.take_step() => term,
             Op::Choice => match self.decide(side, operands[0]) {
-                Ok(holds) => self.settle(side, operands[if holds { 1 } else { 2 }]),
+                Ok(holds) => self.simplify(side, operands[if holds { 1 } else { 2 }]),
                 Err(_) => term,
             },
             Op::Member => {
                 let mut parts = operands.to_vec();
-                (parts[0], parts[1]) = (self.settle(side, parts[0]), self.settle(side, parts[1]));
-                match self.machine.fixed_property(parts[0], parts[1]) {
-                    Some(value) => self.settle(side, value),
-                    None => self.machine.terms.make(Op::Member, &parts),
+                (parts[0], parts[1]) =
+                    (self.simplify(side, parts[0]), self.simplify(side, parts[1]));
+                match self.evaluator.fixed_property(parts[0], parts[1]) {
+                    Some(value) => self.simplify(side, value),
+                    None => self.evaluator.terms.make(Op::Member, &parts),
                 }
             }
             Op::Operator("either" | "element" | "fragment") => term,
             op @ (Op::Operator(_) | Op::Concat) => {
-                let parts: Vec<_> = operands.iter().map(|&it| self.settle(side, it)).collect();
+                let parts: Vec<_> =
+                    operands.iter().map(|&part| self.simplify(side, part)).collect();
                 match op {
                     _ if parts[..] == operands[..] => term,
-                    Op::Operator(sign) => self.machine.terms.operator(sign, &parts),
-                    _ => self.machine.terms.concat(&parts),
+                    Op::Operator(sign) => self.evaluator.terms.operator(sign, &parts),
+                    _ => self.evaluator.terms.concat(&parts),
                 }
             }
             _ => term,
         }
     }
 
-    fn decide_anew(&mut self, side: Side, condition: Term) -> Result<bool, Test> {
-        if self.op(condition) == Op::Choice && self.machine.spend_fuel() {
-            let parts = self.machine.terms.operands(condition);
+    fn decide_uncached(&mut self, side: Side, condition: Term) -> Result<bool, Test> {
+        if self.op(condition) == Op::Choice && self.evaluator.take_step() {
+            let parts = self.evaluator.terms.operands(condition);
             let holds = self.decide(side, parts[0])?;
             return self.decide(side, parts[if holds { 1 } else { 2 }]);
         }
-        let settled = self.settle(side, condition);
-        if let Some(holds) = self.machine.terms.truth(settled) {
+        let simplified = self.simplify(side, condition);
+        if let Some(holds) = self.evaluator.terms.truth(simplified) {
             return Ok(holds);
-        } else if settled != condition {
-            return self.decide(side, settled);
+        } else if simplified != condition {
+            return self.decide(side, simplified);
         }
         let (test, is_negated) = self.test_of(side, condition);
-        let operands = self.machine.terms.operands(test.subject);
+        let operands = self.evaluator.terms.operands(test.subject);
         let inner = match self.op(test.subject) {
-            _ if !self.machine.has_fuel() => None,
+            _ if !self.evaluator.has_steps_left() => None,
             Op::Choice => Some(operands[0]),
             Op::Operator("typeof" | "isArray") | Op::Member => self.open_choice_in(test.subject),
             _ => None,
@@ -182,38 +187,38 @@ impl<'a> Comparison<'_, 'a> {
         if let Some(inner) = inner {
             self.decide(side, inner)?;
         }
-        self.recall(test).map(|holds| holds != is_negated).ok_or(test)
+        self.look_up(test).map(|holds| holds != is_negated).ok_or(test)
     }
 
-    /// With whether the condition is its negation.
+    /// The test in a condition, and whether the condition is its negation.
     fn test_of(&mut self, side: Side, condition: Term) -> (Test, bool) {
         let truthy = |subject| Test { side, subject, equals: None };
-        match (self.op(condition), &self.machine.terms.operands(condition)[..]) {
+        match (self.op(condition), &self.evaluator.terms.operands(condition)[..]) {
             (Op::Operator("==="), &[subject, value]) => match self.op(value) {
-                Op::Bool(value) if self.machine.terms.is_boolean(subject) => {
+                Op::Bool(value) if self.evaluator.terms.is_boolean(subject) => {
                     (truthy(subject), !value)
                 }
-                _ if self.machine.terms.is_constant(value) => {
+                _ if self.evaluator.terms.is_constant(value) => {
                     (Test { side, subject, equals: Some(value) }, false)
                 }
                 _ => (truthy(condition), false),
             },
             (Op::Operator("<="), &[left, right]) if self.trusts_types => {
-                (truthy(self.machine.terms.make(Op::Operator("<"), &[right, left])), true)
+                (truthy(self.evaluator.terms.make(Op::Operator("<"), &[right, left])), true)
             }
             _ => (truthy(condition), false),
         }
     }
 
-    pub(super) fn recall(&mut self, test: Test) -> Option<bool> {
+    pub(super) fn look_up(&mut self, test: Test) -> Option<bool> {
         for index in (0..self.facts.assumed.len()).rev() {
             let Fact { test: known, holds, .. } = self.facts.assumed[index];
             let answer = match (known.equals, test.equals) {
                 (first, second) if first == second => Some(holds),
                 (Some(_), Some(_)) if holds => Some(false),
-                (Some(value), None) if holds => self.machine.terms.truth(value),
+                (Some(value), None) if holds => self.evaluator.terms.truth(value),
                 (None, Some(value)) => {
-                    (self.machine.terms.truth(value) != Some(holds)).then_some(false)
+                    (self.evaluator.terms.truth(value) != Some(holds)).then_some(false)
                 }
                 _ => None,
             };

@@ -1,7 +1,7 @@
-//! Shows that a new term does what an old one did, less what the round claims to remove.
+//! Proves that a new term does what an old one did, apart from what the round claims to remove.
 //!
 //! Terms are matched by structure. Where their choices do not line up, each outcome of a test is
-//! assumed in turn ([`facts`]), but for those that only a removed case could have ([`cases`]).
+//! assumed in turn ([`facts`]), except those that only a removed case could have ([`cases`]).
 
 mod cases;
 mod effects;
@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use exports::modules;
 
 use super::claims::Claims;
-use super::machine::{Machine, Side};
+use super::evaluate::{Evaluator, Side};
 use super::syntax::descend;
 use super::term::{Op, Term};
 use facts::{Facts, Test};
@@ -43,18 +43,18 @@ enum Problem<'a> {
 }
 
 struct Comparison<'c, 'a> {
-    machine: Machine<'a>,
+    evaluator: Evaluator<'a>,
     claims: &'c Claims<'c>,
-    /// Whether to believe that what is used as a `bool` is one, and that no number is `NaN`. The
-    /// compiler does when it simplifies. A rewrite must hold without.
+    /// Whether to assume that what is used as a `bool` is one, and that no number is `NaN`. The
+    /// compiler assumes so when it simplifies, but a rewrite must be right without it.
     trusts_types: bool,
     facts: Facts,
-    /// For each pair that is shown equal, the lists of facts that it took.
+    /// For each pair that is proven equal, the lists of facts under which it is.
     proven: FxHashMap<Pair, Vec<facts::Context>>,
     /// The keys of `proven`, in the order of the proofs.
     proofs: Vec<Pair>,
     refuted: FxHashMap<(Pair, facts::Context), Mismatch<'a>>,
-    /// The functions and loops that are being compared, each with whether it was met again.
+    /// The functions and loops being compared, assumed equal meanwhile. True once that was used.
     assumed: FxHashMap<Pair, bool>,
     /// The subjects of tests that are being compared.
     matching: FxHashSet<Pair>,
@@ -63,7 +63,7 @@ struct Comparison<'c, 'a> {
 }
 
 impl<'a> Problem<'a> {
-    fn found<T>(self) -> Result<T, Mismatch<'a>> {
+    fn fail<T>(self) -> Result<T, Mismatch<'a>> {
         Err(Mismatch { problem: self, at: None })
     }
 }
@@ -75,11 +75,11 @@ impl Mismatch<'_> {
 }
 
 impl<'c, 'a> Comparison<'c, 'a> {
-    fn new(machine: Machine<'a>, claims: &'c Claims<'c>, trusts_types: bool) -> Self {
+    fn new(evaluator: Evaluator<'a>, claims: &'c Claims<'c>, trusts_types: bool) -> Self {
         let (facts, proven, proofs, refuted, assumed, matching, bodies, lost_fields) =
             Default::default();
         Comparison {
-            machine,
+            evaluator,
             claims,
             trusts_types,
             facts,
@@ -94,7 +94,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
     }
 
     fn op(&self, term: Term) -> Op<'a> {
-        self.machine.terms.op(term)
+        self.evaluator.terms.op(term)
     }
 
     /// Tries without the facts first, as such a proof serves on every path.
@@ -105,8 +105,8 @@ impl<'c, 'a> Comparison<'c, 'a> {
             return Ok(());
         } else if let Some(mismatch) = self.refuted.get(&(pair, self.facts.context())) {
             return Err(*mismatch);
-        } else if !self.machine.spend_fuel() {
-            return Problem::Differs.found();
+        } else if !self.evaluator.take_step() {
+            return Problem::Differs.fail();
         } else if !self.facts.is_empty() && self.without_facts(|it| it.equal(old, new)).is_ok() {
             return Ok(());
         }
@@ -131,17 +131,17 @@ impl<'c, 'a> Comparison<'c, 'a> {
 
     fn all_equal(&mut self, old: &[Term], new: &[Term]) -> Verdict<'a> {
         if old.len() != new.len() {
-            return Problem::Differs.found();
+            return Problem::Differs.fail();
         }
         old.iter().zip(new).try_for_each(|(&old, &new)| self.equal(old, new))
     }
 
     fn compare(&mut self, old: Term, new: Term) -> Verdict<'a> {
-        let settled = (self.settle(Side::Old, old), self.settle(Side::New, new));
-        if settled != (old, new) {
-            return self.equal(settled.0, settled.1);
+        let simplified = (self.simplify(Side::Old, old), self.simplify(Side::New, new));
+        if simplified != (old, new) {
+            return self.equal(simplified.0, simplified.1);
         }
-        let [old_parts, new_parts] = [old, new].map(|term| self.machine.terms.operands(term));
+        let [old_parts, new_parts] = [old, new].map(|term| self.evaluator.terms.operands(term));
         match (self.op(old), self.op(new)) {
             (Op::Choice, Op::Choice)
                 if self.facts.is_empty() && self.all_equal(&old_parts, &new_parts).is_ok() =>
@@ -170,7 +170,7 @@ impl<'c, 'a> Comparison<'c, 'a> {
         }
     }
 
-    /// `(c ? 1 : 2) + 1` is `c ? 2 : 3`.
+    /// Splits on a choice among the operands, since `(c ? 1 : 2) + 1` is `c ? 2 : 3`.
     fn split_operand(&mut self, pair: Pair, mismatch: Mismatch<'a>) -> Verdict<'a> {
         for (side, term) in [(Side::Old, pair.0), (Side::New, pair.1)] {
             if let Some(condition) = self.open_choice_in(term) {
@@ -182,20 +182,20 @@ impl<'c, 'a> Comparison<'c, 'a> {
 
     fn open_choice_in(&self, term: Term) -> Option<Term> {
         let is_folded = matches!(self.op(term), Op::Operator(_) | Op::Concat | Op::Member);
-        let operands = self.machine.terms.operands(term);
+        let operands = self.evaluator.terms.operands(term);
         let values = operands.iter().take(if self.op(term) == Op::Member { 2 } else { usize::MAX });
-        let choice = values.copied().find(|&it| is_folded && self.op(it) == Op::Choice)?;
-        Some(self.machine.terms.operand(choice, 0))
+        let choice = values.copied().find(|&part| is_folded && self.op(part) == Op::Choice)?;
+        Some(self.evaluator.terms.operand(choice, 0))
     }
 
     /// Whether the facts say that `term` is `constant`.
     fn has_value(&mut self, side: Side, term: Term, constant: Term) -> bool {
         match self.op(constant) {
-            Op::Bool(value) if self.trusts_types || self.machine.terms.is_boolean(term) => {
+            Op::Bool(value) if self.trusts_types || self.evaluator.terms.is_boolean(term) => {
                 self.decide(side, term) == Ok(value)
             }
-            _ if !self.machine.terms.is_constant(constant) => false,
-            _ => self.recall(Test { side, subject: term, equals: Some(constant) }) == Some(true),
+            _ if !self.evaluator.terms.is_constant(constant) => false,
+            _ => self.look_up(Test { side, subject: term, equals: Some(constant) }) == Some(true),
         }
     }
 }

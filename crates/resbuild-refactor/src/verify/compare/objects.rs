@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Comparison, Problem, Verdict};
-use crate::verify::machine::Side;
+use crate::verify::evaluate::Side;
 use crate::verify::term::{Op, Term, UNDEFINED};
 
 /// `{...base, key: value}`.
@@ -21,30 +21,31 @@ impl Record {
 impl<'a> Comparison<'_, 'a> {
     /// `old` is an object.
     pub(super) fn objects(&mut self, old: Term, new: Term) -> Verdict<'a> {
-        let [before, after] = [old, new].map(|object| self.machine.terms.operands(object));
+        let [before, after] = [old, new].map(|object| self.evaluator.terms.operands(object));
         match (self.record(old), self.record(new)) {
             (Some(old), Some(new)) => self.records(&old, &new),
-            // A module is passed as it is, once it has no more than a signature asks for.
+            // The compiler stops copying a module once it has just the members of its signature.
             (Some(Record { base: None, properties }), None) if self.is_module(new) => properties
                 .iter()
                 .try_for_each(|&(key, value)| self.copies(Side::Old, value, new, key)),
             _ if self.op(new) == Op::Object => self.all_equal(&before, &after),
-            _ => Problem::Differs.found(),
+            _ => Problem::Differs.fail(),
         }
     }
 
     fn is_module(&self, term: Term) -> bool {
         match self.op(term) {
-            Op::Member => self.is_module(self.machine.terms.operand(term, 0)),
+            Op::Member => self.is_module(self.evaluator.terms.operand(term, 0)),
             op => matches!(op, Op::Import(_)),
         }
     }
 
     fn record(&self, object: Term) -> Option<Record> {
-        let terms = &self.machine.terms;
+        let terms = &self.evaluator.terms;
         let parts = (terms.op(object) == Op::Object).then(|| terms.operands(object))?;
         let spread = parts.first().filter(|&&part| terms.op(part) == Op::Spread);
-        let (base, properties) = (spread.map(|&it| terms.operand(it, 0)), terms.properties(object));
+        let (base, properties) =
+            (spread.map(|&spread| terms.operand(spread, 0)), terms.properties(object));
         (properties.len() + usize::from(base.is_some()) == parts.len())
             .then_some(Record { base, properties })
     }
@@ -54,8 +55,8 @@ impl<'a> Comparison<'_, 'a> {
         match (old.base, new.base) {
             (Some(old), Some(new)) => self.equal(old, new)?,
             (None, None) if self.is_in_order(old, new) => {}
-            (None, Some(_)) | (Some(_), None) if self.claims.remove_any_field() => {}
-            _ => return Problem::Differs.found(),
+            (None, Some(_)) | (Some(_), None) if self.claims.removes_any_field() => {}
+            _ => return Problem::Differs.fail(),
         }
         for &(key, value) in &new.properties {
             match (old.get(key), old.base) {
@@ -64,16 +65,16 @@ impl<'a> Comparison<'_, 'a> {
                 (None, None) => self.equal(UNDEFINED, value)?,
             }
         }
-        for &(key, value) in old.properties.iter().filter(|it| new.get(it.0).is_none()) {
-            let name = self.machine.terms.as_string(key).unwrap_or_default();
+        for &(key, value) in old.properties.iter().filter(|entry| new.get(entry.0).is_none()) {
+            let name = self.evaluator.terms.as_string(key).unwrap_or_default();
             let is_kept = match new.base {
                 Some(base) => self.copies(Side::Old, value, base, key).is_ok(),
                 None => value == UNDEFINED && old.base.is_none(),
             };
-            if !is_kept && self.claims.remove_field(name) {
+            if !is_kept && self.claims.removes_field(name) {
                 self.lost_fields.insert(name);
-            } else if !is_kept && !self.claims.remove_binding(name) {
-                return Problem::LostProperty(name).found();
+            } else if !is_kept && !self.claims.removes_binding(name) {
+                return Problem::LostProperty(name).fail();
             }
         }
         Ok(())
@@ -81,9 +82,8 @@ impl<'a> Comparison<'_, 'a> {
 
     fn is_in_order(&self, old: &Record, new: &Record) -> bool {
         let shared = |own: &Record, other: &Record| {
-            Vec::from_iter(
-                own.properties.iter().map(|it| it.0).filter(|&it| other.get(it).is_some()),
-            )
+            let keys = own.properties.iter().map(|&(key, _)| key);
+            Vec::from_iter(keys.filter(|&key| other.get(key).is_some()))
         };
         shared(old, new) == shared(new, old)
     }
@@ -92,9 +92,9 @@ impl<'a> Comparison<'_, 'a> {
     fn copies(&mut self, side: Side, value: Term, base: Term, key: Term) -> Verdict<'a> {
         let mut read = vec![base, key];
         if self.op(value) == Op::Member {
-            read.extend(self.machine.terms.operands(value).get(2));
+            read.extend(self.evaluator.terms.operands(value).get(2));
         }
-        let read = self.machine.terms.make(Op::Member, &read);
+        let read = self.evaluator.terms.make(Op::Member, &read);
         if side == Side::Old { self.equal(value, read) } else { self.equal(read, value) }
     }
 
@@ -102,18 +102,18 @@ impl<'a> Comparison<'_, 'a> {
     pub(super) fn lost_field(&mut self, old: Term, new: Term) -> Option<&'a str> {
         let (mut pending, mut seen) = (vec![(old, new)], FxHashSet::default());
         while let Some((old, new)) = pending.pop() {
-            let (old, new) = (self.settle(Side::Old, old), self.settle(Side::New, new));
+            let (old, new) = (self.simplify(Side::Old, old), self.simplify(Side::New, new));
             if old == new || !seen.insert((old, new)) {
                 continue;
             }
-            let [before, after] = [old, new].map(|term| self.machine.terms.operands(term));
+            let [before, after] = [old, new].map(|term| self.evaluator.terms.operands(term));
             match (self.op(old), self.op(new)) {
                 (Op::Object, Op::Object) => {
-                    for (key, value) in self.machine.terms.properties(old) {
-                        let name = self.machine.terms.as_string(key).unwrap_or_default();
-                        match self.machine.terms.property(new, key) {
+                    for (key, value) in self.evaluator.terms.properties(old) {
+                        let name = self.evaluator.terms.as_string(key).unwrap_or_default();
+                        match self.evaluator.terms.property(new, key) {
                             Some(kept) => pending.push((value, kept)),
-                            None if self.claims.remove_field(name) => return Some(name),
+                            None if self.claims.removes_field(name) => return Some(name),
                             None => {}
                         }
                     }

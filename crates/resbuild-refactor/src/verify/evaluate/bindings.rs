@@ -6,20 +6,16 @@ use oxc_semantic::SymbolId;
 use oxc_span::{GetSpan, Span};
 
 use super::Run;
-use crate::verify::machine::INDEX;
-use crate::verify::syntax::stem;
+use crate::verify::syntax::{COMPUTED_KEY, RECORD_COPY, stem};
 use crate::verify::term::{Effect, Op, Term, UNDEFINED};
 use crate::verify::variables::{self, Storage};
-
-/// The compiler writes `{...r, a: 1}` as a copy under this name, and then assignments to that.
-pub const COPY: &str = "newrecord";
 
 /// What can be assigned to.
 #[derive(Clone, Copy)]
 enum Target {
     Variable(SymbolId),
     Property(Term, Term),
-    /// A property of the record that is being made in a variable.
+    /// A property of the record copy that is being built in a variable.
     OfCopy(SymbolId, Term),
 }
 
@@ -28,12 +24,9 @@ impl<'a> Run<'_, 'a> {
         for VariableDeclarator { id, init, .. } in &declaration.declarations {
             let name = id.get_binding_identifier();
             let is_unboxed =
-                name.is_some_and(|it| self.module.variables.is_unboxed(it.symbol_id()));
-            let init = if is_unboxed {
-                init.as_ref().and_then(variables::contents)
-            } else {
-                init.as_ref()
-            };
+                name.is_some_and(|name| self.module.variables.is_unboxed(name.symbol_id()));
+            let init = init.as_ref();
+            let init = if is_unboxed { init.and_then(variables::contents) } else { init };
             let value = self.named(name.map_or("", |it| it.name.as_str()), |run| {
                 init.map_or(UNDEFINED, |init| run.expression(init))
             });
@@ -44,11 +37,7 @@ impl<'a> Run<'_, 'a> {
     pub(super) fn bind(&mut self, pattern: &'a BindingPattern<'a>, value: Term) {
         match pattern {
             BindingPattern::BindingIdentifier(name) => self.declare(name.symbol_id(), value),
-            _ => {
-                _ = self.opaque(pattern.span(), &[value], |finder| {
-                    finder.visit_binding_pattern(pattern)
-                })
-            }
+            _ => _ = self.opaque(pattern.span(), &[value], |it| it.visit_binding_pattern(pattern)),
         }
     }
 
@@ -57,17 +46,17 @@ impl<'a> Run<'_, 'a> {
             Storage::Reassigned => return self.set(symbol, value, Span::default()),
             Storage::Constant => value,
             Storage::Shared => {
-                let key = self.machine.terms.string("contents");
+                let key = self.evaluator.terms.string("contents");
                 let contents = self.make(Op::Property, &[key, value]);
                 self.make(Op::Object, &[contents])
             }
         };
-        self.machine.frames[self.frame].values.insert(symbol, stored);
+        self.evaluator.frames[self.frame].values.insert(symbol, stored);
     }
 
-    /// What its frame holds, which for a shared variable is the object around its value.
+    /// The value in the frame. For a shared variable, that is the `{contents}` object around it.
     pub(super) fn stored(&self, symbol: SymbolId) -> Term {
-        let frames = &self.machine.frames;
+        let frames = &self.evaluator.frames;
         let mut chain = std::iter::successors(Some(self.frame), |&frame| frames[frame].outer);
         let constant = || chain.find_map(|frame| frames[frame].values.get(&symbol));
         self.here.reassigned.get(&symbol).or_else(constant).copied().unwrap_or(UNDEFINED)
@@ -78,13 +67,13 @@ impl<'a> Run<'_, 'a> {
         if self.module.variables.storage(symbol) != Storage::Shared {
             return stored;
         }
-        let key = self.machine.terms.string("contents");
+        let key = self.evaluator.terms.string("contents");
         self.make(Op::Member, &[stored, key, self.here.state])
     }
 
     pub(super) fn set(&mut self, symbol: SymbolId, value: Term, span: Span) {
         if self.module.variables.storage(symbol) == Storage::Shared {
-            let key = self.machine.terms.string("contents");
+            let key = self.evaluator.terms.string("contents");
             self.effect(Effect::Write, &[self.stored(symbol), key, value], span);
         } else {
             self.assignments.push((symbol, value, self.here.state));
@@ -115,43 +104,42 @@ impl<'a> Run<'_, 'a> {
         }
     }
 
-    /// The compiler moves and drops the reads of records, so only those count that cannot be one:
-    /// of a global, and of any foreign value while the module loads.
+    /// Whether a read counts as an effect. The compiler moves and drops reads of records, so only
+    /// two kinds count: a read of a global, and of any foreign value while the module loads.
     fn may_run_getter(&mut self, object: Term, key: Term) -> bool {
-        let terms = &self.machine.terms;
+        let terms = &self.evaluator.terms;
         let mut root = object;
         while terms.op(root) == Op::Member {
             root = terms.operand(root, 0);
         }
         let is_export = matches!(terms.op(object), Op::Import(_));
-        if terms.as_string(key).is_none() || is_export {
-            return false;
-        } else if !self.is_loading && !matches!(terms.op(root), Op::Global(_)) {
+        let counts = self.is_loading || matches!(terms.op(root), Op::Global(_));
+        if terms.as_string(key).is_none() || is_export || !counts {
             return false;
         }
-        let object = self.machine.definition(self.module.side, object);
-        self.machine.is_foreign(self.module.side, object)
+        let object = self.evaluator.definition(self.module.side, object);
+        self.evaluator.is_foreign(self.module.side, object)
     }
 
     fn property(&mut self, member: &'a MemberExpression<'a>) -> Option<Target> {
         let holder = member.object().get_identifier_reference();
         let symbol = holder.and_then(|holder| self.module.syntax.symbol(holder));
-        if let Some(symbol) = symbol.filter(|&it| self.module.variables.is_unboxed(it)) {
+        if let Some(symbol) = symbol.filter(|&id| self.module.variables.is_unboxed(id)) {
             return Some(Target::Variable(symbol));
         }
         let (object, key) = match member {
             MemberExpression::StaticMemberExpression(member) => {
                 let object = self.expression(&member.object);
-                (object, self.machine.terms.string(member.property.name.as_str()))
+                (object, self.evaluator.terms.string(member.property.name.as_str()))
             }
             MemberExpression::ComputedMemberExpression(member) => {
                 (self.expression(&member.object), self.expression(&member.expression))
             }
             MemberExpression::PrivateFieldExpression(_) => return None,
         };
-        let is_copy = holder.is_some_and(|holder| stem(&holder.name) == COPY)
-            && self.machine.terms.op(object) == Op::Object;
-        Some(match symbol.filter(|it| self.machine.frames[self.frame].values.contains_key(it)) {
+        let is_copy = holder.is_some_and(|holder| stem(&holder.name) == RECORD_COPY)
+            && self.evaluator.terms.op(object) == Op::Object;
+        Some(match symbol.filter(|id| self.evaluator.frames[self.frame].values.contains_key(id)) {
             Some(symbol) if is_copy => Target::OfCopy(symbol, key),
             _ => Target::Property(object, key),
         })
@@ -163,12 +151,12 @@ impl<'a> Run<'_, 'a> {
             Target::Property(object, key) => (object, key),
             Target::OfCopy(symbol, key) => (self.stored(symbol), key),
         };
-        let may_change = match self.machine.terms.op(key) {
-            _ if matches!(self.machine.terms.op(object), Op::Import(_)) => false,
-            Op::String(key) => key == "contents" || self.machine.written.contains(key),
+        let may_change = match self.evaluator.terms.op(key) {
+            _ if matches!(self.evaluator.terms.op(object), Op::Import(_)) => false,
+            Op::String(key) => key == "contents" || self.evaluator.written.contains(key),
             // An element of a tuple.
             Op::Number(_) => false,
-            _ => self.machine.written.contains(INDEX),
+            _ => self.evaluator.written.contains(COMPUTED_KEY),
         };
         self.make(Op::Member, &[object, key, self.here.state][..2 + usize::from(may_change)])
     }
@@ -180,7 +168,7 @@ impl<'a> Run<'_, 'a> {
                 self.effect(Effect::Write, &[object, key, value], span);
             }
             Target::OfCopy(symbol, key) => {
-                let mut parts = self.machine.terms.operands(self.stored(symbol)).to_vec();
+                let mut parts = self.evaluator.terms.operands(self.stored(symbol)).to_vec();
                 parts.push(self.make(Op::Property, &[key, value]));
                 let updated = self.make(Op::Object, &parts);
                 self.declare(symbol, updated);

@@ -7,9 +7,9 @@ use oxc_ast_visit::Visit;
 use oxc_span::Span;
 
 use super::Run;
-use super::flow::{Exit, Jump, Point};
+use super::evaluator::{Closure, Evaluator, Inlining, Outcome};
+use super::flow::{Exit, FlowState, Jump};
 use crate::verify::library;
-use crate::verify::machine::{Closure, Inlining, Machine, Outcome};
 use crate::verify::syntax::stem;
 use crate::verify::term::{Effect, Op, Term, UNDEFINED};
 
@@ -44,7 +44,7 @@ impl<'a> Callable<'a> {
         }
     }
 
-    /// Whether a call runs its body there and then.
+    /// Whether a call runs its body at once: it is neither `async` nor a generator.
     pub fn is_plain(self) -> bool {
         self.modifiers() == (false, false)
     }
@@ -57,38 +57,43 @@ impl<'a> Callable<'a> {
     }
 }
 
-/// What calling a closure in `state` does.
-pub fn function(machine: &mut Machine, closure: usize, state: Term, arguments: &[Term]) -> Outcome {
-    let mut run = enter(machine, closure, state);
+/// Evaluates a call of a closure, starting in `state`.
+pub fn function(
+    evaluator: &mut Evaluator,
+    closure: usize,
+    state: Term,
+    arguments: &[Term],
+) -> Outcome {
+    let mut run = enter(evaluator, closure, state);
     run.body(closure, arguments);
     run.finish()
 }
 
-fn enter<'r, 'a>(machine: &'r mut Machine<'a>, closure: usize, state: Term) -> Run<'r, 'a> {
-    let Closure { module, frame, reassigned, names, .. } = machine.closures[closure].clone();
-    Run { names, ..Run::new(machine, module, Some(frame), Point { state, reassigned }) }
+fn enter<'r, 'a>(evaluator: &'r mut Evaluator<'a>, closure: usize, state: Term) -> Run<'r, 'a> {
+    let Closure { module, frame, reassigned, names, .. } = evaluator.closures[closure].clone();
+    Run { names, ..Run::new(evaluator, module, Some(frame), FlowState { state, reassigned }) }
 }
 
 impl<'a> Run<'_, 'a> {
     pub(super) fn closure(&mut self, code: Callable<'a>) -> Term {
-        self.machine.closures.push(Closure {
+        self.evaluator.closures.push(Closure {
             module: Rc::clone(&self.module),
             code,
             frame: self.frame,
             reassigned: self.here.reassigned.clone(),
             names: self.names,
-            calls: self.machine.calls.clone(),
+            calls: self.evaluator.calls.clone(),
         });
         self.locate(code.span());
-        self.make(Op::Closure(self.machine.closures.len() - 1), &[])
+        self.make(Op::Closure(self.evaluator.closures.len() - 1), &[])
     }
 
     fn body(&mut self, closure: usize, arguments: &[Term]) {
-        let Closure { code, calls, .. } = self.machine.closures[closure].clone();
-        let outer = self.machine.calls.len();
+        let Closure { code, calls, .. } = self.evaluator.closures[closure].clone();
+        let outer = self.evaluator.calls.len();
         for call in calls.into_iter().chain([code]) {
-            if !self.machine.calls.contains(&call) {
-                self.machine.calls.push(call);
+            if !self.evaluator.calls.contains(&call) {
+                self.evaluator.calls.push(call);
             }
         }
         self.parameters(code.parameters(), arguments);
@@ -109,7 +114,7 @@ impl<'a> Run<'_, 'a> {
             },
         }
         self.jump(Jump::Return, UNDEFINED);
-        self.machine.calls.truncate(outer);
+        self.evaluator.calls.truncate(outer);
     }
 
     fn parameters(&mut self, parameters: &'a FormalParameters<'a>, arguments: &[Term]) {
@@ -149,17 +154,17 @@ impl<'a> Run<'_, 'a> {
             return self.inline(closure, arguments);
         }
         if let Some(&target) = arguments.first()
-            && self.machine.terms.op(target) == Op::Object
-            && self.machine.may_fill_in(self.module.side, callee)
+            && self.evaluator.terms.op(target) == Op::Object
+            && self.evaluator.may_mutate_argument(self.module.side, callee)
         {
-            self.machine.exposed.insert(target);
+            self.evaluator.exposed.insert(target);
         }
         self.effect(Effect::Call, &[&[callee], arguments].concat(), span)
     }
 
     /// The calls that stand for operations of the language, which the compiler moves and folds.
     fn primitive(&mut self, callee: Term, arguments: &[Term], span: Span) -> Option<Term> {
-        let terms = &mut self.machine.terms;
+        let terms = &mut self.evaluator.terms;
         (terms.op(callee) == Op::Member).then_some(())?;
         let owner = match terms.op(terms.operand(callee, 0)) {
             Op::Import(import) => library::module(import)?,
@@ -186,36 +191,37 @@ impl<'a> Run<'_, 'a> {
     }
 
     fn inlinable(&mut self, callee: Term, arguments: &[Term]) -> Option<usize> {
-        let machine = &mut *self.machine;
-        let definition = match machine.inlining {
-            Inlining::Imported => machine.definition(self.module.side, callee),
+        let evaluator = &mut *self.evaluator;
+        let definition = match evaluator.inlining {
+            Inlining::Imported => evaluator.definition(self.module.side, callee),
             Inlining::Local | Inlining::Named(_) => callee,
         };
-        let Op::Closure(closure) = machine.terms.op(definition) else { return None };
-        let code = machine.closures[closure].code;
-        let is_chosen = match (machine.inlining, code) {
+        let Op::Closure(closure) = evaluator.terms.op(definition) else { return None };
+        let code = evaluator.closures[closure].code;
+        let is_chosen = match (evaluator.inlining, code) {
             (Inlining::Named(names), Callable::Function(Function { id: Some(name), .. })) => {
                 names.contains(stem(&name.name))
             }
             _ => definition == callee || code.span().size() <= SMALL_FUNCTION_BYTES,
         };
-        // With other than its own number of arguments, a curried function is applied in steps.
+        // A curried function with too few or too many arguments is applied in steps.
         let fits = code.parameters().items.len().max(1) == arguments.len().max(1)
-            && arguments.iter().all(|&argument| machine.terms.op(argument) != Op::Spread);
-        let is_possible = code.is_plain() && !machine.calls.contains(&code) && machine.has_fuel();
+            && arguments.iter().all(|&argument| evaluator.terms.op(argument) != Op::Spread);
+        let is_possible =
+            code.is_plain() && !evaluator.calls.contains(&code) && evaluator.has_steps_left();
         (is_chosen && fits && is_possible && self.is_reachable).then_some(closure)
     }
 
     fn inline(&mut self, closure: usize, arguments: &[Term]) -> Term {
-        let mut run = enter(self.machine, closure, self.here.state);
+        let mut run = enter(self.evaluator, closure, self.here.state);
         let name = run.names.map_or("", |names| names.name);
         (run.names, run.is_loading) = (self.names, self.is_loading);
         run.named(name, |run| run.body(closure, arguments));
         let value = run.join(0, Jump::Return);
         (self.here.state, self.is_reachable) = (run.here.state, run.is_reachable);
         for thrown in run.exits {
-            let point = Point { state: thrown.point.state, ..self.here.clone() };
-            self.exits.push(Exit { point, ..thrown });
+            let flow = FlowState { state: thrown.flow.state, ..self.here.clone() };
+            self.exits.push(Exit { flow, ..thrown });
         }
         value
     }

@@ -11,19 +11,20 @@ use crate::verify::term::{Effect, NULL, Op, Term, UNDEFINED};
 
 impl<'a> Run<'_, 'a> {
     pub(super) fn expression(&mut self, expression: &'a Expression<'a>) -> Term {
-        self.machine.spend_fuel();
-        descend(|| self.constant(expression).or_else(|| self.computed(expression))).unwrap_or_else(
-            || self.opaque(expression.span(), &[], |finder| finder.visit_expression(expression)),
-        )
+        self.evaluator.take_step();
+        let value = descend(|| self.constant(expression).or_else(|| self.computed(expression)));
+        value.unwrap_or_else(|| {
+            self.opaque(expression.span(), &[], |finder| finder.visit_expression(expression))
+        })
     }
 
     fn constant(&mut self, expression: &'a Expression<'a>) -> Option<Term> {
         Some(match expression {
             Expression::BooleanLiteral(literal) => boolean(literal.value),
             Expression::NullLiteral(_) => NULL,
-            Expression::NumericLiteral(literal) => self.machine.terms.number(literal.value),
+            Expression::NumericLiteral(literal) => self.evaluator.terms.number(literal.value),
             Expression::StringLiteral(literal) => {
-                self.machine.terms.string(without_position(literal.value.as_str()))
+                self.evaluator.terms.string(without_position(literal.value.as_str()))
             }
             Expression::BigIntLiteral(_) | Expression::RegExpLiteral(_) => {
                 self.make(Op::Literal(self.text(expression.span())), &[])
@@ -48,24 +49,21 @@ impl<'a> Run<'_, 'a> {
             Expression::ObjectExpression(object) => self.object(object)?,
             Expression::TemplateLiteral(template) => {
                 let parts = self.template(template);
-                self.machine.terms.concat(&parts)
+                self.evaluator.terms.concat(&parts)
             }
             Expression::UnaryExpression(unary) if unary.operator != UnaryOperator::Delete => {
                 let value = self.expression(&unary.argument);
-                self.machine.terms.operator(unary.operator.as_str(), &[value])
+                self.evaluator.terms.operator(unary.operator.as_str(), &[value])
             }
             Expression::BinaryExpression(binary) => {
                 let operands = [self.expression(&binary.left), self.expression(&binary.right)];
-                self.machine.terms.operator(binary.operator.as_str(), &operands)
+                self.evaluator.terms.operator(binary.operator.as_str(), &operands)
             }
             Expression::LogicalExpression(logical) => self.logical(logical),
             Expression::ConditionalExpression(choice) => {
                 let condition = self.expression(&choice.test);
-                self.branch(
-                    condition,
-                    |run| run.expression(&choice.consequent),
-                    |run| run.expression(&choice.alternate),
-                )
+                let then = |run: &mut Self| run.expression(&choice.consequent);
+                self.branch(condition, then, |run| run.expression(&choice.alternate))
             }
             Expression::JSXElement(element) => self.element(element),
             Expression::JSXFragment(fragment) => self.fragment(fragment),
@@ -99,8 +97,8 @@ impl<'a> Run<'_, 'a> {
         let left = self.expression(&logical.left);
         let needs_right = match logical.operator {
             LogicalOperator::And => left,
-            LogicalOperator::Or => self.machine.terms.not(left),
-            LogicalOperator::Coalesce => self.machine.terms.operator("==", &[left, NULL]),
+            LogicalOperator::Or => self.evaluator.terms.not(left),
+            LogicalOperator::Coalesce => self.evaluator.terms.operator("==", &[left, NULL]),
         };
         self.branch(needs_right, |run| run.expression(&logical.right), |_| left)
     }
@@ -109,7 +107,7 @@ impl<'a> Run<'_, 'a> {
         let mut parts = Vec::new();
         for (index, text) in template.quasis.iter().enumerate() {
             let text = text.value.cooked.as_ref().unwrap_or(&text.value.raw);
-            parts.push(self.machine.terms.string(text.as_str()));
+            parts.push(self.evaluator.terms.string(text.as_str()));
             parts.extend(template.expressions.get(index).map(|part| self.expression(part)));
         }
         parts
@@ -128,7 +126,7 @@ impl<'a> Run<'_, 'a> {
         };
         let mut elements: Vec<_> = array.elements.iter().map(element).collect();
         // `["A.res", 12, 4]` is the place of an `assert` or of `__POS__`, and moves with its line.
-        let terms = &self.machine.terms;
+        let terms = &self.evaluator.terms;
         if let [file, numbers @ ..] = &elements[..]
             && terms.as_string(*file).is_some_and(|file| file.ends_with(".res"))
             && (2..=3).contains(&numbers.len())
@@ -149,9 +147,9 @@ impl<'a> Run<'_, 'a> {
             ObjectPropertyKind::SpreadProperty(spread) => self.spread(&spread.argument),
             ObjectPropertyKind::ObjectProperty(property) => {
                 let key = property.key.static_name().unwrap_or_default();
-                let key = self.machine.terms.allocator.alloc_str(&key);
+                let key = self.evaluator.terms.allocator.alloc_str(&key);
                 let value = self.named(key, |run| run.expression(&property.value));
-                let key = self.machine.terms.string(key);
+                let key = self.evaluator.terms.string(key);
                 self.make(Op::Property, &[key, value])
             }
         };

@@ -13,7 +13,7 @@ impl<'a> Run<'_, 'a> {
         let mut parts = vec![match &opening.name {
             JSXElementName::IdentifierReference(name) => self.identifier(name),
             JSXElementName::MemberExpression(member) => self.component(member),
-            name => self.machine.terms.string(self.text(name.span())),
+            name => self.evaluator.terms.string(self.text(name.span())),
         }];
         parts.extend(opening.attributes.iter().map(|attribute| self.attribute(attribute)));
         parts.extend(self.children(&element.children));
@@ -31,7 +31,7 @@ impl<'a> Run<'_, 'a> {
             JSXMemberExpressionObject::MemberExpression(outer) => descend(|| self.component(outer)),
             JSXMemberExpressionObject::ThisExpression(_) => self.make(Op::Global("this"), &[]),
         };
-        let key = self.machine.terms.string(member.property.name.as_str());
+        let key = self.evaluator.terms.string(member.property.name.as_str());
         self.make(Op::Member, &[object, key])
     }
 
@@ -43,13 +43,13 @@ impl<'a> Run<'_, 'a> {
         let value = descend(|| match &attribute.value {
             None => TRUE,
             Some(JSXAttributeValue::StringLiteral(text)) => {
-                self.machine.terms.string(text.value.as_str())
+                self.evaluator.terms.string(text.value.as_str())
             }
             Some(JSXAttributeValue::ExpressionContainer(inner)) => self.contained(inner),
             Some(JSXAttributeValue::Element(element)) => self.element(element),
             Some(JSXAttributeValue::Fragment(fragment)) => self.fragment(fragment),
         });
-        let key = self.machine.terms.string(self.text(attribute.name.span()));
+        let key = self.evaluator.terms.string(self.text(attribute.name.span()));
         self.make(Op::Property, &[key, value])
     }
 
@@ -57,7 +57,7 @@ impl<'a> Run<'_, 'a> {
         let child = |child: &'a JSXChild<'a>| {
             Some(match child {
                 JSXChild::Text(text) if text.value.trim().is_empty() => return None,
-                JSXChild::Text(text) => self.machine.terms.string(text.value.as_str().trim()),
+                JSXChild::Text(text) => self.evaluator.terms.string(text.value.as_str().trim()),
                 JSXChild::Element(element) => descend(|| self.element(element)),
                 JSXChild::Fragment(fragment) => descend(|| self.fragment(fragment)),
                 JSXChild::ExpressionContainer(inner) => self.contained(inner),

@@ -5,6 +5,7 @@
 
 mod bindings;
 mod calls;
+mod evaluator;
 mod expressions;
 mod flow;
 mod jsx;
@@ -18,26 +19,25 @@ use std::rc::Rc;
 use oxc_semantic::SymbolId;
 use oxc_span::Span;
 
-pub use bindings::COPY;
 pub use calls::{Callable, function};
-pub use modules::module;
+pub use evaluator::{Evaluator, Inlining, Side};
 
-use super::machine::{Frame, Machine, Module};
 use super::term::{Effect, Names, Op, Origin, Term};
-use flow::{Exit, Point};
+use evaluator::{Frame, Module};
+use flow::{Exit, FlowState};
 
 /// The values of the variables that are assigned to.
 pub type Reassigned = BTreeMap<SymbolId, Term>;
 
 /// One run of a function's body, or of a module's top level.
 struct Run<'r, 'a> {
-    machine: &'r mut Machine<'a>,
+    evaluator: &'r mut Evaluator<'a>,
     module: Rc<Module<'a>>,
     frame: usize,
-    here: Point,
+    here: FlowState,
     /// False after a `return`, a `throw` or the like, until paths join.
     is_reachable: bool,
-    /// The jumps that have not arrived yet. The first whose guard holds is taken.
+    /// The jumps that have not reached their target yet. The first whose guard holds is taken.
     exits: Vec<Exit>,
     /// Each assignment to a variable so far, with the state that it was made in.
     assignments: Vec<(SymbolId, Term, Term)>,
@@ -48,15 +48,15 @@ struct Run<'r, 'a> {
 
 impl<'r, 'a> Run<'r, 'a> {
     fn new(
-        machine: &'r mut Machine<'a>,
+        evaluator: &'r mut Evaluator<'a>,
         module: Rc<Module<'a>>,
         outer: Option<usize>,
-        here: Point,
+        here: FlowState,
     ) -> Self {
-        machine.frames.push(Frame { outer, values: Default::default() });
+        evaluator.frames.push(Frame { outer, values: Default::default() });
         Run {
-            frame: machine.frames.len() - 1,
-            machine,
+            frame: evaluator.frames.len() - 1,
+            evaluator,
             module,
             here,
             is_reachable: true,
@@ -68,29 +68,29 @@ impl<'r, 'a> Run<'r, 'a> {
     }
 
     fn make(&mut self, op: Op<'a>, operands: &[Term]) -> Term {
-        self.machine.terms.make(op, operands)
+        self.evaluator.terms.make(op, operands)
     }
 
     fn text(&self, span: Span) -> &'a str {
         span.source_text(self.module.syntax.program.source_text)
     }
 
-    /// Says where the next terms come from.
+    /// Sets the origin of the next terms, for messages.
     fn locate(&mut self, span: Span) {
         let text = self.module.syntax.program.source_text;
-        self.machine.terms.origin = Origin { text, span, names: self.names };
+        self.evaluator.terms.origin = Origin { text, span, names: self.names };
     }
 
-    /// Evaluates what is part of the variable or property `name`.
+    /// Runs `evaluate` with `name` as the innermost enclosing variable or property, for messages.
     fn named<T>(&mut self, name: &'a str, evaluate: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.names;
-        self.names = Some(self.machine.terms.allocator.alloc(Names { name, outer }));
+        self.names = Some(self.evaluator.terms.allocator.alloc(Names { name, outer }));
         let result = evaluate(self);
         self.names = outer;
         result
     }
 
-    /// Returns its result.
+    /// Appends an effect to the state, and returns its result.
     fn effect(&mut self, effect: Effect<'a>, operands: &[Term], span: Span) -> Term {
         self.locate(span);
         self.here.state = self.make(Op::Effect(effect), &[&[self.here.state], operands].concat());

@@ -5,16 +5,16 @@ use std::rc::Rc;
 use oxc_ast::ast::*;
 
 use super::Run;
-use super::flow::Point;
-use crate::verify::machine::{Machine, Module, Outcome};
+use super::evaluator::{Evaluator, Module, Outcome};
+use super::flow::FlowState;
 use crate::verify::syntax::required;
 use crate::verify::term::{Op, START, Term, UNDEFINED};
 
-/// What loading a module does, the loading of its imports aside, and an object of its exports.
-pub fn module<'a>(machine: &mut Machine<'a>, module: Rc<Module<'a>>) -> Outcome {
+/// Evaluates a module's top level, without loading its imports. The value is its exports.
+pub fn module<'a>(evaluator: &mut Evaluator<'a>, module: Rc<Module<'a>>) -> Outcome {
     let body = &module.syntax.program.body;
-    let here = Point { state: START, reassigned: Default::default() };
-    let mut run = Run { is_loading: true, ..Run::new(machine, module, None, here) };
+    let here = FlowState { state: START, reassigned: Default::default() };
+    let mut run = Run { is_loading: true, ..Run::new(evaluator, module, None, here) };
     run.hoist(body);
     let rest: Vec<_> = body.iter().filter(|statement| run.import(statement).is_none()).collect();
     let mut exports = Vec::new();
@@ -67,11 +67,11 @@ impl<'a> Run<'_, 'a> {
         member: Option<&'a str>,
     ) {
         let module =
-            self.machine.outputs(self.module.side).layout.locate(self.module.file, specifier);
+            self.evaluator.outputs(self.module.side).layout.locate(self.module.file, specifier);
         let mut value =
-            self.make(Op::Import(self.machine.terms.allocator.alloc_str(module.as_str())), &[]);
+            self.make(Op::Import(self.evaluator.terms.allocator.alloc_str(module.as_str())), &[]);
         if let Some(member) = member {
-            let key = self.machine.terms.string(member);
+            let key = self.evaluator.terms.string(member);
             value = self.make(Op::Member, &[value, key]);
         }
         self.declare(name.symbol_id(), value);
@@ -81,7 +81,7 @@ impl<'a> Run<'_, 'a> {
     fn exports(&mut self, statement: &'a Statement<'a>) -> Option<Vec<Term>> {
         match statement {
             Statement::ExportNamedDeclaration(export) => {
-                Some(export.specifiers.iter().map(|it| self.export_variable(it)).collect())
+                Some(export.specifiers.iter().map(|name| self.export_variable(name)).collect())
             }
             Statement::ExpressionStatement(statement) => {
                 let Expression::AssignmentExpression(assignment) = &statement.expression else {
@@ -106,7 +106,7 @@ impl<'a> Run<'_, 'a> {
     }
 
     fn export(&mut self, name: &'a str, value: Term) -> Term {
-        let key = self.machine.terms.string(name);
+        let key = self.evaluator.terms.string(name);
         self.make(Op::Property, &[key, value])
     }
 }

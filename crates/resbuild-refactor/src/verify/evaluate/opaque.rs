@@ -1,4 +1,4 @@
-//! Syntax that only `%raw` can bring. It is an effect, equal only to the same text on equal values.
+//! Syntax that only `%raw` can produce. It is an effect, equal only to the same text and inputs.
 
 use oxc_ast::ast::*;
 use oxc_ast_visit::Visit;
@@ -39,7 +39,7 @@ impl<'a> Run<'_, 'a> {
         };
         let assigned: Vec<_> = named.iter().filter_map(|it| it.0).filter(is_assigned).collect();
         for (index, symbol) in declared.into_iter().chain(assigned).enumerate() {
-            let index = self.machine.terms.number(index as f64);
+            let index = self.evaluator.terms.number(index as f64);
             let value = self.make(Op::Result, &[self.here.state, index]);
             self.declare(symbol, value);
         }

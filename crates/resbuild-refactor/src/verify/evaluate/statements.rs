@@ -43,11 +43,8 @@ impl<'a> Run<'_, 'a> {
             Statement::FunctionDeclaration(function) => self.capture(function),
             Statement::IfStatement(branch) => {
                 let condition = self.expression(&branch.test);
-                self.branch(
-                    condition,
-                    |run| run.optional(Some(&branch.consequent)),
-                    |run| run.optional(branch.alternate.as_ref()),
-                );
+                let then = |run: &mut Self| run.optional(Some(&branch.consequent));
+                self.branch(condition, then, |run| run.optional(branch.alternate.as_ref()));
             }
             Statement::SwitchStatement(switch) => {
                 let (value, mark) = (self.expression(&switch.discriminant), self.exits.len());
@@ -55,7 +52,7 @@ impl<'a> Run<'_, 'a> {
                 self.join(mark, Jump::Break);
             }
             Statement::ReturnStatement(statement) => {
-                let value = statement.argument.as_ref().map(|it| self.expression(it));
+                let value = statement.argument.as_ref().map(|value| self.expression(value));
                 self.jump(Jump::Return, value.unwrap_or(UNDEFINED));
             }
             Statement::ThrowStatement(statement) => {
@@ -70,13 +67,13 @@ impl<'a> Run<'_, 'a> {
                 self.jump(Jump::Continue, UNDEFINED)
             }
             Statement::WhileStatement(it) => {
-                self.repeat(it.span, |run| run.turn(Some(&it.test), &it.body, None))
+                self.run_loop(it.span, |run| run.iteration(Some(&it.test), &it.body, None))
             }
             Statement::ForStatement(statement) => self.for_loop(statement),
             Statement::TryStatement(it)
                 if let (Some(handler), None) = (&it.handler, &it.finalizer) =>
             {
-                self.attempt(&it.block.body, handler)
+                self.try_catch(&it.block.body, handler)
             }
             _ => _ = self.opaque(statement.span(), &[], |finder| finder.visit_statement(statement)),
         }
@@ -90,9 +87,9 @@ impl<'a> Run<'_, 'a> {
     /// Gives a hoisted function the variables as they are where it is written.
     fn capture(&mut self, function: &'a Function<'a>) {
         let symbol = function.id.as_ref().map(BindingIdentifier::symbol_id);
-        let value = symbol.and_then(|it| self.machine.frames[self.frame].values.get(&it));
-        if let Some(Op::Closure(closure)) = value.map(|&it| self.machine.terms.op(it)) {
-            self.machine.closures[closure].reassigned = self.here.reassigned.clone();
+        let value = symbol.and_then(|id| self.evaluator.frames[self.frame].values.get(&id));
+        if let Some(Op::Closure(closure)) = value.map(|&term| self.evaluator.terms.op(term)) {
+            self.evaluator.closures[closure].reassigned = self.here.reassigned.clone();
         }
     }
 
@@ -108,14 +105,11 @@ impl<'a> Run<'_, 'a> {
         let mut matches = FALSE;
         for label in cases[start..end].iter().rev().filter_map(|case| case.test.as_ref()) {
             let label = self.expression(label);
-            let is_it = self.machine.terms.operator("===", &[value, label]);
-            matches = self.machine.terms.or(is_it, matches);
+            let is_it = self.evaluator.terms.operator("===", &[value, label]);
+            matches = self.evaluator.terms.or(is_it, matches);
         }
-        self.branch(
-            matches,
-            |run| run.fall_through(&cases[start..]),
-            |run| descend(|| run.cases(value, cases, end)),
-        )
+        let then = |run: &mut Self| run.fall_through(&cases[start..]);
+        self.branch(matches, then, |run| descend(|| run.cases(value, cases, end)))
     }
 
     fn fall_through(&mut self, cases: &'a [SwitchCase<'a>]) -> Term {
@@ -137,10 +131,10 @@ impl<'a> Run<'_, 'a> {
             None => {}
         }
         let ForStatement { test, body, update, span, .. } = statement;
-        self.repeat(*span, |run| run.turn(test.as_ref(), body, update.as_ref()));
+        self.run_loop(*span, |run| run.iteration(test.as_ref(), body, update.as_ref()));
     }
 
-    fn turn(
+    fn iteration(
         &mut self,
         test: Option<&'a Expression<'a>>,
         body: &'a Statement<'a>,

@@ -61,7 +61,7 @@ impl Reviewer for Prompt<'_> {
         }
     }
 
-    fn insists(&mut self, repair: &Repair, difference: &Diagnostic, diff: &str) -> bool {
+    fn accepts_unproven(&mut self, repair: &Repair, difference: &Diagnostic, diff: &str) -> bool {
         if !self.asks {
             return false;
         }
@@ -77,7 +77,7 @@ impl Reviewer for Prompt<'_> {
             .for_each(|repair| self.terminal.status(&format!("  {}", repair.change.title)));
     }
 
-    fn taken_back(&mut self, errors: &[Diagnostic]) {
+    fn rolled_back(&mut self, errors: &[Diagnostic]) {
         if self.terminal.verbosity == Verbosity::Verbose {
             self.terminal
                 .line(&format!("{FAINT}Trying a round again with fewer fixes, after:{FAINT:#}"));

@@ -1,4 +1,4 @@
-//! The rounds: choose, apply, build, and keep or take back.
+//! The loop of `resbuild fix`: choose repairs, apply them, build, and keep or roll back.
 
 use std::collections::BTreeMap;
 
@@ -13,13 +13,12 @@ use crate::cuts::Cuts;
 use crate::host::{Answer, Built, FixHost, Reviewer};
 use crate::journal;
 use crate::patch::Patch;
-use crate::repair::Repair;
-use crate::repair::RepairTarget;
+use crate::repair::{Repair, RepairTarget};
 use crate::round::Round;
 use crate::state::{Fault, FaultKind, State};
 use crate::verify::Verifier;
 
-/// In how many rounds one repair may come up again before it is taken to go round in circles.
+/// A repair that comes up in this many rounds is not converging, and is dropped.
 const MAX_REPEATS: usize = 20;
 const LOSES_EFFECTS: &str = "it is the last use of a module that has effects when loaded";
 const NOT_SHOWN_EQUAL: &str =
@@ -37,27 +36,27 @@ pub struct Outcome {
     pub left: BTreeMap<&'static str, Vec<RepairTarget>>,
 }
 
-pub struct Cascade<'c> {
+pub struct FixLoop<'c> {
     host: &'c mut dyn FixHost,
     reviewer: &'c mut dyn Reviewer,
     root: &'c Utf8Path,
     outcome: Outcome,
-    /// `None` for a plain yes.
+    /// The accepted repairs, each with the annotation that the user wants instead, if any.
     approved: FxHashMap<Id, Option<Mark>>,
-    /// Declined, failed or done for good.
+    /// The repairs never to offer again: declined, failed or finished.
     settled: FxHashSet<Id>,
     bisector: Bisector,
     repeats: FxHashMap<Id, usize>,
     verifier: Verifier,
-    /// The rewrites that change the JavaScript, each with how.
+    /// The rewrites that change the JavaScript, each with the difference.
     unproven: FxHashMap<Id, Diagnostic>,
-    /// Those of them that the user wants all the same.
-    insisted: FxHashSet<Id>,
+    /// The unproven rewrites that the user wants anyway.
+    forced: FxHashSet<Id>,
     is_stopped: bool,
 }
 
-impl<'c> Cascade<'c> {
-    /// Goes on until no repair is left. `candidates` is of the project as it is now.
+impl<'c> FixLoop<'c> {
+    /// Runs rounds until no repair is left. `candidates` must come from the latest build.
     pub fn run(
         host: &'c mut dyn FixHost,
         reviewer: &'c mut dyn Reviewer,
@@ -68,9 +67,9 @@ impl<'c> Cascade<'c> {
             Error::new(format!("another `resbuild fix` is at work in {root}"))
                 .with_help("wait for it to end")
         })?;
-        let (outcome, approved, settled, bisector, repeats, verifier, unproven, insisted) =
+        let (outcome, approved, settled, bisector, repeats, verifier, unproven, forced) =
             Default::default();
-        let cascade = Cascade {
+        let fix_loop = FixLoop {
             host,
             reviewer,
             root,
@@ -81,29 +80,25 @@ impl<'c> Cascade<'c> {
             repeats,
             verifier,
             unproven,
-            insisted,
+            forced,
             is_stopped: false,
         };
-        cascade.run_rounds(State::first(candidates)?)
+        fix_loop.run_rounds(State::first(candidates)?)
     }
 
     fn run_rounds(mut self, mut state: State) -> Result<Outcome> {
         loop {
             let State { candidates, loads, .. } = &state;
             let marked = self.marked(candidates)?;
-            let is_failing = |it: &&Repair| self.bisector.holds(&it.id);
+            let is_failing = |repair: &&Repair| self.bisector.holds_back(&repair.id);
             let failing: Vec<_> = candidates.repairs.iter().filter(is_failing).collect();
-            let mut round = Round::plan(
-                candidates,
-                loads,
-                self.offered(&candidates.repairs, &marked),
-                &failing,
-            );
+            let offered = self.offered(&candidates.repairs, &marked);
+            let mut round = Round::plan(candidates, loads, offered, &failing);
             if !self.approve(&round)? || round.repairs.is_empty() && self.bisector.release_some() {
                 continue;
             }
             if round.repairs.is_empty() {
-                let Some(rewrite) = self.insisted_on(candidates)? else {
+                let Some(rewrite) = self.next_forced(candidates)? else {
                     self.note_left(candidates, &round);
                     self.reformat()?;
                     return Ok(self.outcome);
@@ -131,28 +126,26 @@ impl<'c> Cascade<'c> {
             Some(mark) => mark.is_none(),
             None => !self.is_stopped,
         };
-        let is_free = |id: Id| !self.settled.contains(&id) && !self.bisector.holds(&id);
+        let is_free = |id: Id| !self.settled.contains(&id) && !self.bisector.holds_back(&id);
         let wanted = repairs.iter().filter(is_wanted).chain(marked);
         wanted.filter(|repair| is_free(repair.id)).collect()
     }
 
-    /// Asks about each repair, users before what they use. Returns whether the round stands.
+    /// Asks about each repair, callers before callees. False if the round must be replanned.
     fn approve(&mut self, round: &Round) -> Result<bool> {
         let (known, mut open): (Vec<&Repair>, Vec<_>) =
-            round.repairs.iter().partition(|it| self.approved.contains_key(&it.id));
+            round.repairs.iter().partition(|repair| self.approved.contains_key(&repair.id));
         let mut cuts = Cuts::of(known);
         while !open.is_empty() {
             let mut ready: Vec<_> =
-                open.extract_if(.., |it| cuts.hold_all(&it.references)).collect();
+                open.extract_if(.., |repair| cuts.covers_all(&repair.references)).collect();
             if ready.is_empty() {
                 ready.push(open.remove(0));
             }
             for repair in ready {
                 let id = repair.id;
-                match self
-                    .reviewer
-                    .ask(repair, &|| Ok(round.patch_of(repair)?.unified_diff(self.root)))?
-                {
+                let diff = || Ok(round.patch_of(repair)?.unified_diff(self.root));
+                match self.reviewer.ask(repair, &diff)? {
                     Answer::Yes => {
                         self.approved.insert(id, None);
                         cuts.add(repair.edits());
@@ -168,35 +161,36 @@ impl<'c> Cascade<'c> {
         Ok(true)
     }
 
-    /// The new state, unless the round had to be taken back.
+    /// Applies and builds a round. Returns the new state, or `None` if it was rolled back.
     fn attempt(&mut self, round: &Round, before: &State) -> Result<Option<State>> {
         let (repairs, patch) = (&round.repairs[..], round.patch()?);
         let built = journal::apply(self.root, &patch).and_then(|()| self.host.build());
-        let is_insisted = matches!(repairs, [only] if self.insisted.contains(&only.id));
-        let verifier = Some(&self.verifier).filter(|_| !is_insisted);
-        let faults = match built.and_then(|built| before.judge(built, repairs, verifier)) {
+        let is_forced = matches!(repairs, [only] if self.forced.contains(&only.id));
+        let verifier = Some(&self.verifier).filter(|_| !is_forced);
+        let faults = match built.and_then(|built| before.check(built, repairs, verifier)) {
             Ok(Ok(after)) => return self.keep(repairs, patch).map(|()| Some(after)),
             Ok(Err(faults)) => journal::undo(self.root, &patch).map(|()| faults)?,
             Err(error) => return journal::undo(self.root, &patch).and(Err(error)),
         };
-        self.reviewer.taken_back(&Vec::from_iter(faults.iter().map(|it| it.diagnostic.clone())));
+        self.reviewer.rolled_back(&Vec::from_iter(faults.iter().map(|it| it.diagnostic.clone())));
         self.note_failure(repairs, &faults);
         Ok(None)
     }
 
     fn note_failure(&mut self, repairs: &[&Repair], faults: &[Fault]) {
         let (plain, unclear): (Vec<_>, Vec<_>) =
-            faults.iter().partition(|it| it.culprit().is_some());
+            faults.iter().partition(|fault| fault.culprit().is_some());
         for fault in plain {
             fault.culprit().into_iter().for_each(|culprit| self.give_up(culprit, fault));
         }
-        // A fault that a repair just given up may have caused is not held against the others.
-        let is_open =
-            |fault: &&Fault| fault.suspects.iter().all(|it| !self.settled.contains(&it.id));
+        // A fault that an abandoned repair may explain does not count against the other suspects.
+        let is_open = |fault: &&Fault| {
+            fault.suspects.iter().all(|suspect| !self.settled.contains(&suspect.id))
+        };
         let unclear: Vec<_> = unclear.into_iter().filter(is_open).collect();
         let groups: Vec<_> = unclear.iter().map(|fault| fault.suspects.clone()).collect();
-        for (group, culprits) in self.bisector.note_failure(repairs, &groups) {
-            self.give_up(culprits, unclear[group]);
+        for (group, culprit) in self.bisector.note_failure(repairs, &groups) {
+            self.give_up(culprit, unclear[group]);
         }
     }
 
@@ -222,14 +216,14 @@ impl<'c> Cascade<'c> {
         self.outcome.left.entry(reason).or_default().push(target);
     }
 
-    /// The next rewrite that was not shown to mean the same, and that the user wants all the same.
-    fn insisted_on<'r>(&mut self, candidates: &'r Candidates) -> Result<Option<&'r Repair>> {
+    /// Asks about each unproven rewrite, and returns the first that the user wants anyway.
+    fn next_forced<'r>(&mut self, candidates: &'r Candidates) -> Result<Option<&'r Repair>> {
         for repair in &candidates.repairs {
             let Some(difference) = self.unproven.remove(&repair.id) else { continue };
             let diff = Patch::of(&[repair], &[], &candidates.texts)?.unified_diff(self.root);
-            if !self.is_stopped && self.reviewer.insists(repair, &difference, &diff) {
+            if !self.is_stopped && self.reviewer.accepts_unproven(repair, &difference, &diff) {
                 self.settled.remove(&repair.id);
-                self.insisted.insert(repair.id);
+                self.forced.insert(repair.id);
                 return Ok(Some(repair));
             }
             self.leave(repair.target.clone(), NOT_SHOWN_EQUAL);
@@ -244,10 +238,12 @@ impl<'c> Cascade<'c> {
         self.outcome.patch.then(patch);
         self.outcome.applied += repairs.len();
         self.outcome.rounds += 1;
-        for (id, repair) in repairs.iter().map(|it| (it.id, it)).collect::<FxHashMap<_, _>>() {
+        for (id, repair) in
+            repairs.iter().map(|repair| (repair.id, repair)).collect::<FxHashMap<_, _>>()
+        {
             let repeats = self.repeats.entry(id).or_default();
             *repeats += 1;
-            // An annotation that did not settle its finding will not do so the second time.
+            // An annotation that did not resolve its finding will not do so the second time.
             let only_inserts = repair.change.deleted_files.is_empty() && repair.size == 0;
             if only_inserts || *repeats >= MAX_REPEATS {
                 self.settled.insert(id);
@@ -263,10 +259,10 @@ impl<'c> Cascade<'c> {
             id if loaders.contains(&id) => Some(LOSES_EFFECTS),
             id if last_users.contains(&id) => Some("it is the last use of code that stays"),
             id if self.settled.contains(&id) || self.is_stopped => None,
-            _ => candidates::why_still_named(repair),
+            _ => candidates::why_still_referenced(repair),
         };
-        let unchosen =
-            candidates.repairs.iter().filter_map(|it| Some((it.target.clone(), why(it)?)));
+        let repairs = candidates.repairs.iter();
+        let unchosen = repairs.filter_map(|repair| Some((repair.target.clone(), why(repair)?)));
         for (target, reason) in unchosen.chain(candidates.left.iter().cloned()) {
             self.outcome.left.entry(reason).or_default().push(target);
         }

@@ -1,4 +1,4 @@
-//! All that is known while the two versions of one output are evaluated and compared.
+//! The state of the symbolic evaluation of an output's two versions.
 
 use std::rc::Rc;
 
@@ -7,12 +7,12 @@ use oxc_allocator::Allocator;
 use oxc_semantic::SymbolId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::evaluate::{self, Callable, Reassigned};
-use super::library;
-use super::outputs::Outputs;
-use super::syntax::{self, Syntax};
-use super::term::{Names, Op, Term, Terms};
-use super::variables::Variables;
+use super::{Callable, Reassigned, modules};
+use crate::verify::library;
+use crate::verify::outputs::Outputs;
+use crate::verify::syntax::{self, COMPUTED_KEY, Syntax};
+use crate::verify::term::{Names, Op, Term, Terms};
+use crate::verify::variables::Variables;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Side {
@@ -20,8 +20,8 @@ pub enum Side {
     New,
 }
 
-/// Which calls are replaced by what the function does. Any choice is right, but only one that
-/// covers what the compiler inlined makes the two sides equal.
+/// Which calls to inline. Any choice is sound, but the two sides only come out equal if it includes
+/// every call that the compiler inlined.
 #[derive(Clone, Copy)]
 pub enum Inlining<'a> {
     /// The module's own functions.
@@ -63,17 +63,17 @@ pub struct Closure<'a> {
     pub calls: Vec<Callable<'a>>,
 }
 
-/// A variable, or the state, at the start of a turn of a loop.
+/// A variable, or the state, at the start of an iteration.
 #[derive(Clone, Copy)]
 pub struct LoopVariable {
     pub first: Term,
-    /// What it is on the next turn, or `NEVER` where the loop ends.
+    /// Its value in the next iteration, or `NEVER` where the loop ends.
     pub next: Term,
     /// The loop's variable for the state.
     pub state: Term,
 }
 
-pub struct Machine<'a> {
+pub struct Evaluator<'a> {
     pub terms: Terms<'a>,
     pub frames: Vec<Frame>,
     pub closures: Vec<Closure<'a>>,
@@ -87,15 +87,15 @@ pub struct Machine<'a> {
     pub written: FxHashSet<&'a str>,
     outputs: [&'a Outputs; 2],
     modules: FxHashMap<(Side, &'a Utf8Path), Option<Outcome>>,
-    pub fuel: usize,
+    pub steps_left: usize,
 }
 
-impl<'a> Machine<'a> {
-    /// `fuel` limits the steps of evaluation and comparison together.
-    pub fn new(allocator: &'a Allocator, outputs: [&'a Outputs; 2], fuel: usize) -> Self {
+impl<'a> Evaluator<'a> {
+    /// `steps_left` limits evaluation and comparison together.
+    pub fn new(allocator: &'a Allocator, outputs: [&'a Outputs; 2], steps_left: usize) -> Self {
         let (frames, closures, loop_variables, calls, exposed, written, modules) =
             Default::default();
-        Machine {
+        Evaluator {
             terms: Terms::new(allocator),
             frames,
             closures,
@@ -106,7 +106,7 @@ impl<'a> Machine<'a> {
             written,
             outputs,
             modules,
-            fuel,
+            steps_left,
         }
     }
 
@@ -114,14 +114,14 @@ impl<'a> Machine<'a> {
         self.outputs[side as usize]
     }
 
-    /// Returns whether there was any left.
-    pub fn spend_fuel(&mut self) -> bool {
-        self.fuel = self.fuel.saturating_sub(1);
-        self.has_fuel()
+    /// Counts one step. Returns whether the limit allows more.
+    pub fn take_step(&mut self) -> bool {
+        self.steps_left = self.steps_left.saturating_sub(1);
+        self.has_steps_left()
     }
 
-    pub fn has_fuel(&self) -> bool {
-        self.fuel > 0
+    pub fn has_steps_left(&self) -> bool {
+        self.steps_left > 0
     }
 
     /// Evaluates an output, once. One that is not there is empty. `None` if it does not parse.
@@ -134,7 +134,7 @@ impl<'a> Machine<'a> {
         let (calls, origin) = (std::mem::take(&mut self.calls), self.terms.origin);
         let outcome = syntax::parse(self.terms.allocator, file, text, |syntax| {
             let variables = Variables::of(&syntax);
-            evaluate::module(self, Rc::new(Module { file, side, syntax, variables }))
+            modules::module(self, Rc::new(Module { file, side, syntax, variables }))
         });
         (self.calls, self.terms.origin) = (calls, origin);
         self.modules.insert((side, file), outcome);
@@ -164,12 +164,9 @@ impl<'a> Machine<'a> {
     pub fn fixed_property(&self, object: Term, key: Term) -> Option<Term> {
         let value = self.terms.property(object, key)?;
         let is_written = match self.terms.op(key) {
-            Op::String(key) => self.outputs(Side::Old).assign_to(key),
-            _ => self.written.contains(INDEX),
+            Op::String(key) => self.outputs(Side::Old).assigns_to(key),
+            _ => self.written.contains(COMPUTED_KEY),
         };
         (!is_written && !self.exposed.contains(&object)).then_some(value)
     }
 }
-
-/// Stands among the keys that are assigned to for any that is not spelt out, as in `a[i] = x`.
-pub const INDEX: &str = "[]";

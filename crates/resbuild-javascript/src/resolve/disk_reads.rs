@@ -1,4 +1,4 @@
-//! What resolution asked of the disk beyond the files that the search for scripts finds.
+//! Records what resolution reads from disk beyond the discovered files, to invalidate its cache.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -7,12 +7,12 @@ use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Digest, files};
 use serde::{Deserialize, Serialize};
 
-/// Each question with a digest of its answer.
+/// Each read with a digest of its result.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Probes(BTreeMap<(Question, Utf8PathBuf), Digest>);
+pub struct DiskReads(BTreeMap<(ReadKind, Utf8PathBuf), Digest>);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Question {
+pub enum ReadKind {
     /// Where a package in `node_modules` leads.
     Link,
     /// Whether it is a file, a folder or a link, and where that leads.
@@ -20,26 +20,26 @@ pub enum Question {
     Content,
 }
 
-impl Probes {
-    /// Call this before looking, so that a change in between shows next time.
-    pub(super) fn note(&mut self, question: Question, path: &Utf8Path) {
-        self.0.entry((question, path.to_owned())).or_insert_with(|| answer(question, path));
+impl DiskReads {
+    /// Call this before the real read, so that a change in between invalidates the cache.
+    pub(super) fn record(&mut self, read: ReadKind, path: &Utf8Path) {
+        self.0.entry((read, path.to_owned())).or_insert_with(|| digest_of(read, path));
     }
 
-    pub fn still_hold(&self) -> bool {
-        self.0.iter().all(|((question, path), known)| answer(*question, path) == *known)
+    pub fn are_unchanged(&self) -> bool {
+        self.0.iter().all(|((read, path), known)| digest_of(*read, path) == *known)
     }
 }
 
-fn answer(question: Question, path: &Utf8Path) -> Digest {
-    match question {
-        Question::Link => Digest::of_value(&linked_package(path)),
-        Question::Kind => {
+fn digest_of(read: ReadKind, path: &Utf8Path) -> Digest {
+    match read {
+        ReadKind::Link => Digest::of_value(&linked_package(path)),
+        ReadKind::Kind => {
             let kind = fs::symlink_metadata(path).ok().map(|it| it.file_type());
             let real = kind.filter(|it| it.is_symlink()).and_then(|_| files::real_path(path).ok());
             Digest::of_value(&(kind.map(|it| it.is_dir()), real))
         }
-        Question::Content => Digest::of_value(&files::read(path).ok().map(Digest::of)),
+        ReadKind::Content => Digest::of_value(&files::read(path).ok().map(Digest::of)),
     }
 }
 
