@@ -60,7 +60,7 @@ impl<'a> NamespaceStep<'a> {
             return Ok(outcome);
         }
         let exact = publish_artifacts(self.stage, self.unit, &mut outcome.outputs)?;
-        Ok(outcome.with_data(&Offer { exact, shape: exact }))
+        Ok(outcome.with_data(&Offer { exact, shape: exact, has_types: false }))
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use camino::Utf8PathBuf;
 use resbuild_engine::{Digest, Hasher, Result, files};
 use resbuild_project::{Compiler, Package};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::cache::Places;
 use crate::flags::{Flags, Traits};
@@ -44,7 +44,7 @@ pub struct Setup<'a> {
     pub ppx_programs: Digest,
     pub ppx_inputs: Digest,
     pub declared_ppx_inputs: Option<Vec<Utf8PathBuf>>,
-    /// What genType finds for itself: the configuration, shims, and [`namesakes`].
+    /// What genType reads for itself: the configuration, and the [list of files](listed_files).
     pub gentype: Digest,
     /// The path of each module that every file opens.
     pub opened: Vec<String>,
@@ -100,7 +100,7 @@ impl<'a> Setup<'a> {
             Digest::of_value(&(line, hook, surroundings))
         });
         let gentype = package.config.gentype.as_ref();
-        let gentype = gentype.map(|it| (it.config_digest, namesakes(&flags, installed)));
+        let gentype = gentype.map(|it| (it.config_digest, listed_files(&flags)));
         Ok(Self {
             package,
             flags,
@@ -114,7 +114,7 @@ impl<'a> Setup<'a> {
             ppx_inputs: ledger
                 .digest_of_files(declared_ppx_inputs.as_deref().unwrap_or_default())?,
             declared_ppx_inputs,
-            gentype: Digest::of_value(&(gentype, &package.sources.shims)),
+            gentype: Digest::of_value(&gentype),
             opened: flags.opened_modules(),
             standard_modules: Arc::clone(&installed.modules),
             implied: implied_modules(&flags),
@@ -180,23 +180,14 @@ fn shadowed_standard_modules<'a>(
     names
 }
 
-/// The sources that share their name with a namespace or a module of another package. genType
-/// finds a type's file by its name alone, and so may take one that nothing here uses.
-fn namesakes<'a>(flags: &Flags<'a>, installed: &Installation) -> Vec<(&'a str, &'a str)> {
-    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
-    for package in &flags.project.packages {
-        let namespace = package.config.namespace.iter().map(|namespace| &namespace.name);
-        for name in package.modules().iter().map(|module| &module.name).chain(namespace) {
-            *counts.entry(name).or_default() += 1;
-        }
-    }
+/// The files among which genType looks for a type's module. It goes by the name up to the first
+/// dot, and also seeks names that no source mentions, such as `RescriptPervasives` for `list`. So
+/// any new file can change an import.
+fn listed_files<'a>(flags: &Flags<'a>) -> Vec<(&'a str, Vec<&'a Utf8PathBuf>)> {
     let dependencies = flags.package.visible_dependencies(true).map(|id| &flags.project[id]);
-    let mut found = Vec::new();
-    for package in [flags.package].into_iter().chain(dependencies) {
-        let modules = package.modules().iter();
-        let shared =
-            modules.filter(|it| counts[&*it.name] > 1 || installed.modules.contains(&it.name));
-        found.extend(shared.map(|module| (package.name.as_str(), module.implementation.as_str())));
-    }
-    found
+    let list = |package: &'a Package| {
+        let sources = package.modules().iter().map(|module| &module.implementation);
+        (package.name.as_str(), sources.chain(&package.sources.shims).collect())
+    };
+    [flags.package].into_iter().chain(dependencies).map(list).collect()
 }

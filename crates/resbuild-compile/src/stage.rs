@@ -8,7 +8,7 @@ use resbuild_engine::{Context, Digest, Entry, Hasher, Result, StepId, files};
 use serde::{Deserialize, Serialize};
 
 use crate::compile::unreadable;
-use crate::graph::{self, Graph, Sources};
+use crate::graph::{Graph, Sources};
 use crate::observe::Interface;
 use crate::program::{ModuleId, Program, UnitId};
 use crate::{BuildContext, layout};
@@ -20,6 +20,8 @@ pub struct Offer {
     pub exact: Digest,
     /// Its exports, without positions.
     pub shape: Digest,
+    /// It exports a type or a module, which genType may look up in its typed tree.
+    pub has_types: bool,
 }
 
 /// A module as one unit sees it.
@@ -44,7 +46,8 @@ pub struct Stage<'a> {
     /// By module, then by [`View::with_code`].
     versions: Vec<[OnceLock<Digest>; 2]>,
     interfaces: Vec<[OnceLock<Arc<Interface>>; 2]>,
-    ancestries: Vec<OnceLock<Digest>>,
+    /// By node, then by whether it is for genType.
+    ancestries: Vec<[OnceLock<Digest>; 2]>,
 }
 
 impl<'a> Stage<'a> {
@@ -67,7 +70,7 @@ impl<'a> Stage<'a> {
             unordered: program.unit_ids().map(|_| OnceLock::new()).collect(),
             versions: program.module_ids().map(|_| Default::default()).collect(),
             interfaces: program.module_ids().map(|_| Default::default()).collect(),
-            ancestries: planned.iter().map(|_| OnceLock::new()).collect(),
+            ancestries: planned.iter().map(|_| Default::default()).collect(),
         }
     }
 
@@ -118,31 +121,30 @@ impl<'a> Stage<'a> {
         Ok(Arc::clone(slot.get_or_init(|| Arc::new(interface))))
     }
 
-    /// A digest of the shape and place of everything that `unit` waits for, however indirectly.
-    pub fn ancestry(&self, context: &Context, unit: UnitId) -> Digest {
-        self.ancestry_of(context, graph::node(unit))
-    }
-
-    fn ancestry_of(&self, context: &Context, node: NodeIndex) -> Digest {
-        if let Some(known) = self.ancestries[node.index()].get() {
+    /// A digest of the path and exports of everything that `node` waits for, however indirectly.
+    ///
+    /// genType reads other modules' types as they are written, doc comments and order included,
+    /// from the `.cmti` or else the `.cmt`. Exports do not show that, so for it the sources count.
+    pub fn ancestry(&self, context: &Context, node: NodeIndex, for_gentype: bool) -> Digest {
+        let slot = &self.ancestries[node.index()][usize::from(for_gentype)];
+        if let Some(known) = slot.get() {
             return *known;
         }
         let mut hasher = Hasher::default();
         for needed in self.graph.nodes.neighbors(node) {
-            hasher.add_digest(self.ancestry_of(context, needed));
-            // A namespace's map lists every module, which is nothing that one of them sees.
+            hasher.add_digest(self.ancestry(context, needed, for_gentype));
+            // A namespace's map is left out, or adding any module would change every digest.
             if let Some(unit) = self.graph.unit_at(needed)
                 && let Some(source) = self.program[unit].source
+                && let Some(offer) = self.offer(context, unit)
             {
-                let shape = self.offer(context, unit).map(|offer| offer.shape);
-                hasher.add(source.as_str()).add_digest(shape.unwrap_or_default());
-                if let Some(text) =
-                    self.sources[unit].state.filter(|_| self.sources[unit].configures_gentype)
-                {
-                    hasher.add_digest(text.digest);
+                hasher.add(source.as_str()).add_digest(offer.shape);
+                let is_interface = self.program[self.program[unit].module].interface == unit;
+                if for_gentype && is_interface && offer.has_types {
+                    hasher.add_digest(self.sources[unit].content_digest());
                 }
             }
         }
-        *self.ancestries[node.index()].get_or_init(|| hasher.finish())
+        *slot.get_or_init(|| hasher.finish())
     }
 }

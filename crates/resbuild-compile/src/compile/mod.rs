@@ -29,7 +29,7 @@ use crate::observe::{Evidence, Observation, display_name};
 use crate::program::UnitId;
 use crate::setup::Setup;
 use crate::stage::{Offer, Stage, View};
-use crate::{COMPILE, layout, parse, scan};
+use crate::{COMPILE, graph, layout, parse, scan};
 
 /// What starting the compiler costs, as a number of source bytes that take as long.
 const START_COST: u64 = 4_000;
@@ -41,6 +41,7 @@ const OBSERVATION_ENDING: &str = "bin";
 struct Facts {
     observation: Observation,
     shape: Digest,
+    has_types: bool,
     compiled_against: Option<Digest>,
 }
 
@@ -130,7 +131,7 @@ impl<'a> CompileStep<'a> {
         let observation = Observation::capture(self.stage, context, self.unit, &evidence)?;
         let compiled_against =
             self.versions(context, &observation.loaded(), &observation.missing());
-        Ok(Facts { observation, shape: own.shape(), compiled_against })
+        Ok(Facts { observation, shape: own.shape(), has_types: own.has_types(), compiled_against })
     }
 
     /// Finishes what the compiler wrote, or what was `restored` in its place.
@@ -162,13 +163,13 @@ impl<'a> CompileStep<'a> {
         }
         outcome.outputs.append(&mut self.publish_javascript(context)?);
         outcome.diagnostics.extend(self.run_hook(context)?);
-        let (Facts { observation, shape, compiled_against }, path) =
-            (facts, self.observation_path());
+        let Facts { observation, shape, has_types, compiled_against } = facts;
+        let path = self.observation_path();
         files::write(&self.package.root.join(&path), &resbuild_engine::encode(&observation))?;
         outcome.outputs.push(path);
         let (loaded, missing) = (observation.loaded(), observation.missing());
         Ok(outcome.with_data(&Record {
-            offer: Offer { exact, shape },
+            offer: Offer { exact, shape, has_types },
             provenance: self.provenance(context, compiled_against),
             source: Record::source_digest(self.stage.sources[self.unit].state),
             unscanned: self.unscanned(&loaded),
@@ -225,7 +226,8 @@ impl<'a> CompileStep<'a> {
     }
 
     fn ancestry(&self, context: &Context) -> Option<Digest> {
-        self.sees_ancestors().then(|| self.stage.ancestry(context, self.unit))
+        let node = graph::node(self.unit);
+        self.sees_ancestors().then(|| self.stage.ancestry(context, node, self.traits.gentype))
     }
 }
 
@@ -272,7 +274,7 @@ impl Step for CompileStep<'_> {
             inputs = inputs.value("genType's configuration", setup.gentype);
         }
         if let Some(ancestry) = self.ancestry(context) {
-            inputs = inputs.value("a module that it sees whole", ancestry);
+            inputs = inputs.value("a transitive dependency", ancestry);
         }
         Ok(inputs)
     }

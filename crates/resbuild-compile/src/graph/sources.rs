@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use resbuild_engine::{Entry, FileState, Plan, Result, StepStatus};
+use resbuild_engine::{Digest, Entry, FileState, Plan, Result, StepStatus};
 
 use super::{Graph, UnitUses};
 use crate::compile::Record;
-use crate::parse::ParseStep;
+use crate::parse::{ParseStep, portable_digest};
 use crate::program::{ModuleId, Program, UnitId};
 use crate::scan::{ScanStep, Scanned};
 use crate::setup::Setup;
@@ -21,7 +21,6 @@ pub struct Source {
     pub from_ast: bool,
     pub has_ppx: bool,
     pub mentions_gentype: bool,
-    pub configures_gentype: bool,
     pub sees_beyond_interfaces: bool,
     /// Modules that the scan missed, and that the compiler has asked for in this build.
     pub learned: Vec<ModuleId>,
@@ -37,6 +36,14 @@ impl Source {
     /// The modules that the compiler's parser found, if it was asked.
     fn parsed_names(&self) -> Option<Vec<&str>> {
         Some(self.parse.as_ref()?.success().and_then(|entry| entry.data()).unwrap_or_default())
+    }
+
+    /// A digest of the text, and of what a ppx made of it.
+    pub fn content_digest(&self) -> Digest {
+        let parse = self.parse.as_ref().and_then(StepStatus::success).filter(|_| self.from_ast);
+        let tree = parse
+            .and_then(|entry| portable_digest(entry).or(entry.outputs.first().map(|it| it.digest)));
+        Digest::of_value(&(self.state.map(|state| state.digest), tree))
     }
 
     pub fn failed_to_parse(&self) -> bool {
@@ -99,7 +106,6 @@ impl<'a> Sources<'a> {
             from_ast,
             has_ppx,
             mentions_gentype: scanned.mentions_gentype,
-            configures_gentype: scanned.configures_gentype,
             sees_beyond_interfaces: scanned.sees_beyond_interfaces || setup.sees_beyond_interfaces,
         };
         // A needless edge would let that module's errors block this one.

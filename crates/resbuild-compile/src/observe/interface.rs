@@ -41,6 +41,10 @@ impl Interface {
         Digest::of_value(&(self.exports.module_wide, fingerprints))
     }
 
+    pub fn has_types(&self) -> bool {
+        self.exports.declarations.iter().any(|it| it.kind != DeclarationKind::Value)
+    }
+
     /// The declarations that have one of the sorted `names`, in the interface's order.
     pub fn reached_by(&self, names: &[Name]) -> impl Iterator<Item = &Declaration> + use<'_> {
         self.observed(names, &[])

@@ -35,8 +35,6 @@ pub struct Scanned<'a> {
     pub ambiguous: Vec<&'a str>,
     pub markers: Markers,
     pub mentions_gentype: bool,
-    /// It instructs genType about the whole file, which its exports do not show.
-    pub configures_gentype: bool,
     /// It sets flags for itself.
     pub configures_compiler: bool,
     /// Those flags reach beyond interfaces.
@@ -104,7 +102,6 @@ impl Step for ScanStep<'_> {
             mentioned: found.modules.into_iter().collect(),
             markers: Markers::of(&bytes),
             mentions_gentype: ["genType", "gentype"].iter().any(holds),
-            configures_gentype: ["@@genType", "@@gentype"].iter().any(holds),
             configures_compiler: PARSER_SETTINGS.iter().any(holds),
             sees_beyond_interfaces: flags::BEYOND_INTERFACES.iter().any(holds),
             is_opaque: found.is_doubtful || is_ocaml,

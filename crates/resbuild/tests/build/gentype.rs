@@ -14,6 +14,10 @@ const TYPED: &str = r#"
     export type Re_t = RegExp;
 "#;
 
+fn with_gentype(compiler: Compiler, fixture: &str) -> Project {
+    Project::new(compiler, fixture).with_config(r#"{"gentypeconfig": {}}"#)
+}
+
 #[test]
 fn each_setting_gives_the_official_files() {
     for compiler in Compiler::BOTH {
@@ -129,5 +133,89 @@ fn a_new_file_with_the_name_of_a_dependencys_changes_the_import() {
         project.write("src/inner/Kit.res", "let own = 1\n");
         project.build_like_official();
         assert_ne!(project.read("src/Main.gen.tsx"), before, "{compiler}");
+    }
+}
+
+const COMPONENT: &str = "//- src/B.res\n@genType let make = (_: A.props) => Jsx.null";
+
+/// No edit here changes what the type checker sees of A.
+#[test]
+fn it_follows_how_another_modules_type_is_written() {
+    let edits = [
+        ("A.res", "@genType type props = {/** old */ a: int}", "old", "new"),
+        ("A.res", r#"type props = {"k": int, "j": int}"#, r#""k": int, "j""#, r#""j": int, "k""#),
+        ("A.res", r#"type props = {"k": [#a | #b]}"#, "#a | #b", "#b | #a"),
+        (
+            "A.res",
+            "type t = {\"a\": int}\ntype props = {\"a\": int, \"k\": int}",
+            "\"a\": int,",
+            "...t,",
+        ),
+        ("A.resi", "@genType type props = {/** old */ a: int}", "old", "new"),
+    ];
+    for compiler in Compiler::BOTH {
+        for (file, text, old, new) in edits {
+            let (project, path) =
+                (with_gentype(compiler, COMPONENT).with_cache(), format!("src/{file}"));
+            project.write("src/A.res", "type props = {a: int}\n");
+            project.write(&path, text);
+            project.build();
+            project.replace(&path, old, new);
+            assert!(project.rebuild().contains(&"src/B.res".to_owned()), "{compiler}: {text}");
+            project.assert_matches_official();
+
+            let checkout = project.checkout();
+            assert!(checkout.build().restored().contains(&"src/B.res".to_owned()));
+            assert_eq!(checkout.outputs().difference_from(&project.outputs()), None);
+        }
+    }
+}
+
+#[test]
+fn sources_that_it_cannot_read_types_from_do_not_count() {
+    for compiler in Compiler::BOTH {
+        let project = with_gentype(
+            compiler,
+            "
+            //- src/A.resi
+            type props = {a: int}
+            //- src/A.res
+            type props = {a: int}
+            //- src/Values.res
+            let double = x => x * 2
+            //- src/B.res
+            @genType let make = (props: A.props) => Values.double(props.a)
+            ",
+        );
+        project.build();
+        project.prepend("src/A.res", "// Behind an interface\n");
+        project.replace("src/Values.res", "x * 2", "x + x");
+        assert_eq!(project.rebuild(), ["src/A.res", "src/Values.res"]);
+        project.assert_matches_official();
+    }
+}
+
+#[test]
+fn a_new_file_can_capture_any_import() {
+    for compiler in Compiler::BOTH {
+        let project = Project::new(
+            compiler,
+            "
+            //- src/a/User.res
+            @genType type t = {name: string}
+            //- src/a/Shimmed.shim.ts
+            export type Re_t = RegExp;
+            //- src/Api.res
+            @genType let all = (users: list<User.t>, pattern: Js.Re.t) => (users, pattern)
+            ",
+        )
+        .with_config(r#"{"gentypeconfig": {"shims": {"Js": "Shimmed"}}}"#);
+        project.build();
+        for path in ["src/k/RescriptPervasives.res", "src/Shimmed.res"] {
+            let before = project.read("src/Api.gen.tsx");
+            project.write(path, "let unrelated = 1\n");
+            project.build_like_official();
+            assert_ne!(project.read("src/Api.gen.tsx"), before, "{compiler}: {path}");
+        }
     }
 }
