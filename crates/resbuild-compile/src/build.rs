@@ -8,7 +8,7 @@ use resbuild_engine::{Diagnostic, Digest, Hasher, Plan, Report, Result, Step, St
 use resbuild_project::PackageId;
 use resbuild_project::settings::FormatMode;
 
-use crate::compile::{CompileStep, Record, provenance};
+use crate::compile::{CompileStep, provenance};
 use crate::format::{self, Formatting};
 use crate::graph::{Graph, Sources};
 use crate::namespace::NamespaceStep;
@@ -59,12 +59,6 @@ pub fn compile(build_context: BuildContext) -> Result<Compilation> {
     else {
         return Ok(Compilation { is_superseded: true, ..compilation });
     };
-    let is_blocked = |unit: &UnitId| wanted[unit.0] && matches!(ends[unit.0], StepStatus::Blocked);
-    // Syntax errors do not depend on other modules, so they show even where those are broken.
-    let unchecked = program.unit_ids().filter(is_blocked);
-    let unchecked: Vec<_> =
-        unchecked.filter(|it| !has_compiled(build_context, program, &sources, *it)).collect();
-    sources.parse(&unchecked)?;
     compilation.diagnostics.extend(graph.cycle_errors.iter().cloned());
     for unit in program.unit_ids().filter(|unit| wanted[unit.0]) {
         compilation.add_diagnostics(&sources[unit], &ends[unit.0]);
@@ -109,7 +103,7 @@ fn compile_in_order(
         for (unit, modules) in program.unit_ids().zip(unordered) {
             has_learned |= sources.learn(unit, &modules.into_inner().unwrap_or_default());
         }
-        if !has_learned {
+        if !has_learned && !sources.check_blocked(&graph, &wanted, &ends)? {
             return Ok(Some(Pass { graph, wanted, ends, formatting }));
         }
         earlier_ends = ends;
@@ -155,8 +149,7 @@ fn run_plan(
     graph: &Graph,
     wanted: &[bool],
 ) -> Result<(Vec<StepStatus>, Formatting, Unordered)> {
-    let unparsed = program.unit_ids().filter(|unit| sources[*unit].failed_to_parse());
-    let hopeless = graph.needing(unparsed.chain(graph.in_cycles.iter().copied()));
+    let hopeless = graph.needing(sources.uncompilable(graph));
     let planned: Vec<_> =
         wanted.iter().zip(hopeless).map(|(it, hopeless)| *it && !hopeless).collect();
     let stage = &Stage::new(build_context, program, sources, graph, &planned);
@@ -192,18 +185,6 @@ fn run_plan(
 
 fn statuses(report: &Report, steps: &[Option<StepId>]) -> Vec<StepStatus> {
     steps.iter().map(|step| step.map_or(StepStatus::Blocked, |id| report[id].clone())).collect()
-}
-
-/// Whether this very text has compiled before.
-fn has_compiled(
-    build_context: BuildContext,
-    program: &Program,
-    sources: &Sources,
-    unit: UnitId,
-) -> bool {
-    let ledger = build_context.ledger(program.package_of(program[unit].module));
-    let entry = program[unit].source.and_then(|source| ledger.entry(COMPILE, source));
-    entry.is_some_and(|entry| Record::is_of(&entry, sources[unit].state))
 }
 
 fn finish(

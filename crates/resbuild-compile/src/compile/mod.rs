@@ -18,6 +18,7 @@ use resbuild_engine::{
 };
 use resbuild_project::settings::Rebuild;
 use resbuild_project::{Module, Package, STATE_FOLDER};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 pub use publish::publish_artifacts;
@@ -173,6 +174,7 @@ impl<'a> CompileStep<'a> {
             provenance: self.provenance(context, compiled_against),
             source: Record::source_digest(self.stage.sources[self.unit].state),
             unscanned: self.unscanned(&loaded),
+            direct: self.direct_dependencies(context, &observation),
             compiled_against,
             checked_against: self.versions(context, &loaded, &missing),
             loaded,
@@ -208,6 +210,17 @@ impl<'a> CompileStep<'a> {
         let names = source.learned.iter().chain(&source.remembered);
         let names: Vec<_> = names.map(|module| self.stage.program[*module].name.as_str()).collect();
         loaded.iter().copied().filter(|name| names.contains(name)).collect()
+    }
+
+    fn direct_dependencies<'n>(&self, context: &Context, seen: &'n Observation) -> Vec<&'n str> {
+        let stage = self.stage;
+        let record = |name| {
+            let interface = stage.program[stage.view(self.unit, name)?.module].interface;
+            stage.entry(context, interface)?.data::<Record>()
+        };
+        let records = seen.loaded().into_iter().filter_map(record);
+        let indirect: FxHashSet<_> = records.flat_map(|record| record.loaded).collect();
+        seen.listed().filter(|name| !indirect.contains(name)).collect()
     }
 
     /// The text and the artifact of an implementation's interface file.

@@ -15,7 +15,10 @@ pub struct Record<'a> {
     pub(super) source: Digest,
     /// The modules that it loaded though the scan did not find them.
     #[serde(borrow)]
-    pub(super) unscanned: Vec<&'a str>,
+    pub unscanned: Vec<&'a str>,
+    /// The modules that it loaded and that no other of them leads to, so it must name them.
+    #[serde(borrow)]
+    pub direct: Vec<&'a str>,
     /// The versions of the loaded modules when the compiler ran.
     pub(super) compiled_against: Option<Digest>,
     /// Their versions when the observation last held.
@@ -26,23 +29,15 @@ pub struct Record<'a> {
     pub(super) missing: Vec<&'a str>,
 }
 
-type Start<'a> = (Offer, Option<Digest>, Digest, Vec<&'a str>);
-
-impl Record<'_> {
+impl<'a> Record<'a> {
     /// Covers resbuild's own code, as some fields are read before the step's inputs are checked.
     pub(super) fn source_digest(state: Option<FileState>) -> Digest {
         Digest::of_value(&(*crate::FORMAT, state.map(|state| state.digest)))
     }
 
-    /// Whether `compiled` is the record of the text with this `state`.
-    pub fn is_of(compiled: &Entry, state: Option<FileState>) -> bool {
-        compiled.data::<Start>().is_some_and(|start| start.2 == Self::source_digest(state))
-    }
-
-    /// The compiled names of the modules that this very text was found to need, beyond its scan.
-    pub fn unscanned(compiled: &Entry, state: Option<FileState>) -> Vec<String> {
-        let names = compiled.data::<Start>().map(|start| start.3).unwrap_or_default();
-        names.into_iter().filter(|_| Self::is_of(compiled, state)).map(str::to_owned).collect()
+    /// The record in `compiled`, if it is that of the text with this `state`.
+    pub fn of_text(compiled: &'a Entry, state: Option<FileState>) -> Option<Self> {
+        compiled.data::<Self>().filter(|record| record.source == Self::source_digest(state))
     }
 }
 

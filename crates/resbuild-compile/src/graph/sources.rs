@@ -45,10 +45,6 @@ impl Source {
             .and_then(|entry| portable_digest(entry).or(entry.outputs.first().map(|it| it.digest)));
         Digest::of_value(&(self.state.map(|state| state.digest), tree))
     }
-
-    pub fn failed_to_parse(&self) -> bool {
-        self.parse.as_ref().is_some_and(|parse| parse.success().is_none())
-    }
 }
 
 /// One [`Source`] for each unit. That of a namespace's map is empty.
@@ -99,7 +95,7 @@ impl<'a> Sources<'a> {
             has_ppx || setup.always_parses || scanned.is_opaque || scanned.configures_compiler;
         self.all[unit.0] = Source {
             learned: Vec::new(),
-            remembered: self.remembered(unit, state),
+            remembered: self.recorded(unit, state, |record| record.unscanned).unwrap_or_default(),
             state,
             scan: scan.success().cloned(),
             parse: None,
@@ -114,11 +110,17 @@ impl<'a> Sources<'a> {
         from_ast || scanned.ambiguous.iter().any(is_other)
     }
 
-    fn remembered(&self, unit: UnitId, state: Option<FileState>) -> Vec<ModuleId> {
+    /// One list of modules from the last compilation of `unit`, if that was of this very text.
+    fn recorded(
+        &self,
+        unit: UnitId,
+        state: Option<FileState>,
+        list: fn(Record) -> Vec<&str>,
+    ) -> Option<Vec<ModuleId>> {
         let (program, ledger) = (self.program, self.build_context.ledger(self.setup(unit).package));
-        let compiled = program[unit].source.and_then(|source| ledger.entry(COMPILE, source));
-        let names = compiled.into_iter().flat_map(|entry| Record::unscanned(&entry, state));
-        names.filter_map(|name| program.find_compiled(program[unit].module, &name)).collect()
+        let entry = ledger.entry(COMPILE, program[unit].source?)?;
+        let names = list(Record::of_text(&entry, state)?).into_iter();
+        Some(names.filter_map(|name| program.find_compiled(program[unit].module, name)).collect())
     }
 
     /// Notes that `unit` needs `modules`. Returns whether any of that is news.
@@ -150,6 +152,52 @@ impl<'a> Sources<'a> {
             has_learned |= self.learn(unit, &missed);
         }
         Ok(has_learned)
+    }
+
+    /// Has the compiler confirm why each blocked unit waits, since the scan also finds modules that
+    /// are not used. Returns whether one of them can compile after all.
+    ///
+    /// If the same text has compiled before, its record usually settles that with no process.
+    /// Every other unit is parsed, which also shows its syntax errors.
+    pub fn check_blocked(
+        &mut self,
+        graph: &Graph,
+        wanted: &[bool],
+        ends: &[StepStatus],
+    ) -> Result<bool> {
+        let program = self.program;
+        let unbuilt =
+            program.unit_ids().filter(|unit| wanted[unit.0] && ends[unit.0].success().is_none());
+        let (blocked, failed): (Vec<_>, Vec<_>) =
+            unbuilt.partition(|unit| matches!(ends[unit.0], StepStatus::Blocked));
+        let mut corrected = None;
+        loop {
+            let graph = corrected.as_ref().unwrap_or(graph);
+            let stuck = graph.needing(self.uncompilable(graph).chain(failed.iter().copied()));
+            let is_confirmed = |unit: UnitId| {
+                let interface = program[program[unit].module].interface;
+                self.recorded(unit, self[unit].state, |record| record.direct).is_some_and(|used| {
+                    (interface != unit && stuck[interface.0])
+                        || used.iter().any(|module| stuck[program[*module].implementation.0])
+                })
+            };
+            let mut unconfirmed = blocked.clone();
+            unconfirmed.retain(|unit| stuck[unit.0] && !is_confirmed(*unit));
+            if !self.parse(&unconfirmed)? {
+                return Ok(corrected.is_some() && blocked.iter().any(|unit| !stuck[unit.0]));
+            }
+            corrected = Some(Graph::build(program, self)?);
+        }
+    }
+
+    /// The units that have a syntax error or are in a cycle.
+    pub fn uncompilable(&self, graph: &Graph) -> impl Iterator<Item = UnitId> {
+        let has_failed = |parse: &StepStatus| parse.success().is_none();
+        let unparsable = self
+            .program
+            .unit_ids()
+            .filter(move |unit| self[*unit].parse.as_ref().is_some_and(has_failed));
+        unparsable.chain(graph.in_cycles.iter().copied())
     }
 
     /// Parses those of `units` that have a source and were not parsed yet. Returns whether any.
@@ -193,7 +241,9 @@ impl<'a> Sources<'a> {
     pub fn named_through_own_namespace(&self, unit: UnitId) -> Vec<&str> {
         let namespace = self.setup(unit).package.config.namespace.as_ref();
         match namespace.zip(self[unit].parsed_names()) {
-            Some((own, names)) if names.contains(&&*own.name) => self[unit].scanned().mentioned,
+            Some((own, names)) if names.contains(&&*own.name) => {
+                self[unit].scanned().namespace_members
+            }
             _ => Vec::new(),
         }
     }

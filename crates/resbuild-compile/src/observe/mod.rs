@@ -62,6 +62,11 @@ impl Observation {
         self.modules.iter().map(|module| module.name.as_str()).collect()
     }
 
+    /// Those of them that the type checker is known to have loaded.
+    pub fn listed(&self) -> impl Iterator<Item = &str> {
+        self.modules.iter().filter(|seen| seen.is_listed).map(|seen| seen.name.as_str())
+    }
+
     pub fn missing(&self) -> Vec<&str> {
         self.missing.iter().map(String::as_str).collect()
     }

@@ -11,6 +11,7 @@ use resbuild_syntax::{Token, Tokens};
 pub struct Mentions<'a> {
     /// The first component of each module path.
     pub modules: BTreeSet<&'a str>,
+    pub namespace_members: BTreeSet<&'a str>,
     /// The names of the modules that the file defines, at any depth.
     pub defined: BTreeSet<&'a str>,
     /// The text cannot be trusted to show every name.
@@ -67,7 +68,10 @@ impl<'a> Mentions<'a> {
     ) {
         let leads_path = next == Token::Symbol(b'.');
         let is_module = match before {
-            [Token::Word(parent), Token::Symbol(b'.')] if Some(parent) == own => true,
+            [Token::Word(parent), Token::Symbol(b'.')] if Some(parent) == own => {
+                self.namespace_members.insert(name);
+                true
+            }
             [parent, Token::Symbol(b'.')] if is_capitalised(parent) => false,
             [_, Token::Word("module" | "rec")] if !leads_path => {
                 self.defined.insert(name);

@@ -33,6 +33,9 @@ pub struct Scanned<'a> {
     /// Those of them that may mean a module of the file's own.
     #[serde(borrow)]
     pub ambiguous: Vec<&'a str>,
+    /// Those that it spells `Namespace.X` within its own namespace.
+    #[serde(borrow)]
+    pub namespace_members: Vec<&'a str>,
     pub markers: Markers,
     pub mentions_gentype: bool,
     /// It sets flags for itself.
@@ -100,6 +103,7 @@ impl Step for ScanStep<'_> {
         Ok(Outcome::default().with_data(&Scanned {
             ambiguous: found.modules.intersection(&found.defined).copied().collect(),
             mentioned: found.modules.into_iter().collect(),
+            namespace_members: found.namespace_members.into_iter().collect(),
             markers: Markers::of(&bytes),
             mentions_gentype: ["genType", "gentype"].iter().any(holds),
             configures_compiler: PARSER_SETTINGS.iter().any(holds),

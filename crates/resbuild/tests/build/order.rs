@@ -3,7 +3,7 @@
 use resbuild_testkit::Compiler::{self, V12};
 use resbuild_testkit::Project;
 
-use crate::NOTHING;
+use crate::{NOTHING, TYPE_ERROR};
 
 #[test]
 fn only_the_first_name_of_an_opened_path_is_a_file() {
@@ -161,5 +161,91 @@ fn a_module_that_a_path_only_seems_to_lead_to_makes_no_cycle() {
             ",
         );
         project.with_config(r#"{"namespace": true}"#).build_like_official();
+    }
+}
+
+/// The scan takes every file to use `String`, and R to use `Home`.
+const FALSE_EDGES: &str = "
+    //- src/String.res
+    let x = 1
+    //- src/Home.res
+    let x = 1
+    //- src/U.res
+    let u = 1
+    //- src/V.res
+    let v = 1
+    //- src/W.res
+    let w = V.v
+    //- src/R.res
+    module Route = {type t = Home | About}
+    open Route
+    module B = Belt.List
+    Js.log(Home)
+    //- src/User.res
+    let user = Home.x
+";
+
+#[test]
+fn a_module_that_is_not_used_blocks_nothing() {
+    for compiler in Compiler::BOTH {
+        for is_built_first in [false, true] {
+            let project = Project::new(compiler, FALSE_EDGES);
+            if is_built_first {
+                project.build();
+            }
+            project.append("src/String.res", TYPE_ERROR);
+            project.append("src/Home.res", TYPE_ERROR);
+            project.append("src/U.res", TYPE_ERROR);
+            project.replace("src/R.res", "log(Home)", "log(Home + 1)");
+            project.write("src/V.res", "let v = true\n");
+            for _ in 0..2 {
+                let run = project.resbuild(&["build"]);
+                run.assert_code(1).assert_stderr("4 errors").assert_stderr("1 module not reached");
+                run.assert_stderr("src/U.res:2:").assert_stderr("src/R.res:4:");
+                assert!(project.read("src/W.res.mjs").contains("w = true"), "{compiler}");
+            }
+        }
+    }
+}
+
+/// U loads `String` only because the type of `Via.x` leads there.
+#[test]
+fn a_module_that_was_loaded_indirectly_blocks_nothing() {
+    for compiler in Compiler::BOTH {
+        let project = Project::new(
+            compiler,
+            "
+            //- src/String.res
+            type t = {size: int}
+            //- src/Via.res
+            let x: String.t = {size: 1}
+            //- src/U.res
+            let u = Via.x.size
+            ",
+        );
+        project.build();
+        project.append("src/String.res", TYPE_ERROR);
+        project.write("src/Via.res", "let x = 1\n");
+        project.resbuild(&["build"]).assert_code(1).assert_stderr("src/U.res:1:");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn modules_that_compiled_before_are_not_parsed_to_stay_blocked() {
+    for compiler in Compiler::BOTH {
+        let project = Project::new(compiler, "//- src/M0.res\nlet x = 1");
+        for index in 1..6 {
+            let text = format!("let x = M0.x + M{}.x\n", index - 1);
+            project.write(&format!("src/M{index}.res"), &text);
+        }
+        project.write("src/M3.resi", "let x: int\n");
+        crate::compiler::spied(&project, &["build"], "").assert_success();
+        project.remove("calls.log");
+        project.append("src/M0.res", TYPE_ERROR);
+        let run = crate::compiler::spied(&project, &["build"], "");
+        run.assert_code(1).assert_stderr("5 modules not reached");
+        let calls = project.read("calls.log");
+        assert!(calls.lines().all(|call| call == "-v" || call.ends_with("M0.res")), "{calls}");
     }
 }
