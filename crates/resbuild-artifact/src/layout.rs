@@ -1,12 +1,11 @@
-//! The differences between compiler versions, in the two forms that they mostly take: 12 added
-//! fields to records and removed constructors from variants.
+//! The differences between compiler versions. No other module compares a [`Layout`].
 
 use crate::marshal::{Tag, Value};
 use crate::{Error, Result};
 
 /// How a compiler lays out its artifacts. The files themselves do not say: 11 and 12 share their
 /// magic numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Layout {
     /// 11.1.
     V11,
@@ -15,6 +14,40 @@ pub enum Layout {
 }
 
 impl Layout {
+    pub const NEWEST: Self = Self::V12;
+
+    /// Whether the standard library has the `Stdlib` modules and `JsExn`.
+    pub fn has_stdlib(self) -> bool {
+        self >= Self::V12
+    }
+
+    /// Whether functions and arrows hold their arity, and calls whether they are partial. Otherwise
+    /// a `Function$` wrapper and attributes say so, and a function can have several cases.
+    pub(crate) fn has_native_arity(self) -> bool {
+        self >= Self::V12
+    }
+
+    /// Whether a label holds its position, and an arrow pairs it with the parameter in a record.
+    pub(crate) fn has_argument_records(self) -> bool {
+        self >= Self::V12
+    }
+
+    /// Whether declarations say which fields are optional, which records are nested and which
+    /// extensions are exceptions.
+    pub(crate) fn has_declaration_flags(self) -> bool {
+        self >= Self::V12
+    }
+
+    /// The indices of the fields that are not read in a polymorphic variant's row.
+    pub(crate) fn unused_row_fields(self) -> &'static [usize] {
+        if self >= Self::V12 { &[] } else { &[2] }
+    }
+
+    /// The indices of the fields of a constructor's description that count its type's cases.
+    pub(crate) fn case_count_fields(self) -> &'static [usize] {
+        if self >= Self::V12 { &[6, 7] } else { &[6, 7, 8] }
+    }
+
     /// The `N` fields that a record has on 11. On 12 it also has those at the ascending indices
     /// `added`.
     #[inline]

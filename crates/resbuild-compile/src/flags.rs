@@ -3,7 +3,7 @@
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Error, Result, files};
 use resbuild_project::config::{Jsx, ModuleSystem, OutputSpec};
-use resbuild_project::{Generation, Module, Package, Project};
+use resbuild_project::{Module, Package, Project};
 use serde::Serialize;
 
 use crate::layout::{self, from_build_folder};
@@ -115,7 +115,7 @@ impl Flags<'_> {
         line.each("-I", dependencies.map(|id| self.project[id].root.join(layout::PUBLIC)));
         line.each("-I", config.external_includes.iter().map(|it| self.package.root.join(it)));
         line.flag("-nostdlib", !config.use_stdlib);
-        if !traits.from_ast || self.package.generation() == Generation::V12 {
+        if !traits.from_ast || self.package.capabilities().repeats_jsx_flags {
             line.words(self.jsx());
         }
         line.words(self.own()).words(self.warnings()).flag("-bs-gentype", traits.gentype);
@@ -184,21 +184,21 @@ impl Flags<'_> {
 
     fn runtime(&self) -> Vec<String> {
         let compiler = &self.package.profile.compiler;
-        let runtime = (compiler.generation() == Generation::V12).then_some(&compiler.runtime);
+        let runtime = compiler.capabilities().has_runtime_package.then_some(&compiler.runtime);
         Line::default().each("-runtime-path", runtime).finish()
     }
 
     fn dialect(&self) -> Vec<String> {
         let profile = &self.package.profile;
         Line::default()
-            .flag("-uncurried", profile.uncurried && self.package.generation() == Generation::V11)
+            .flag("-uncurried", profile.uncurried && self.package.capabilities().has_curried_mode)
             .each("-enable-experimental", &profile.experimental_features)
             .finish()
     }
 
     fn stays_on_jsx_3(&self) -> bool {
         let listed = self.package.profile.jsx.v3_dependencies.contains(&self.package.name);
-        listed && self.package.generation() == Generation::V11
+        listed && self.package.capabilities().has_jsx_3
     }
 
     /// The JSX settings in force: the root's, but for packages that it leaves on version 3.
@@ -222,20 +222,18 @@ impl Flags<'_> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let own = &self.package.config.warnings;
-        let (number, error) = match (self.package.developed, self.package.generation()) {
-            (false, Generation::V11) => (Some("a".to_owned()), None),
-            (false, Generation::V12) if self.has_own(&["-w", "-warn-error"]) => (None, None),
+        let (own, capabilities) = (&self.package.config.warnings, self.package.capabilities());
+        let (number, error) = match (self.package.developed, self.warn_error) {
+            (false, _) if capabilities.silences_dependencies => (Some("a".to_owned()), None),
+            (false, _) if self.has_own(&["-w", "-warn-error"]) => (None, None),
             // Nobody sees its warnings, and printing them can take longer than compiling.
-            (false, Generation::V12) => (Some(ONLY_FATAL_WARNINGS.to_owned()), None),
-            (true, generation) => match (self.warn_error, generation) {
-                (None, _) => (own.number.clone(), own.error.clone()),
-                (Some(list), Generation::V12) => (None, Some(list.to_owned())),
-                (Some(list), Generation::V11) => {
-                    let list = format!("{}{list}", own.error.as_deref().unwrap_or_default());
-                    (Some(list.clone()), Some(list))
-                }
-            },
+            (false, _) => (Some(ONLY_FATAL_WARNINGS.to_owned()), None),
+            (true, None) => (own.number.clone(), own.error.clone()),
+            (true, Some(list)) if capabilities.extends_warn_error => {
+                let list = format!("{}{list}", own.error.as_deref().unwrap_or_default());
+                (Some(list.clone()), Some(list))
+            }
+            (true, Some(list)) => (None, Some(list.to_owned())),
         };
         Line::default().each("-w", number).each("-warn-error", error).finish()
     }

@@ -6,13 +6,13 @@
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::Layout;
 use resbuild_engine::Digest;
-use resbuild_project::{Generation, Module, Package, STATE_FOLDER};
+use resbuild_project::{Module, Package, Project, STATE_FOLDER};
 
 /// The compiler's working folder.
 pub const BUILD: &str = "lib/bs";
 /// The flat folder that other packages, and the editor's as-you-type check, see.
 pub const PUBLIC: &str = "lib/ocaml";
-/// On 11, `public` hides modules from other packages, and dev modules are hidden from all others.
+/// For modules that `public` hides from other packages, and for hidden dev modules.
 const PRIVATE: &str = "lib/resbuild/private";
 const DEV: &str = "lib/resbuild/dev";
 
@@ -22,17 +22,17 @@ pub const REPLACED: &str = "replaced";
 pub const FLAT_FOLDERS: [&str; 3] = [PUBLIC, PRIVATE, DEV];
 
 pub fn flat_folder(package: &Package, module: &Module) -> &'static str {
-    match package.generation() {
-        Generation::V11 if module.dev => DEV,
-        Generation::V11 if !module.public => PRIVATE,
-        _ => PUBLIC,
+    match (module.dev && package.capabilities().hides_dev_modules, module.public) {
+        (true, _) => DEV,
+        (false, false) => PRIVATE,
+        (false, true) => PUBLIC,
     }
 }
 
 /// The flat folders of its own package that a dev or ordinary module sees.
 pub fn own_flat_folders(package: &Package, dev: bool) -> impl Iterator<Item = &'static str> {
     let has_private = package.config.sources.iter().any(|rule| rule.public.is_some());
-    let has_dev = dev && package.generation() == Generation::V11;
+    let has_dev = dev && package.capabilities().hides_dev_modules;
     [(PUBLIC, true), (PRIVATE, has_private), (DEV, has_dev)]
         .into_iter()
         .filter_map(|(folder, is_seen)| is_seen.then_some(folder))
@@ -58,9 +58,7 @@ pub fn from_build_folder(path: &Utf8Path) -> Utf8PathBuf {
     }
 }
 
-pub fn artifact_layout(package: &Package) -> Layout {
-    match package.generation() {
-        Generation::V11 => Layout::V11,
-        Generation::V12 => Layout::V12,
-    }
+/// How to read the project's artifacts. If its roots use different compilers, the oldest layout.
+pub fn artifact_layout(project: &Project) -> Layout {
+    project.packages.iter().map(Package::artifact_layout).min().unwrap_or(Layout::NEWEST)
 }

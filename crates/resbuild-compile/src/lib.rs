@@ -40,6 +40,7 @@ pub use compile::{RecordedInputs, recorded_inputs};
 pub use flags::{CompilerArguments, official_arguments};
 pub use generator::generate;
 pub use graph::{OutlinedModule, outline};
+pub use layout::artifact_layout;
 pub use messages::TOOL_FAILURE;
 pub use ppx::ppx_programs;
 

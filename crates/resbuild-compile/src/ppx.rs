@@ -6,12 +6,12 @@ use camino::{Utf8Path, Utf8PathBuf};
 use memchr::memmem;
 use resbuild_engine::{Digest, Error, Ledger, Result, files, os};
 use resbuild_project::config::Tool;
-use resbuild_project::{Generation, Package, Project, resolve_tool};
+use resbuild_project::{Package, Project, resolve_tool};
 use serde::{Deserialize, Serialize};
 
 use crate::layout;
 
-/// The 12 builder runs a ppx whose path holds the first text only on files that hold the second.
+/// Where ppx are filtered, one whose path holds the first text runs only on files with the second.
 const TRIGGERS: [(&str, &str); 5] = [
     ("rescript-relay", "%relay"),
     ("spice", "@spice"),
@@ -42,7 +42,7 @@ impl Markers {
 }
 
 pub fn for_file(package: &Package, markers: Markers) -> impl Iterator<Item = &Tool> {
-    let runs_all = package.generation() == Generation::V11;
+    let runs_all = !package.capabilities().filters_ppx;
     package.config.ppx.iter().filter(move |ppx| runs_all || markers.calls_for(&ppx.program))
 }
 

@@ -1,7 +1,7 @@
 //! Every module of the project, the files to compile for it, and how names resolve.
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_project::{Generation, Module, Package, PackageId, Project};
+use resbuild_project::{Module, Package, PackageId, Project};
 use rustc_hash::FxHashMap;
 
 use crate::layout;
@@ -143,11 +143,10 @@ impl<'a> Program<'a> {
     fn is_visible(&self, from: ModuleId, module: ModuleId) -> bool {
         let Some(source) = self[module].source else { return true };
         let is_own = self[from].package == self[module].package;
-        match self.package_of(module).generation() {
-            Generation::V12 => true,
-            Generation::V11 if source.dev => is_own && self[from].source.is_some_and(|it| it.dev),
-            Generation::V11 => is_own || source.public,
+        if source.dev && self.package_of(module).capabilities().hides_dev_modules {
+            return is_own && self[from].source.is_some_and(|it| it.dev);
         }
+        is_own || source.public
     }
 
     /// An artifact's place in `lib/bs`, relative to its package.

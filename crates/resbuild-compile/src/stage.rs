@@ -7,11 +7,11 @@ use resbuild_artifact::Exports;
 use resbuild_engine::{Context, Digest, Entry, Hasher, Result, StepId, files};
 use serde::{Deserialize, Serialize};
 
+use crate::BuildContext;
 use crate::compile::unreadable;
 use crate::graph::{Graph, Sources};
 use crate::observe::Interface;
 use crate::program::{ModuleId, Program, UnitId};
-use crate::{BuildContext, layout};
 
 /// The start of every unit's ledger data: what it offers to the units after it.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -116,7 +116,7 @@ impl<'a> Stage<'a> {
             |extension| package.root.join(self.program.flat_artifact(view.module, extension));
         let cmi = files::read(&path("cmi"))?;
         let cmj = view.with_code.then(|| files::read(&path("cmj"))).transpose()?;
-        let exports = Exports::read(&cmi, cmj.as_deref(), layout::artifact_layout(package));
+        let exports = Exports::read(&cmi, cmj.as_deref(), package.artifact_layout());
         let interface = Interface::new(exports.map_err(unreadable(&path("cmi")))?);
         Ok(Arc::clone(slot.get_or_init(|| Arc::new(interface))))
     }

@@ -234,9 +234,7 @@ impl Shared {
             }
             state.next_deadline = state.running.values().filter_map(|child| child.deadline).min();
             match state.next_deadline {
-                Some(next_deadline) => {
-                    drop(self.wake_watchdog.wait_until(&mut state, next_deadline))
-                }
+                Some(deadline) => _ = self.wake_watchdog.wait_until(&mut state, deadline),
                 None => self.wake_watchdog.wait(&mut state),
             }
         }

@@ -7,6 +7,7 @@ use std::{env, fmt};
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Error, Location, Processes, Result, files, os};
 
+use crate::capabilities::{Capabilities, RELEASES, Release};
 use crate::json::Document;
 use crate::node;
 
@@ -18,37 +19,30 @@ pub struct Compiler {
     pub runtime: Utf8PathBuf,
 }
 
-/// The compiler's major version, which decides flags, artifact layouts and configuration rules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Generation {
-    V11,
-    V12,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Version {
-    pub generation: Generation,
-    pub minor: u32,
+    pub release: &'static Release,
     text: String,
 }
 
 impl Version {
     fn parse(text: &str, origin: &Utf8Path) -> Result<Self> {
-        let numbers: Vec<_> = text.split('.').map(str::parse::<u32>).collect();
-        let (generation, minor) = match numbers[..] {
-            [Ok(11), Ok(minor @ 1), Ok(_)] => (Generation::V11, minor),
-            [Ok(12), Ok(minor @ 0..=3), Ok(_)] => (Generation::V12, minor),
-            // Artifact layouts change with no change of magic number, so guessing would misread.
-            _ => {
-                return Err(Error::new(format!("ReScript {text} is not supported"))
-                    .at(Location::file(origin))
-                    .with_help(
-                        "this resbuild works with ReScript 11.1 and 12.0 to 12.3; \
-                         install one of those, or upgrade resbuild",
-                    ));
-            }
+        let numbers: Vec<_> = text.split('.').map(|number| number.parse::<u32>().ok()).collect();
+        if let [Some(major), Some(minor), Some(_)] = numbers[..]
+            && let Some(release) = RELEASES.iter().find(|it| it.versions.contains(&(major, minor)))
+        {
+            return Ok(Self { release, text: text.to_owned() });
+        }
+        let known = RELEASES.iter().flat_map(|release| release.versions);
+        let is_newer =
+            known.clone().all(|&(major, minor)| numbers[..] >= [Some(major), Some(minor + 1)][..]);
+        let known: Vec<_> = known.map(|(major, minor)| format!("{major}.{minor}")).collect();
+        let (problem, help) = match is_newer {
+            true => ("is newer than this resbuild supports", "upgrade resbuild, or install"),
+            false => ("is not supported", "install"),
         };
-        Ok(Self { generation, minor, text: text.to_owned() })
+        let error = Error::new(format!("ReScript {text} {problem}")).at(Location::file(origin));
+        Err(error.with_help(format!("{help} a stable release of ReScript {}", known.join(", "))))
     }
 }
 
@@ -66,19 +60,19 @@ impl Compiler {
             (Some(bsc), _) => (bsc.clone(), reported_version(&bsc, package.as_deref())?),
             (None, Some(package)) => {
                 let version = installed_version(package)?;
-                (installed_bsc(package, version.generation)?, version)
+                (installed_bsc(package, &version.release.capabilities)?, version)
             }
             (None, None) => {
                 return Err(Error::new(format!("no ReScript compiler is installed for {from}"))
                     .with_help("run `npm install rescript` there, or set RESCRIPT_BSC_EXE"));
             }
         };
-        let runtime = find_runtime(version.generation, &bsc, package.as_deref())?;
+        let runtime = find_runtime(&version.release.capabilities, &bsc, package.as_deref())?;
         Ok(Self { version, bsc, runtime })
     }
 
-    pub fn generation(&self) -> Generation {
-        self.version.generation
+    pub fn capabilities(&self) -> &'static Capabilities {
+        &self.version.release.capabilities
     }
 
     /// The folder of the standard library's artifacts.
@@ -117,34 +111,30 @@ fn reported_version(bsc: &Utf8Path, package: Option<&Utf8Path>) -> Result<Versio
     }
 }
 
-fn installed_bsc(package: &Utf8Path, generation: Generation) -> Result<Utf8PathBuf> {
+fn installed_bsc(package: &Utf8Path, capabilities: &Capabilities) -> Result<Utf8PathBuf> {
     let (platform, arch) = os::node_platform();
     // Windows on ARM runs the x64 binaries.
     let arch = if platform == "win32" { "x64" } else { arch };
-    let folder = match generation {
-        Generation::V11 if arch == "x64" => package.join(platform),
-        Generation::V11 => package.join(format!("{platform}{arch}")),
-        Generation::V12 => companion(package, &format!("@rescript/{platform}-{arch}"))?.join("bin"),
+    let folder = if capabilities.has_platform_packages {
+        companion(package, &format!("@rescript/{platform}-{arch}"))?.join("bin")
+    } else {
+        package.join(format!("{platform}{}", if arch == "x64" { "" } else { arch }))
     };
     let bsc = folder.join("bsc.exe");
     if bsc.is_file() { Ok(bsc) } else { Err(incomplete(&bsc)) }
 }
 
 fn find_runtime(
-    generation: Generation,
+    capabilities: &Capabilities,
     bsc: &Utf8Path,
     package: Option<&Utf8Path>,
 ) -> Result<Utf8PathBuf> {
-    match generation {
-        Generation::V11 => {
-            let beside_bsc = bsc.ancestors().nth(2).filter(|it| it.join("lib/ocaml").is_dir());
-            beside_bsc.or(package).map(Utf8Path::to_owned).ok_or_else(|| incomplete(bsc))
-        }
-        Generation::V12 => match path_from_environment("RESCRIPT_RUNTIME")? {
-            Some(runtime) => Ok(runtime),
-            None => companion(package.unwrap_or(bsc), "@rescript/runtime"),
-        },
+    if capabilities.has_runtime_package {
+        let installed = || companion(package.unwrap_or(bsc), "@rescript/runtime");
+        return path_from_environment("RESCRIPT_RUNTIME")?.map_or_else(installed, Ok);
     }
+    let beside_bsc = bsc.ancestors().nth(2).filter(|folder| folder.join("lib/ocaml").is_dir());
+    beside_bsc.or(package).map(Utf8Path::to_owned).ok_or_else(|| incomplete(bsc))
 }
 
 /// One of the compiler's own dependencies, which pnpm and Deno show only to `rescript` itself.

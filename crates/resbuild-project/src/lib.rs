@@ -3,6 +3,7 @@
 //! Wherever the official builders of ReScript 11 and 12 disagree, this crate follows the one that
 //! is installed, so that later crates see one version-neutral [`Project`].
 
+mod capabilities;
 mod compiler;
 pub mod config;
 mod globs;
@@ -24,7 +25,8 @@ mod workspace;
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Diagnostic, Result};
 
-pub use compiler::{Compiler, Generation, Version};
+pub use capabilities::{Capabilities, Release};
+pub use compiler::{Compiler, Version};
 pub use globs::Globs;
 pub use json::read_json;
 pub use load::Selection;
@@ -44,7 +46,7 @@ pub const STATE_FOLDER: &str = "lib/resbuild";
 /// The folders of a package that hold artifacts and build state, whichever builder ran.
 pub const BUILD_FOLDERS: [&str; 3] = ["lib/bs", "lib/ocaml", STATE_FOLDER];
 
-/// How the name of a source file ends. Only compiler 11 reads the last two.
+/// How the name of a source file ends. The last two are OCaml syntax.
 pub const SOURCE_ENDINGS: [&str; 4] = [".res", ".resi", ".ml", ".mli"];
 
 /// Every package that one command works on.

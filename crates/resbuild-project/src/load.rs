@@ -9,9 +9,7 @@ use resbuild_engine::{Diagnostic, Error, Location, Result};
 use crate::config::{self, Config};
 use crate::resolve::{Resolver, Root, Standing};
 use crate::sources::Sources;
-use crate::{
-    Compiler, Generation, Package, PackageId, Profile, Project, Settings, text, workspace,
-};
+use crate::{Compiler, Package, PackageId, Profile, Project, Release, Settings, text, workspace};
 
 /// Which part of a workspace to load.
 #[derive(Clone, Debug, Default)]
@@ -56,9 +54,9 @@ fn add_package(resolver: &mut Resolver, folder: &Utf8Path) -> Result<Utf8PathBuf
     let mut root = read_root(folder, Standing::Head)?;
     let compiler = root.profile.compiler.clone();
     let mut head = folder;
-    if compiler.generation() == Generation::V12
+    if compiler.capabilities().inherits_parent_config
         && let Some(above) = folder.ancestors().skip(1).find(|it| config::path_in(it).is_some())
-        && let Some(parent) = Config::read(above, Generation::V12)?
+        && let Some(parent) = Config::read(above, compiler.version.release)?
         && parent.lists(&root.config.name)
     {
         root.profile = Arc::new(Profile::of_root(&parent, compiler)?);
@@ -90,7 +88,7 @@ fn add_members(resolver: &mut Resolver, folder: &Utf8Path) -> Result<()> {
 
 fn read_root(folder: &Utf8Path, standing: Standing) -> Result<Root> {
     let compiler = Compiler::find(folder)?;
-    let config = Config::read(folder, compiler.generation())?.ok_or_else(|| {
+    let config = Config::read(folder, compiler.version.release)?.ok_or_else(|| {
         Error::new(format!("{folder} has no rescript.json")).with_help("restore the file")
     })?;
     let profile = Arc::new(Profile::of_root(&config, compiler)?);
@@ -107,7 +105,7 @@ fn surrounding_workspace(head: &Utf8Path) -> (Utf8PathBuf, Vec<Utf8PathBuf>) {
     };
     let found = head.ancestors().find_map(holding_head);
     let (workspace, mut members) = found.unwrap_or_else(|| (head.to_owned(), Vec::new()));
-    if let Ok(Some(config)) = Config::read(&workspace, Generation::V12) {
+    if let Ok(Some(config)) = Config::read(&workspace, Release::fallback()) {
         let listed = config.dependencies.iter().chain(&config.dev_dependencies);
         let folders = listed.filter_map(|it| crate::node::find_package(&workspace, &it.name));
         members.extend(folders.filter(|folder| !crate::node::is_installed(folder)));
@@ -119,8 +117,7 @@ fn surrounding_workspace(head: &Utf8Path) -> (Utf8PathBuf, Vec<Utf8PathBuf>) {
 fn mark_used_outside(packages: &mut [Package], members: &[Utf8PathBuf]) {
     let is_outside = |member: &&Utf8PathBuf| packages.iter().all(|it| it.root != **member);
     let outside = members.iter().filter(is_outside);
-    // 12 reads the keys of both versions.
-    let configs: Vec<_> = outside.map(|member| Config::read(member, Generation::V12)).collect();
+    let configs: Vec<_> = outside.map(|member| Config::read(member, Release::fallback())).collect();
     for package in packages {
         let may_use = |config: &Result<Option<Config>>| match config {
             Ok(config) => config.as_ref().is_some_and(|config| config.lists(&package.name)),
@@ -158,7 +155,7 @@ fn narrow(mut packages: Vec<Package>, names: &[String]) -> Result<Vec<Package>> 
 fn find_sources(package: &mut Package, with_dev: bool) -> Result<()> {
     let with_dev = with_dev && package.developed;
     package.sources =
-        Sources::find(&package.root, &package.config, package.generation(), with_dev)?;
+        Sources::find(&package.root, &package.config, package.capabilities(), with_dev)?;
     Ok(())
 }
 
@@ -170,10 +167,12 @@ fn take_problems(package: &mut Package) -> Vec<Diagnostic> {
     problems
 }
 
-/// ReScript 11 builds package by package, and so refuses packages that need each other.
+/// A builder that works package by package refuses packages that need each other.
 fn package_cycle(packages: &[Package]) -> Option<Diagnostic> {
-    let on_11 = packages.iter().enumerate().filter(|(_, it)| it.generation() == Generation::V11);
-    let edges = on_11.flat_map(|(from, it)| it.dependencies.iter().map(move |to| (from, to.0)));
+    let checked =
+        packages.iter().enumerate().filter(|it| it.1.capabilities().rejects_package_cycles);
+    let edges =
+        checked.flat_map(|(from, package)| package.dependencies.iter().map(move |to| (from, to.0)));
     let graph = petgraph::graph::DiGraph::<(), (), usize>::from_edges(edges);
     let cycle = petgraph::algo::tarjan_scc(&graph);
     let cycle = cycle.into_iter().find(|group| group.len() > 1)?;

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_artifact::Layout;
 
 use crate::config::{Config, OutputSpec};
 use crate::sources::Sources;
-use crate::{Generation, Module, Profile, Settings};
+use crate::{Capabilities, Module, Profile, Settings};
 
 /// An index into [`Project::packages`](crate::Project::packages).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -40,8 +41,12 @@ pub struct Package {
 }
 
 impl Package {
-    pub fn generation(&self) -> Generation {
-        self.profile.compiler.generation()
+    pub fn capabilities(&self) -> &'static Capabilities {
+        self.profile.compiler.capabilities()
+    }
+
+    pub fn artifact_layout(&self) -> Layout {
+        self.profile.compiler.version.release.layout
     }
 
     /// Its modules in this build, sorted by name.

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::config::{Config, Dependency};
 use crate::json::{Document, Field};
 use crate::sources::Sources;
-use crate::{Generation, Package, PackageId, Profile, Selection, Settings, node};
+use crate::{Package, PackageId, Profile, Selection, Settings, node};
 
 /// A package that an official builder would be started in.
 pub(crate) struct Root {
@@ -140,8 +140,8 @@ impl Resolver {
         let id = match self.by_folder.get(&folder) {
             Some(&known) => known,
             None => {
-                let generation = walk.root.profile.compiler.generation();
-                let config = Config::read(&folder, generation)?.ok_or_else(|| {
+                let release = walk.root.profile.compiler.version.release;
+                let config = Config::read(&folder, release)?.ok_or_else(|| {
                     fault(format!(
                         "`{name}` is not a ReScript package: {folder} has no rescript.json"
                     ))
@@ -184,17 +184,14 @@ impl Resolver {
 impl Walk<'_> {
     fn develops(&self, package: &Package) -> bool {
         let Root { folder, config, profile, standing } = self.root;
-        let version = &profile.compiler.version;
+        let (capabilities, name) = (profile.compiler.capabilities(), &package.config.name);
         let is_inside = package.local && package.root.starts_with(folder);
+        let is_covered = capabilities.develops_nested_packages
+            || (capabilities.develops_listed_packages && config.lists(name));
         package.root == *folder
-            || match (standing, version.generation) {
-                (Standing::Member(members), _) if members.contains(&package.root) => true,
-                (_, Generation::V11) => self.pinned.contains(&package.config.name),
-                (Standing::Listed, Generation::V12) => false,
-                (_, Generation::V12) => {
-                    is_inside && (version.minor >= 3 || config.lists(&package.config.name))
-                }
-            }
+            || self.pinned.contains(name)
+            || matches!(standing, Standing::Member(members) if members.contains(&package.root))
+            || (is_inside && is_covered && !matches!(standing, Standing::Listed))
     }
 }
 
@@ -219,7 +216,7 @@ fn check_allowed(asker: &Package, package: &Package, wanted: &Dependency) -> Res
 }
 
 /// Imports of a package use the name in its `rescript.json`, and Node looks for a folder of that
-/// name. The builder of 11 refuses a dependency that is found under another.
+/// name.
 fn check_installed_name(package: &Package, wanted: &str) -> Result<Option<Diagnostic>> {
     if package.name == wanted {
         return Ok(None);
@@ -232,15 +229,15 @@ fn check_installed_name(package: &Package, wanted: &str) -> Result<Option<Diagno
     let problem = problem.with_help(format!(
         "set \"name\" to \"{wanted}\" here, or install and list it as `{name}`"
     ));
-    match package.generation() {
-        Generation::V11 => Err(Diagnostic { severity: Severity::Error, ..problem }.into()),
-        Generation::V12 => Ok(Some(problem)),
+    if package.capabilities().rejects_misnamed_dependencies {
+        return Err(Diagnostic { severity: Severity::Error, ..problem }.into());
     }
+    Ok(Some(problem))
 }
 
 /// Imports between packages use the name in `rescript.json`, and Node that in `package.json`.
 fn check_name(package: &Package) -> Option<Diagnostic> {
-    let is_imported = package.local && package.generation() == Generation::V12;
+    let is_imported = package.local && package.capabilities().checks_manifest_name;
     let manifest =
         is_imported.then(|| Document::read(&package.root.join("package.json")))?.ok()??;
     let published = manifest.root().get("name").and_then(Field::as_str)?;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::config::{Config, SourceRule};
 use crate::module::capitalise;
-use crate::{BUILD_FOLDERS, Generation, Module, SourceFolder};
+use crate::{BUILD_FOLDERS, Capabilities, Module, SourceFolder};
 
 #[derive(Debug, Default)]
 pub struct Sources {
@@ -40,7 +40,7 @@ struct Candidates {
 struct Walk<'a> {
     root: &'a Utf8Path,
     config: &'a Config,
-    generation: Generation,
+    capabilities: &'a Capabilities,
     listed: FxHashSet<Utf8PathBuf>,
     by_name: BTreeMap<String, Candidates>,
     sources: Sources,
@@ -50,11 +50,11 @@ impl Sources {
     pub(crate) fn find(
         root: &Utf8Path,
         config: &Config,
-        generation: Generation,
+        capabilities: &Capabilities,
         with_dev: bool,
     ) -> Result<Self> {
         let (listed, by_name, sources) = Default::default();
-        let mut walk = Walk { root, config, generation, listed, by_name, sources };
+        let mut walk = Walk { root, config, capabilities, listed, by_name, sources };
         for rule in config.sources.iter().filter(|it| !config.ignored_dirs.contains(&it.folder)) {
             if rule.dev && !with_dev {
                 walk.sources.skipped_folders.push(rule.folder.clone());
@@ -62,7 +62,7 @@ impl Sources {
                 walk.visit(rule, &rule.folder)?;
             } else {
                 let message = format!("the source folder `{}` does not exist", rule.folder);
-                let problem = walk.fatal_on_11(message).at(rule.location.clone());
+                let problem = walk.missing_source(message).at(rule.location.clone());
                 walk.sources.problems.push(problem.with_help("create it, or remove it here"));
             }
         }
@@ -112,22 +112,23 @@ impl Walk<'_> {
     }
 
     fn add_file(&mut self, rule: &SourceRule, path: Utf8PathBuf, name: &str) {
-        let (stem, is_interface) = match (name.rsplit_once('.'), self.generation) {
-            (Some((stem, "res")), _) | (Some((stem, "ml")), Generation::V11) => (stem, false),
-            (Some((stem, "resi")), _) | (Some((stem, "mli")), Generation::V11) => (stem, true),
-            _ if name.ends_with(".shim.ts") => return self.sources.shims.push(path),
-            _ if name.ends_with(files::TEMPORARY_ENDING) => {
-                return self.sources.leftovers.push(path);
-            }
-            _ => return,
-        };
+        let (stem, is_interface) =
+            match (name.rsplit_once('.'), self.capabilities.reads_ocaml_syntax) {
+                (Some((stem, "res")), _) | (Some((stem, "ml")), true) => (stem, false),
+                (Some((stem, "resi")), _) | (Some((stem, "mli")), true) => (stem, true),
+                _ if name.ends_with(".shim.ts") => return self.sources.shims.push(path),
+                _ if name.ends_with(files::TEMPORARY_ENDING) => {
+                    return self.sources.leftovers.push(path);
+                }
+                _ => return,
+            };
         let is_direct = path.parent() == Some(&rule.folder);
         // Editors and archivers leave hidden twins such as `.#A.res` and `._A.res`.
         if name.starts_with('.') || (is_direct && !rule.files.includes(name)) {
             return;
         }
         let is_allowed = |c: char| c.is_ascii_alphanumeric() || "_'.[]".contains(c);
-        if self.generation == Generation::V11 && !stem.chars().all(is_allowed) {
+        if self.capabilities.checks_module_names && !stem.chars().all(is_allowed) {
             let problem = Diagnostic::warning("this file is ignored: its name is no module name")
                 .at(Location::file(self.root.join(path)));
             return self.sources.problems.push(problem.with_help("use letters, digits and `_`"));
@@ -144,7 +145,8 @@ impl Walk<'_> {
         let mut implementations = candidates.implementations.into_iter();
         let Some(SourceFile { path, dev, public }) = implementations.next() else {
             for interface in candidates.interfaces {
-                let problem = self.fatal_on_11("this interface has no implementation".to_owned());
+                let problem =
+                    self.missing_source("this interface has no implementation".to_owned());
                 let help = format!("add {}, or delete it", interface.path.with_extension("res"));
                 self.report(problem.with_help(help), &interface.path);
             }
@@ -169,8 +171,8 @@ impl Walk<'_> {
         self.sources.modules.push(Module { name, implementation: path, interface, dev, public });
     }
 
-    fn fatal_on_11(&self, message: String) -> Diagnostic {
-        let is_fatal = self.generation == Generation::V11;
+    fn missing_source(&self, message: String) -> Diagnostic {
+        let is_fatal = self.capabilities.rejects_missing_sources;
         Diagnostic::new(if is_fatal { Severity::Error } else { Severity::Warning }, message)
     }
 

@@ -3,7 +3,7 @@
 use super::Decoder;
 use crate::marshal::{Tag, Value};
 use crate::tree::*;
-use crate::{Error, Layout, Result};
+use crate::{Error, Result};
 
 impl<'a, 'h> Decoder<'a, 'h> {
     pub(super) fn value_declaration(
@@ -104,11 +104,11 @@ impl<'a, 'h> Decoder<'a, 'h> {
             ident: self.ident(ident)?,
             ty: self.ty(ty)?,
             is_mutable: mutable.bool()?,
-            is_optional: match self.layout {
-                Layout::V11 => {
+            is_optional: match self.layout.has_declaration_flags() {
+                false => {
                     attributes.iter().any(|it| matches!(it.name, "res.optional" | "ns.optional"))
                 }
-                Layout::V12 => field.field(2)?.bool()?,
+                true => field.field(2)?.bool()?,
             },
             span: self.span(location)?,
             attributes,

@@ -4,7 +4,7 @@ use super::Decoder;
 use crate::layout::fields_without;
 use crate::marshal::{Frame, Heap, Tag, Value};
 use crate::tree::*;
-use crate::{Error, Layout, Result};
+use crate::{Error, Result};
 
 // Some of the ways in which an external reaches JavaScript.
 const VARIABLE: Tag = Tag::Block(0);
@@ -66,12 +66,8 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     fn new_constructor(&mut self, case: Value<'h>) -> Result<&'a ConstructorDescription<'a>> {
-        let counts: &[usize] = match self.layout {
-            Layout::V11 => &[6, 7, 8],
-            Layout::V12 => &[6, 7],
-        };
         let [name, result, _, arguments, _, tag, generalized, _, location, attributes, inlined] =
-            fields_without(case, counts)?;
+            fields_without(case, self.layout.case_count_fields())?;
         let description = ConstructorDescription {
             name: self.text(name)?,
             owner: self.type_path(result)?,

@@ -7,7 +7,7 @@
 use super::Decoder;
 use crate::marshal::{Tag, Value};
 use crate::tree::*;
-use crate::{Error, Layout, Result};
+use crate::{Error, Result};
 
 const FUNCTION: Tag = Tag::Block(3);
 const LET: Tag = Tag::Block(2);
@@ -25,9 +25,9 @@ struct Layer<'h> {
 impl<'a, 'h> Decoder<'a, 'h> {
     fn layer(&mut self, function: Value<'h>) -> Result<Layer<'h>> {
         let [label, ident, cases, total] = self.layout.fields(function, &[1, 5])?;
-        let (cases, arity) = match self.layout {
-            Layout::V11 => (self.elements(cases)?.collect(), None),
-            Layout::V12 => (vec![cases], function.field(1)?.option()?.map(Value::int).transpose()?),
+        let (cases, arity) = match self.layout.has_native_arity() {
+            false => (self.elements(cases)?.collect(), None),
+            true => (vec![cases], function.field(1)?.option()?.map(Value::int).transpose()?),
         };
         let arity = arity.map(|arity| arity as usize);
         Ok(Layer { label, ident, cases, exhaustive: total.bool()?, arity })
@@ -40,7 +40,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
         arguments: Value<'h>,
         attributes: Attributes<'a>,
     ) -> Result<Option<ExprKind<'a>>> {
-        if self.layout != Layout::V11 || constructor.field(0)?.bytes()? != b"Function$" {
+        if self.layout.has_native_arity() || constructor.field(0)?.bytes()? != b"Function$" {
             return Ok(None);
         }
         let arity = attributes.iter().find_map(|attribute| match attribute.payload {
@@ -151,9 +151,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
             let [label, value] = argument.fields()?;
             Ok(Argument { label: it.label(label)?, value: it.optional_expr(value)? })
         })?;
-        let is_marked = match self.layout {
-            Layout::V11 => attributes.iter().any(|it| it.name == "res.partial"),
-            Layout::V12 => kind.field(2)?.bool()?,
+        let is_marked = match self.layout.has_native_arity() {
+            false => attributes.iter().any(|it| it.name == "res.partial"),
+            true => kind.field(2)?.bool()?,
         };
         let partial = is_marked || arguments.iter().any(|argument| argument.value.is_none());
         Ok(ExprKind::Apply { callee, arguments, partial })

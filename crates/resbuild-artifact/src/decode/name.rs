@@ -3,7 +3,7 @@
 use super::Decoder;
 use crate::marshal::{Tag, Value};
 use crate::tree::*;
-use crate::{Error, Layout, Result};
+use crate::{Error, Result};
 
 impl<'a, 'h> Decoder<'a, 'h> {
     pub(super) fn text(&mut self, string: Value<'h>) -> Result<&'a str> {
@@ -99,9 +99,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
             Tag::Block(1) => ArgLabel::Optional,
             _ => return Err(Error::Unexpected("an argument's label")),
         };
-        let name = match self.layout {
-            Layout::V11 => label.only()?,
-            Layout::V12 => label.only()?.field(0)?,
+        let name = match self.layout.has_argument_records() {
+            false => label.only()?,
+            true => label.only()?.field(0)?,
         };
         Ok(kind(self.text(name)?))
     }

@@ -4,7 +4,7 @@ use super::Decoder;
 use crate::layout::{fields_without, removed};
 use crate::marshal::{Tag, Value};
 use crate::tree::*;
-use crate::{Error, Layout, Result};
+use crate::{Error, Result};
 
 const NAMED: Tag = Tag::Block(3);
 
@@ -38,7 +38,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     fn is_uncurried(&mut self, path: Value<'h>) -> Result<bool> {
-        Ok(self.layout == Layout::V11
+        Ok(!self.layout.has_native_arity()
             && matches!(self.path(path)?, Path::Ident(it) if it.is_predefined() && it.name == UNCURRIED))
     }
 
@@ -85,9 +85,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
 
     fn arrow(&mut self, arrow: Value<'h>) -> Result<Type<'a>> {
         let [first, second, third, _] = arrow.fields()?;
-        let ([label, parameter], result) = match self.layout {
-            Layout::V11 => ([first, second], third),
-            Layout::V12 => (first.fields()?, second),
+        let ([label, parameter], result) = match self.layout.has_argument_records() {
+            false => ([first, second], third),
+            true => (first.fields()?, second),
         };
         let (parameter, result) = (self.ty(parameter)?, self.ty(result)?);
         Ok(Type::Arrow { label: self.label(label)?, parameter, result })
@@ -118,7 +118,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
 
     /// A row continues in another when unification added tags to it.
     fn poly_variant(&mut self, mut kind: Value<'h>) -> Result<Type<'a>> {
-        let unused: &[usize] = if self.layout == Layout::V11 { &[2] } else { &[] };
+        let unused = self.layout.unused_row_fields();
         let mut tags = Vec::new();
         loop {
             self.spend(1)?;
@@ -185,9 +185,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
         let children = match self.layout.tag(kind, removed::TYPE_SYNTAX) {
             Tag::Constant(0) | Tag::Block(0) => &[],
             Tag::Block(1) => {
-                let operands = match self.layout {
-                    Layout::V11 => fields_without(kind, &[0])?,
-                    Layout::V12 => [kind.field(0)?.field(2)?, kind.field(1)?],
+                let operands = match self.layout.has_argument_records() {
+                    false => fields_without(kind, &[0])?,
+                    true => [kind.field(0)?.field(2)?, kind.field(1)?],
                 };
                 self.each(operands.into_iter(), Self::type_syntax)?
             }

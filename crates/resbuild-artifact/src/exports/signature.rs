@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::digest::{Digester, fingerprint};
 use super::{DeclarationKind, member_name};
 use crate::marshal::{Tag, Value};
-use crate::{Error, Layout, Result};
+use crate::{Error, Result};
 
 impl<'h> Digester<'h> {
     /// Gives each member an identity that, unlike its stamp, does not depend on its neighbours:
@@ -105,7 +105,7 @@ impl<'h> Digester<'h> {
         for fact in [arity, private, variance, scope, immediate, unboxed] {
             self.plain(fact)?;
         }
-        if self.layout == Layout::V12 {
+        if self.layout.has_declaration_flags() {
             self.list(definition.last()?, |it, nested_record| {
                 let [name, fields] = nested_record.fields()?;
                 it.head(name);
@@ -140,7 +140,7 @@ impl<'h> Digester<'h> {
         let [ident, mutable, ty, location, attributes] = self.layout.fields(field, &[2])?;
         self.binder(ident)?;
         self.head(mutable);
-        if self.layout == Layout::V12 {
+        if self.layout.has_declaration_flags() {
             let optional = field.field(2)?;
             self.head(optional);
         }
@@ -174,7 +174,7 @@ impl<'h> Digester<'h> {
         self.arguments(arguments)?;
         self.option(result, Self::ty)?;
         self.head(private);
-        if self.layout == Layout::V12 {
+        if self.layout.has_declaration_flags() {
             let is_exception = extension.last()?;
             self.head(is_exception);
         }

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Fingerprint;
 use super::digest::{Digester, fingerprint};
+use crate::Result;
 use crate::marshal::{Tag, Value};
-use crate::{Layout, Result};
 
 #[derive(Default)]
 pub(super) struct TypeState {
@@ -113,12 +113,11 @@ impl<'h> Digester<'h> {
 
     fn arrow(&mut self, arrow: Value<'h>) -> Result<()> {
         let [first, second, third, fourth] = arrow.fields()?;
-        let ([label, parameter], result, commutable) = match self.layout {
-            Layout::V11 => ([first, second], third, fourth),
-            Layout::V12 => {
-                self.plain(fourth)?;
-                (first.fields()?, second, third)
-            }
+        let ([label, parameter], result, commutable) = if self.layout.has_argument_records() {
+            self.plain(fourth)?;
+            (first.fields()?, second, third)
+        } else {
+            ([first, second], third, fourth)
         };
         self.plain(label)?;
         self.plain(commutable)?;
@@ -134,7 +133,7 @@ impl<'h> Digester<'h> {
     }
 
     fn row(&mut self, row: Value<'h>) -> Result<()> {
-        let unused: &[usize] = if self.layout == Layout::V11 { &[2] } else { &[] };
+        let unused = self.layout.unused_row_fields();
         let [tags, more, closed, fixed, name] = crate::layout::fields_without(row, unused)?;
         self.list(tags, |it, tag| {
             let [name, presence] = tag.fields()?;

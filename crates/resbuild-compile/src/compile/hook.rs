@@ -3,7 +3,7 @@
 use camino::Utf8PathBuf;
 use resbuild_engine::{Context, Diagnostic, Result, os};
 use resbuild_project::config::ModuleSystem;
-use resbuild_project::{Generation, resolve_tool};
+use resbuild_project::resolve_tool;
 
 use super::CompileStep;
 use crate::{bsc, layout};
@@ -14,11 +14,10 @@ impl CompileStep<'_> {
         let hook = self.package.config.js_post_build.as_deref();
         let Some(hook) = hook.filter(|_| !self.traits.is_interface) else { return Ok(None) };
         let (build_context, root) = (self.stage.build_context, &self.package.root);
-        let (hook, folder, files): (_, _, Vec<_>) = match self.package.generation() {
-            Generation::V11 => (self.resolve(hook), root.join(layout::BUILD), self.last_output()),
-            Generation::V12 => {
-                (hook.to_owned(), root.clone(), self.javascript().map(|it| root.join(it)).collect())
-            }
+        let (hook, folder, files) = if self.package.capabilities().runs_hook_once_per_module {
+            (self.resolve(hook), root.join(layout::BUILD), self.last_output())
+        } else {
+            (hook.to_owned(), root.clone(), self.javascript().map(|path| root.join(path)).collect())
         };
         for file in files {
             let mut command = os::shell(&format!("{hook} {}", os::quote(file.as_str())));
@@ -34,7 +33,7 @@ impl CompileStep<'_> {
         Ok(None)
     }
 
-    /// 11 finds the command's first word as it finds a ppx.
+    /// Looks up the command's first word like a ppx.
     fn resolve(&self, hook: &str) -> String {
         let (program, arguments) = hook.split_once(' ').unwrap_or((hook, ""));
         match resolve_tool(&self.package.root, program).filter(|_| program.contains('/')) {
@@ -43,7 +42,7 @@ impl CompileStep<'_> {
         }
     }
 
-    /// 11 runs the hook once a module, and its list of outputs ends with CommonJS.
+    /// The last in the official builder's list of outputs, which ends with CommonJS.
     fn last_output(&self) -> Vec<Utf8PathBuf> {
         let specs = self.package.profile.specs.iter();
         let last = specs.min_by_key(|spec| spec.system != ModuleSystem::CommonJs);

@@ -3,7 +3,7 @@
 use camino::Utf8Path;
 use resbuild_engine::files::TEMPORARY_ENDING;
 use resbuild_engine::{Context, Diagnostic, Result, Step as _};
-use resbuild_project::{Generation, STATE_FOLDER};
+use resbuild_project::STATE_FOLDER;
 
 use super::CompileStep;
 use crate::flags::{self, Traits};
@@ -30,12 +30,13 @@ impl CompileStep<'_> {
         arguments.extend(flags::target(&layout::from_build_folder(&output), input));
         let mut command = build_context.bsc(self.package, arguments);
         bsc::calm_collector(command.current_dir(root.join(layout::BUILD)), self.cost());
-        // genType looks for other packages in this folder's `.sourcedirs.json`. A clean build on
-        // 12 has not written that file yet.
-        let head = match self.package.generation() {
-            Generation::V11 if self.package.head == self.package.root => root,
-            Generation::V11 => &self.package.head,
-            Generation::V12 => &root.join(STATE_FOLDER),
+        // genType looks for other packages in this folder's `.sourcedirs.json`. Where a clean official
+        // build has not written that file yet, it gets a folder without one.
+        let capabilities = self.package.capabilities();
+        let head = match capabilities.gentype_reads_source_dirs {
+            true if self.package.head == self.package.root => root,
+            true => &self.package.head,
+            false => &root.join(STATE_FOLDER),
         };
         command.env("BSB_PROJECT_ROOT", head);
         let finished = build_context.run(context, self.package, &mut command)?;
@@ -45,10 +46,9 @@ impl CompileStep<'_> {
         Ok(diagnostics)
     }
 
-    /// A mismatch names the `.cmi` by where it was found, which for the official builder of 11 is
-    /// in the source's own folder.
+    /// A mismatch names the `.cmi` by where it was found, so that is rewritten to the official path.
     fn name_own_interface(&self, diagnostic: &mut Diagnostic) {
-        if self.package.generation() == Generation::V11 && self.traits.has_interface {
+        if self.package.capabilities().names_interface_by_folder && self.traits.has_interface {
             let flat = self.stage.program.flat_artifact(self.view().module, "cmi");
             let [found, official] =
                 [flat, self.artifact("cmi")].map(|path| layout::from_build_folder(&path));

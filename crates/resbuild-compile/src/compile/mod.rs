@@ -117,7 +117,7 @@ impl<'a> CompileStep<'a> {
         let (tree_path, input_path) =
             (self.package.root.join(self.typed_tree()), self.input_path());
         let (tree, input) = (files::read(&tree_path)?, files::read(&input_path)?);
-        let uses = Uses::read(&tree, layout::artifact_layout(self.package));
+        let uses = Uses::read(&tree, self.package.artifact_layout());
         let text;
         let words = if self.traits.from_ast {
             ast::strings(&input).map_err(unreadable(&input_path))?

@@ -4,7 +4,7 @@ mod log;
 
 use camino::Utf8Path;
 use resbuild_engine::{Digest, Result, files};
-use resbuild_project::{Generation, Package, Project};
+use resbuild_project::{Package, Project};
 use serde_json::{Value, json};
 
 pub use log::write_logs;
@@ -26,13 +26,11 @@ const NO_PROCESS: &[u8] = b"2147483646";
 /// builder start afresh. Returns whether the file said something else before.
 pub(crate) fn write_compiler_info(package: &Package) -> Result<bool> {
     let (path, compiler) = (package.root.join(COMPILER_INFO), &package.profile.compiler);
-    match package.generation() {
-        Generation::V11 => files::remove(&path),
-        Generation::V12 => {
-            let info = json!({ "bsc_path": compiler.bsc, "runtime_path": compiler.runtime });
-            files::write_if_changed(&path, format!("{info:#}\n").as_bytes())
-        }
+    if !compiler.capabilities().has_compiler_info {
+        return files::remove(&path);
     }
+    let info = json!({ "bsc_path": compiler.bsc, "runtime_path": compiler.runtime });
+    files::write_if_changed(&path, format!("{info:#}\n").as_bytes())
 }
 
 /// Written before compiling, because genType reads it on 11.
@@ -48,9 +46,9 @@ pub(crate) fn write_source_dirs(project: &Project) -> Result<()> {
 
 fn source_dirs(project: &Project, root: &Utf8Path) -> Value {
     let own = project.package_at(root);
-    let is_11 = own.is_some_and(|package| package.generation() == Generation::V11);
+    let is_alone = own.is_some_and(|package| package.capabilities().gentype_reads_source_dirs);
     let (mut dirs, mut scans) = (Vec::new(), Vec::new());
-    for package in project.packages.iter().filter(|it| it.local && (!is_11 || it.root == root)) {
+    for package in project.packages.iter().filter(|it| it.local && (!is_alone || it.root == root)) {
         let Ok(place) = package.root.strip_prefix(root) else { continue };
         let folders = package.sources.folders.iter().map(|folder| folder.path.as_path());
         dirs.extend(folders.clone().map(|folder| slashed(&place.join(folder))));
@@ -60,12 +58,12 @@ fn source_dirs(project: &Project, root: &Utf8Path) -> Value {
             "also_scan_build_root": true,
         }));
     }
-    let others: Vec<&Package> = match own.filter(|_| is_11) {
+    let others: Vec<&Package> = match own.filter(|_| is_alone) {
         Some(own) => own.visible_dependencies(true).map(|id| &project[id]).collect(),
         None => project.packages.iter().filter(|package| package.root != root).collect(),
     };
     let pkgs: Vec<_> = others.iter().map(|package| json!([package.name, package.root])).collect();
-    if is_11 {
+    if is_alone {
         return json!({ "dirs": dirs, "pkgs": pkgs, "generated": [] });
     }
     json!({ "version": 2, "dirs": dirs, "pkgs": pkgs, "generated": [], "cmt_scan": scans })
@@ -106,10 +104,10 @@ pub(crate) fn write_flags(flags: &Flags, modules: Digest) -> Result<()> {
     }
     // The language server picks its source of flags by this file, not by the compiler's version.
     let lock = package.root.join(REWATCH_LOCK);
-    match package.generation() {
-        Generation::V11 => remove_own_lock(&lock),
-        Generation::V12 if lock.exists() => Ok(()),
-        Generation::V12 => files::write(&lock, NO_PROCESS),
+    match package.capabilities().has_compiler_info {
+        false => remove_own_lock(&lock),
+        true if lock.exists() => Ok(()),
+        true => files::write(&lock, NO_PROCESS),
     }
 }
 

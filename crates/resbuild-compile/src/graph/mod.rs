@@ -188,7 +188,7 @@ fn drop_guesses_within(program: &Program, tangles: &[Vec<ModuleId>], uses: &mut 
 /// Whether another package can reach a module through its namespace.
 fn is_offered(program: &Program, module: ModuleId) -> bool {
     let package = program.package_of(module);
-    let hides_dev = package.generation() == resbuild_project::Generation::V11;
+    let hides_dev = package.capabilities().hides_dev_modules;
     package.config.namespace.is_some()
         && program[module].source.is_some_and(|it| !(it.dev && hides_dev))
 }

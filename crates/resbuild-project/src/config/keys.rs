@@ -2,51 +2,15 @@
 
 use resbuild_engine::{Diagnostic, Result};
 
-use crate::Generation::{self, V11, V12};
+use crate::capabilities::{Capabilities, RELEASES, Release};
 use crate::json::Field;
 use crate::text;
 
-/// Keys that both builders heed, or that belong to other tools.
+/// Keys that every version reads, or that belong to other tools.
+#[rustfmt::skip]
 const COMMON: &[&str] = &[
-    "$schema",
-    "name",
-    "version",
-    "sources",
-    "namespace",
-    "package-specs",
-    "suffix",
-    "warnings",
-    "ppx-flags",
-    "jsx",
-    "gentypeconfig",
-    "js-post-build",
-    "reanalyze",
-    "editor",
-    "bs-dependencies",
-    "bs-dev-dependencies",
-    "bsc-flags",
-];
-
-const ONLY_11: &[&str] = &[
-    "pinned-dependencies",
-    "pp-flags",
-    "reason",
-    "uncurried",
-    "ignored-dirs",
-    "generators",
-    "cut-generators",
-    "bs-external-includes",
-    "external-stdlib",
-    "use-stdlib",
-];
-
-const ONLY_12: &[&str] = &[
-    "dependencies",
-    "dev-dependencies",
-    "compiler-flags",
-    "namespace-entry",
-    "allowed-dependents",
-    "experimental-features",
+    "$schema", "name", "version", "sources", "namespace", "package-specs", "suffix", "warnings",
+    "ppx-flags", "jsx", "gentypeconfig", "js-post-build", "reanalyze", "editor",
 ];
 
 /// Keys that 12 renamed, with their old names, which it still reads.
@@ -100,10 +64,14 @@ fn keys_under(key: &str) -> Option<&'static [&'static str]> {
 /// The top level of a configuration, showing only what one builder reads.
 pub(super) struct Keys<'a> {
     pub root: Field<'a>,
-    pub generation: Generation,
+    pub release: &'static Release,
 }
 
 impl<'a> Keys<'a> {
+    pub fn capabilities(&self) -> &'static Capabilities {
+        &self.release.capabilities
+    }
+
     pub fn get(&self, key: &str) -> Result<Option<Field<'a>>> {
         let heeded = |key: &str| self.root.get(key).filter(|_| self.heeds(key));
         match (heeded(key), old_name(key).and_then(heeded)) {
@@ -144,8 +112,8 @@ impl<'a> Keys<'a> {
     }
 
     fn notice(&self, key: &str) -> Diagnostic {
-        if ONLY_11.contains(&key) || ONLY_12.contains(&key) {
-            let version = if self.generation == V11 { 11 } else { 12 };
+        if RELEASES.iter().any(|release| release.capabilities.config_keys.contains(&key)) {
+            let (version, _) = self.release.versions[0];
             let help = old_name(key).map_or("remove it".to_owned(), |old| format!("use `{old}`"));
             let message = format!("`{key}` has no effect with ReScript {version}");
             return Diagnostic::warning(message).with_help(help);
@@ -164,11 +132,7 @@ impl<'a> Keys<'a> {
     }
 
     fn known(&self) -> impl Iterator<Item = &'static str> {
-        let own = match self.generation {
-            V11 => ONLY_11,
-            V12 => ONLY_12,
-        };
-        own.iter().chain(COMMON).copied()
+        self.capabilities().config_keys.iter().chain(COMMON).copied()
     }
 }
 

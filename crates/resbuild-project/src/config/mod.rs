@@ -13,8 +13,8 @@ pub use namespace::Namespace;
 pub use output::{Jsx, ModuleSystem, OutputSpec};
 pub use sources::{FileChoice, GeneratorEdge, SourceRule};
 
-use crate::Generation;
 use crate::json::{Document, Field};
+use crate::{Capabilities, Release};
 
 /// In order of preference.
 pub const FILE_NAMES: [&str; 2] = ["rescript.json", "bsconfig.json"];
@@ -100,14 +100,15 @@ pub fn path_in(folder: &Utf8Path) -> Option<Utf8PathBuf> {
 }
 
 impl Config {
-    pub(crate) fn read(folder: &Utf8Path, generation: Generation) -> Result<Option<Self>> {
+    pub(crate) fn read(folder: &Utf8Path, release: &'static Release) -> Result<Option<Self>> {
         let document = path_in(folder).map(|path| Document::read(&path)).transpose()?.flatten();
-        document.map(|document| Self::parse(&document, generation)).transpose()
+        document.map(|document| Self::parse(&document, release)).transpose()
     }
 
-    fn parse(document: &Document, generation: Generation) -> Result<Self> {
+    fn parse(document: &Document, release: &'static Release) -> Result<Self> {
         let root = document.root().object()?;
-        let keys = keys::Keys { root, generation };
+        let keys = keys::Keys { root, release };
+        let capabilities = keys.capabilities();
         let name = root.require("name")?.string()?;
         Ok(Self {
             path: document.path.clone(),
@@ -130,9 +131,9 @@ impl Config {
             external_stdlib: keys.read("external-stdlib", Dependency::parse)?,
             use_stdlib: keys.read("use-stdlib", Field::boolean)?.unwrap_or(true),
             external_includes: keys.list("bs-external-includes", Field::string)?,
-            compiler_flags: keys.list("compiler-flags", |it| flags(it, generation))?.concat(),
+            compiler_flags: keys.list("compiler-flags", |list| flags(list, capabilities))?.concat(),
             warnings: keys
-                .read("warnings", |it| Warnings::parse(it, generation))?
+                .read("warnings", |block| Warnings::parse(block, capabilities))?
                 .unwrap_or_default(),
             ppx: keys.list("ppx-flags", Tool::parse)?.into_iter().flatten().collect(),
             preprocessor: keys.read("pp-flags", Tool::parse)?.flatten(),
@@ -153,13 +154,12 @@ fn strings(list: Field) -> Result<Vec<String>> {
     list.one_or_many().map(Field::string).collect()
 }
 
-/// On 11 a shell splits the flags; on 12 spaces do, and quotes mean nothing.
-fn flags(entry: Field, generation: Generation) -> Result<Vec<String>> {
+fn flags(entry: Field, capabilities: &Capabilities) -> Result<Vec<String>> {
     let line = strings(entry)?.join(" ");
-    match generation {
-        Generation::V11 => shlex::split(&line).ok_or_else(|| entry.expected("close its quotes")),
-        Generation::V12 => Ok(line.split_whitespace().map(str::to_owned).collect()),
+    if capabilities.splits_flags_like_a_shell {
+        return shlex::split(&line).ok_or_else(|| entry.expected("close its quotes"));
     }
+    Ok(line.split_whitespace().map(str::to_owned).collect())
 }
 
 fn features(block: Field) -> Result<Vec<String>> {
@@ -183,7 +183,7 @@ impl Dependency {
 }
 
 impl Warnings {
-    fn parse(block: Field, generation: Generation) -> Result<Self> {
+    fn parse(block: Field, capabilities: &Capabilities) -> Result<Self> {
         let error = match block.object()?.get("error") {
             None => None,
             Some(field) => match field.as_bool() {
@@ -191,11 +191,10 @@ impl Warnings {
                 None => Some(field.string()?),
             },
         };
-        let number = block.string_at("number")?.map(|number| match generation {
-            Generation::V11 if number.trim().starts_with(|c: char| c.is_ascii_digit()) => {
-                format!("+{}", number.trim())
-            }
-            _ => number.trim().to_owned(),
+        let number = block.string_at("number")?.map(|number| {
+            let is_bare = number.trim().starts_with(|c: char| c.is_ascii_digit());
+            let sign = if is_bare && capabilities.enables_bare_warning_numbers { "+" } else { "" };
+            format!("{sign}{}", number.trim())
         });
         let given = |list: &String| !list.is_empty();
         Ok(Self { number: number.filter(given), error: error.filter(given) })

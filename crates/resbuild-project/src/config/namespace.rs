@@ -3,7 +3,6 @@
 use resbuild_engine::Result;
 
 use super::keys::Keys;
-use crate::Generation;
 use crate::json::Field;
 
 #[derive(Clone, Debug)]
@@ -20,7 +19,7 @@ impl Namespace {
         let name = match (field.as_bool(), field.as_str()) {
             (Some(false), _) => return Ok(None),
             (Some(true), _) => capitalise_words(package_name),
-            (_, Some("true")) if keys.generation == Generation::V12 => {
+            (_, Some("true")) if keys.capabilities().reads_quoted_true_namespace => {
                 capitalise_words(package_name)
             }
             (_, Some(name)) if entry.is_some() => pascal_case(name),

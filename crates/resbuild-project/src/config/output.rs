@@ -4,7 +4,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::Result;
 
 use super::keys::Keys;
-use crate::Generation::{self, V11, V12};
+use crate::Capabilities;
 use crate::json::Field;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,15 +37,13 @@ impl OutputSpec {
 pub(super) fn parse_specs(keys: &Keys) -> Result<Vec<OutputSpec>> {
     let suffix = keys.read("suffix", parse_suffix)?.unwrap_or_else(|| ".js".to_owned());
     let Some(field) = keys.get("package-specs")? else {
-        let (base, suffix) = match keys.generation {
-            V11 => ("lib/js", suffix),
-            V12 => ("", ".js".to_owned()),
-        };
+        let in_source = keys.capabilities().defaults_to_in_source;
+        let (base, suffix) = if in_source { ("", ".js".to_owned()) } else { ("lib/js", suffix) };
         return Ok(vec![OutputSpec { system: ModuleSystem::CommonJs, base, suffix }]);
     };
     let mut specs: Vec<OutputSpec> = Vec::new();
     for entry in field.one_or_many() {
-        let spec = parse_spec(entry, &suffix, keys.generation)?;
+        let spec = parse_spec(entry, &suffix, keys.capabilities())?;
         if specs.contains(&spec) {
             continue;
         }
@@ -62,16 +60,20 @@ pub(super) fn parse_specs(keys: &Keys) -> Result<Vec<OutputSpec>> {
     Ok(specs)
 }
 
-fn parse_spec(entry: Field, default_suffix: &str, generation: Generation) -> Result<OutputSpec> {
+fn parse_spec(
+    entry: Field,
+    default_suffix: &str,
+    capabilities: &Capabilities,
+) -> Result<OutputSpec> {
     let module = if entry.as_str().is_some() { entry } else { entry.require("module")? };
-    let (system, base) = match (module.as_str(), generation) {
+    let (system, base) = match (module.as_str(), capabilities.has_es6_global_folder) {
         (Some("commonjs"), _) => (ModuleSystem::CommonJs, "lib/js"),
         (Some("esmodule" | "es6"), _) => (ModuleSystem::EsModule, "lib/es6"),
-        (Some("es6-global"), V11) => (ModuleSystem::EsModuleGlobal, "lib/es6_global"),
-        (Some("es6-global"), V12) => (ModuleSystem::EsModuleGlobal, "lib/es6"),
+        (Some("es6-global"), true) => (ModuleSystem::EsModuleGlobal, "lib/es6_global"),
+        (Some("es6-global"), false) => (ModuleSystem::EsModuleGlobal, "lib/es6"),
         _ => return Err(module.expected("\"esmodule\" or \"commonjs\"")),
     };
-    let in_source = entry.boolean_at("in-source")?.unwrap_or(generation == V12);
+    let in_source = entry.boolean_at("in-source")?.unwrap_or(capabilities.defaults_to_in_source);
     let suffix = entry.get("suffix").map(parse_suffix).transpose()?;
     let suffix = suffix.unwrap_or_else(|| default_suffix.to_owned());
     Ok(OutputSpec { system, base: if in_source { "" } else { base }, suffix })
@@ -99,10 +101,10 @@ pub struct Jsx {
 impl Jsx {
     pub(super) fn parse(keys: &Keys) -> Result<Self> {
         let Some(block) = keys.read("jsx", Field::object)? else { return Ok(Self::default()) };
-        let version = |field: Field| match (field.as_number(), keys.generation) {
-            (Some(version @ (3 | 4)), V11) | (Some(version @ 4), V12) => Ok(version),
-            (_, V11) => Err(field.expected("3 or 4")),
-            (_, V12) => Err(field.expected("4")),
+        let Capabilities { has_jsx_3, has_jsx_preserve, .. } = *keys.capabilities();
+        let version = |field: Field| match field.as_number() {
+            Some(version) if version == 4 || (version == 3 && has_jsx_3) => Ok(version),
+            _ => Err(field.expected(if has_jsx_3 { "3 or 4" } else { "4" })),
         };
         let mode = |field: Field| match field.as_str() {
             Some(mode @ ("classic" | "automatic")) => Ok(mode.to_owned()),
@@ -112,7 +114,7 @@ impl Jsx {
             version: block.get("version").map(version).transpose()?,
             module: block.string_at("module")?,
             mode: block.get("mode").map(mode).transpose()?,
-            preserve: keys.generation == V12 && block.boolean_at("preserve")? == Some(true),
+            preserve: has_jsx_preserve && block.boolean_at("preserve")? == Some(true),
             v3_dependencies: block.list_at("v3-dependencies", Field::string)?,
         })
     }

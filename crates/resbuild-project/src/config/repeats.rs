@@ -1,13 +1,11 @@
-//! Keys that a configuration has twice. The builder of 11 takes the last, and that of 12 refuses
-//! the file if the key is one that it reads.
+//! Keys that a configuration has twice.
 
 use resbuild_engine::{Diagnostic, Result};
 
 use super::keys::Keys;
-use crate::Generation;
 use crate::json::Field;
 
-/// The builder of 12 passes these on without looking at their keys.
+/// Even a builder that rejects repeated keys does not look inside these.
 const UNCHECKED: [&str; 4] = ["gentypeconfig", "reanalyze", "editor", "experimental-features"];
 
 const CURE: &str = "remove one of the two";
@@ -25,7 +23,7 @@ pub(super) fn check(keys: &Keys) -> Result<Vec<Diagnostic>> {
     let repeats = keys.root.repeated_keys().into_iter();
     for repeat in repeats.filter(|it| it.name.starts_with(char::is_alphabetic)) {
         let message = format!("`{}` is given twice", repeat.name);
-        if keys.generation == Generation::V12 && is_refused(repeat) {
+        if keys.capabilities().rejects_repeated_keys && is_refused(repeat) {
             return Err(repeat.error(message).with_help(CURE));
         }
         let warning = Diagnostic::warning(format!("{message}, and the last counts"));

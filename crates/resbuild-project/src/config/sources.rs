@@ -5,7 +5,7 @@ use regex::Regex;
 use resbuild_engine::{Location, Result};
 
 use super::keys::Keys;
-use crate::Generation::V11;
+use crate::Capabilities;
 use crate::json::Field;
 
 #[derive(Clone, Debug)]
@@ -77,24 +77,23 @@ fn flatten(
 }
 
 fn parse_rule(keys: &Keys, entry: Field, parent: Option<&SourceRule>) -> Result<SourceRule> {
-    let is_11 = keys.generation == V11;
+    let Capabilities { checks_source_types, has_source_options, .. } = *keys.capabilities();
     let name = if entry.as_str().is_some() { entry } else { entry.require("dir")? };
     let base = parent.map_or(Utf8Path::new(""), |parent| &parent.folder);
     let folder = normalise(&base.join(name.string()?));
     let marked_dev = match entry.get("type") {
         Some(kind) if kind.as_str() == Some("dev") => true,
-        Some(kind) if is_11 => return Err(kind.expected("\"dev\", or leave it out")),
+        Some(kind) if checks_source_types => return Err(kind.expected("\"dev\", or leave it out")),
         _ => false,
     };
-    let only_11 = |key| entry.get(key).filter(|_| is_11);
+    let option = |key| entry.get(key).filter(|_| has_source_options);
     let cut_generators = keys.read("cut-generators", Field::boolean)? == Some(true);
-    let generators = only_11("generators").filter(|_| !cut_generators).into_iter();
+    let generators = option("generators").filter(|_| !cut_generators).into_iter();
     Ok(SourceRule {
         recursive: entry.get("subdirs").and_then(Field::as_bool) == Some(true),
-        // On 12 a parent's type replaces its children's.
-        dev: parent.map_or(marked_dev, |parent| parent.dev || (marked_dev && is_11)),
-        files: only_11("files").map_or(Ok(FileChoice::ALL), parse_files)?,
-        public: only_11("public").map(parse_public).transpose()?.flatten(),
+        dev: parent.map_or(marked_dev, |parent| parent.dev || (marked_dev && checks_source_types)),
+        files: option("files").map_or(Ok(FileChoice::ALL), parse_files)?,
+        public: option("public").map(parse_public).transpose()?.flatten(),
         generators: (generators.flat_map(Field::one_or_many))
             .map(|edge| parse_edge(keys, edge, &folder))
             .collect::<Result<_>>()?,

@@ -7,12 +7,11 @@ use camino::{Utf8Path, Utf8PathBuf};
 
 use resbuild_analysis::input::*;
 use resbuild_analysis::{Analysis, Level, Rule};
-use resbuild_artifact::Layout;
 use resbuild_compile::{Compilation, CompiledModule};
 use resbuild_engine::{Error, Location, Position, Range, Result};
 use resbuild_project::config::ModuleSystem;
 use resbuild_project::settings::LintLevel;
-use resbuild_project::{self as project, Generation, Project};
+use resbuild_project::{self as project, Project};
 
 /// What a build runs if no config says otherwise.
 const DEFAULT_ANALYSES: [Analysis; 2] = [Analysis::DeadCode, Analysis::Exceptions];
@@ -54,9 +53,8 @@ pub fn describe(
             Vec::new()
         },
     };
-    let is_11 = project.packages.iter().any(|it| it.generation() == Generation::V11);
     Ok(Input {
-        layout: if is_11 { Layout::V11 } else { Layout::V12 },
+        layout: resbuild_compile::artifact_layout(project),
         options: describer.options(),
         packages: project.packages.iter().map(|it| describer.package(it)).collect::<Result<_>>()?,
         modules: compilation.modules.iter().map(|it| describe_module(project, it)).collect(),

@@ -13,7 +13,7 @@ use camino::Utf8PathBuf;
 use resbuild_analysis::Analyzer;
 use resbuild_compile::Compilation;
 use resbuild_engine::{Error, Result};
-use resbuild_project::{Generation, Package};
+use resbuild_project::Package;
 
 use crate::analysis;
 use crate::cli::BuildArguments;
@@ -166,7 +166,7 @@ impl Watcher<'_> {
                 server.publish(report.findings);
                 *script_folders = report.script_folders;
             }
-            let has_client = |package: &Package| package.generation() == Generation::V12;
+            let has_client = |package: &Package| package.capabilities().has_analyzer_client;
             serves =
                 analysis::is_wanted(arguments, project) && project.packages.iter().any(has_client);
             (interest, is_repeat) =

@@ -67,10 +67,20 @@ fn a_missing_or_unknown_compiler_is_named_with_its_cure() {
     let project = Project::new(V12, PAIR);
     project.remove("node_modules");
     project.resbuild(&["build"]).assert_code(2).assert_stderr("npm install rescript");
-    for version in ["10.1.4", "13.0.0-alpha.4", "14.0.0"] {
+    let (unknown, newer) = ("is not supported", "is newer than this resbuild supports");
+    for (version, problem) in [
+        ("10.1.4", unknown),
+        ("12.3.0-rc.1", unknown),
+        ("next", unknown),
+        ("12.4.0", newer),
+        ("13.0.0-alpha.1", newer),
+    ] {
         project
             .write("node_modules/rescript/package.json", &format!(r#"{{"version": "{version}"}}"#));
-        project.resbuild(&["build"]).assert_code(2).assert_stderr(version).assert_stderr("12.3");
+        let run = project.resbuild(&["build"]);
+        run.assert_code(2).assert_stderr(&format!("error: ReScript {version} {problem}"));
+        run.assert_stderr("install a stable release of ReScript 11.1, 12.0, 12.1, 12.2, 12.3");
+        assert_eq!(run.stderr.contains("upgrade resbuild"), problem == newer, "{run}");
     }
     project.write("node_modules/rescript/package.json", r#"{"version": "12.2.0"}"#);
     project.resbuild(&["build"]).assert_code(2).assert_stderr("install the dependencies again");
