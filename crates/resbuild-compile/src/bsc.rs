@@ -39,7 +39,7 @@ impl BuildContext<'_> {
 /// What a run of the compiler on the absolute path `source` has to say to the user.
 pub fn diagnose(finished: &Finished, source: &Utf8Path) -> Vec<Diagnostic> {
     let succeeded = finished.status.success();
-    // After a success, standard output holds only genType's chatter or formatted code.
+    // After a success, standard output belongs to genType or the formatter.
     let text =
         if succeeded { String::from_utf8_lossy(&finished.stderr) } else { finished.text().into() };
     let (mut diagnostics, stray) = messages::parse(&text, source);

@@ -7,6 +7,8 @@ use resbuild_engine::{Diagnostic, Location, Position, Range, Severity};
 /// The code of a diagnostic that blames a tool, not the user's code.
 pub const TOOL_FAILURE: &str = "tool-failure";
 
+pub const GENTYPE_WARNING: &str = "Warning genType";
+
 /// How the compiler starts a message about a ppx or the disk, which it dresses as a bug in the code.
 const TOOL_FAILURES: [&str; 3] =
     ["Error while running external preprocessor", "External preprocessor does", "I/O error:"];
@@ -32,7 +34,7 @@ pub fn plain(text: &str) -> String {
 
 fn header(line: &str) -> Option<Severity> {
     let title = line.strip_prefix("  ")?;
-    let is_warning = title.starts_with("Warning number ") || title.starts_with("Warning genType");
+    let is_warning = title.starts_with("Warning number ") || title.starts_with(GENTYPE_WARNING);
     let is_error = title.starts_with("We've found a bug for you!")
         || title.starts_with("Syntax error!")
         || (is_warning && title.contains("(configured as error)"));

@@ -200,7 +200,10 @@ fn swap_strings(
     })
 }
 
-fn swap_texts(diagnostic: &mut Diagnostic, swap: impl Fn(&str) -> Option<String>) -> Option<()> {
+pub fn swap_texts(
+    diagnostic: &mut Diagnostic,
+    swap: impl Fn(&str) -> Option<String>,
+) -> Option<()> {
     let Diagnostic { location, message, notes, help, rendered, severity: _, code: _ } = diagnostic;
     let (mut texts, mut locations) = (vec![message], vec![location]);
     for note in notes {

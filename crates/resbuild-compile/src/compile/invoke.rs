@@ -7,7 +7,7 @@ use resbuild_project::STATE_FOLDER;
 
 use super::CompileStep;
 use crate::flags::{self, Traits};
-use crate::{bsc, layout};
+use crate::{bsc, layout, messages};
 
 impl CompileStep<'_> {
     /// What genType must be given in place of a configuration that it cannot read.
@@ -40,7 +40,12 @@ impl CompileStep<'_> {
         };
         command.env("BSB_PROJECT_ROOT", head);
         let finished = build_context.run(context, self.package, &mut command)?;
-        let mut diagnostics = bsc::diagnose(&finished, &self.package.root.join(self.source));
+        let source = self.package.root.join(self.source);
+        let mut diagnostics = bsc::diagnose(&finished, &source);
+        if traits.gentype && capabilities.shows_gentype_warnings && finished.status.success() {
+            diagnostics
+                .extend(messages::parse(&String::from_utf8_lossy(&finished.stdout), &source).0);
+        }
         diagnostics.retain(|diagnostic| self.package.developed || diagnostic.is_error());
         diagnostics.iter_mut().for_each(|diagnostic| self.name_own_interface(diagnostic));
         Ok(diagnostics)

@@ -10,8 +10,10 @@ use resbuild_engine::{Context, Diagnostic, Error, Location, Result, files, os};
 use resbuild_project::config::FILE_NAMES;
 
 use super::{CompileStep, unreadable};
+use crate::cache::swap_texts;
 use crate::flags::Traits;
 use crate::layout;
+use crate::messages::GENTYPE_WARNING;
 
 impl CompileStep<'_> {
     /// Compiles twice: in the stand-in for genType's file, then in the package for all the rest,
@@ -26,14 +28,17 @@ impl CompileStep<'_> {
         let root = folder.join("package");
         self.lay_out(&root, plain_config)?;
         let input = self.stand_in_input(&root, folder.join("input.ast"))?;
-        let of_gentype = self.run_compiler(context, &root, &input, self.traits)?;
+        let mut of_gentype = self.run_compiler(context, &root, &input, self.traits)?;
         self.fetch_gentype_output(&root)?;
 
         let traits = Traits { gentype: false, ..self.traits };
         let mut diagnostics =
             self.run_compiler(context, &self.package.root, &self.input_path(), traits)?;
         if !diagnostics.iter().any(Diagnostic::is_error) {
-            diagnostics.extend(of_gentype.into_iter().filter(Diagnostic::is_error));
+            of_gentype.retain(|it| it.is_error() || it.code.as_deref() == Some(GENTYPE_WARNING));
+            let moved = |text: &str| Some(text.replace(root.as_str(), self.package.root.as_str()));
+            of_gentype.iter_mut().for_each(|diagnostic| _ = swap_texts(diagnostic, moved));
+            diagnostics.append(&mut of_gentype);
         }
         Ok(diagnostics)
     }

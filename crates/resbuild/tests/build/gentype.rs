@@ -219,3 +219,21 @@ fn a_new_file_can_capture_any_import() {
         }
     }
 }
+
+/// genType warns on standard output, which only the builder of 11 shows.
+#[test]
+fn its_warnings_are_the_official_ones() {
+    for compiler in Compiler::BOTH {
+        let fixture = "//- src/A.res\n@genType let a = 1\n//- src/A.resi\n@genType let a: int";
+        let project = with_gentype(compiler, fixture);
+        let official = project.clean_copy();
+        official.official(&["build"]).assert_success();
+        assert_eq!(official.logged().len(), usize::from(compiler == Compiler::V11));
+        // A byte-order mark makes genType run in a temporary copy of the package.
+        for prefix in ["", "", "\u{feff}"] {
+            project.prepend("rescript.json", prefix);
+            project.build();
+            assert_eq!(project.logged(), official.logged(), "{compiler}: {prefix:?}");
+        }
+    }
+}
