@@ -204,12 +204,12 @@ fn a_new_file_can_capture_any_import() {
             //- src/a/User.res
             @genType type t = {name: string}
             //- src/a/Shimmed.shim.ts
-            export type Re_t = RegExp;
+            export type element = HTMLElement;
             //- src/Api.res
-            @genType let all = (users: list<User.t>, pattern: Js.Re.t) => (users, pattern)
+            @genType let all = (users: list<User.t>, node: Dom.element) => (users, node)
             ",
         )
-        .with_config(r#"{"gentypeconfig": {"shims": {"Js": "Shimmed"}}}"#);
+        .with_config(r#"{"gentypeconfig": {"shims": {"Dom": "Shimmed"}}}"#);
         project.build();
         for path in ["src/k/RescriptPervasives.res", "src/Shimmed.res"] {
             let before = project.read("src/Api.gen.tsx");

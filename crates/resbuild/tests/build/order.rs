@@ -208,23 +208,24 @@ fn a_module_that_is_not_used_blocks_nothing() {
     }
 }
 
-/// U loads `String` only because the type of `Via.x` leads there.
+/// The scan takes every file to use `React`, but U loads it only
+/// because the type of `Via.x` leads there.
 #[test]
 fn a_module_that_was_loaded_indirectly_blocks_nothing() {
     for compiler in Compiler::BOTH {
         let project = Project::new(
             compiler,
             "
-            //- src/String.res
+            //- src/React.res
             type t = {size: int}
             //- src/Via.res
-            let x: String.t = {size: 1}
+            let x: React.t = {size: 1}
             //- src/U.res
             let u = Via.x.size
             ",
         );
         project.build();
-        project.append("src/String.res", TYPE_ERROR);
+        project.append("src/React.res", TYPE_ERROR);
         project.write("src/Via.res", "let x = 1\n");
         project.resbuild(&["build"]).assert_code(1).assert_stderr("src/U.res:1:");
     }
