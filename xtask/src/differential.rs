@@ -18,7 +18,7 @@ use resbuild_testkit::{Compiler, Project, npm, tree};
 
 use crate::cargo::{Binary, Profile};
 use crate::{corpus, weaken};
-use session::{Outcome, Subject as _, Tally};
+use session::{EditableSources as _, Outcome, Tally};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::marshal::{Heap, Tag, Value};
 
-/// A damaged path can hold itself.
+/// A depth limit: a damaged path can be cyclic.
 const MAX_COMPONENTS: usize = 1_000;
 
 /// A path such as `User.Id.t`, by which the compiler can find a declaration.
@@ -42,7 +42,9 @@ impl<'h> References<'h> {
                     found.add(block, false);
                 }
                 (Tag::Block(1), 3) => found.add(block, false),
-                (Tag::Block(3), 2) => block.children().skip(1).for_each(|it| found.add(it, true)),
+                (Tag::Block(3), 2) => {
+                    block.children().skip(1).for_each(|path| found.add(path, true))
+                }
                 _ => {}
             }
         }

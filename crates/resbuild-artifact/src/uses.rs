@@ -36,7 +36,7 @@ impl<'a> Uses<'a> {
         let tree = decode::typed_tree(&heap, layout, &arena.0)?;
         let has_separate_interface = !bytes.starts_with(cmi::MAGIC);
         let mut finder =
-            WholeFinder { is_constrained: has_separate_interface, ..Default::default() };
+            WholeUseFinder { is_constrained: has_separate_interface, ..Default::default() };
         visit::walk_root(&mut finder, tree.root);
         let mut names = heap.distinct_texts();
         names.retain(|text| !text.contains('\n'));
@@ -46,7 +46,7 @@ impl<'a> Uses<'a> {
 }
 
 #[derive(Default)]
-struct WholeFinder<'a> {
+struct WholeUseFinder<'a> {
     whole: Vec<&'a str>,
     /// For the name of a local module, the components of every alias that it is or holds.
     aliases: FxHashMap<&'a str, Vec<&'a str>>,
@@ -56,7 +56,7 @@ struct WholeFinder<'a> {
     is_constrained: bool,
 }
 
-impl<'a> WholeFinder<'a> {
+impl<'a> WholeUseFinder<'a> {
     fn finish(mut self) -> Vec<String> {
         let mut next = 0;
         while let Some(name) = self.whole.get(next) {
@@ -99,17 +99,17 @@ impl<'a> WholeFinder<'a> {
     }
 }
 
-impl<'a> Visitor<'a> for WholeFinder<'a> {
+impl<'a> Visitor<'a> for WholeUseFinder<'a> {
     fn item(&mut self, item: &'a Item<'a>) {
         match item.kind {
             ItemKind::Modules { bindings, .. } => {
                 for binding in bindings {
-                    self.named(binding.binder, |it| it.bound_module(binding.module));
+                    self.named(binding.binder, |this| this.bound_module(binding.module));
                 }
             }
             ItemKind::ModuleDeclarations(declarations) => {
                 for declaration in declarations {
-                    self.named(declaration.binder, |it| it.module_type(declaration.syntax));
+                    self.named(declaration.binder, |this| this.module_type(declaration.syntax));
                 }
             }
             ItemKind::IncludeType(syntax, ..) => {
@@ -118,7 +118,7 @@ impl<'a> Visitor<'a> for WholeFinder<'a> {
                 }
                 self.module_type(syntax);
             }
-            ItemKind::ModuleType(_) => self.constrained(true, |it| visit::walk_item(it, item)),
+            ItemKind::ModuleType(_) => self.constrained(true, |this| visit::walk_item(this, item)),
             _ => visit::walk_item(self, item),
         }
     }
@@ -127,7 +127,7 @@ impl<'a> Visitor<'a> for WholeFinder<'a> {
         match expr.kind {
             ExprKind::LetModule { binder, module, body } => {
                 let enclosing = std::mem::replace(&mut self.enclosing, vec![binder.ident.name]);
-                self.constrained(false, |it| it.bound_module(module));
+                self.constrained(false, |this| this.bound_module(module));
                 self.enclosing = enclosing;
                 return descend(|| self.expr(body));
             }
@@ -149,7 +149,7 @@ impl<'a> Visitor<'a> for WholeFinder<'a> {
         if let ModuleExprKind::Ident(used) = module.kind {
             add_components(used.path, &mut self.whole);
         }
-        self.constrained(true, |it| visit::walk_module_expr(it, module));
+        self.constrained(true, |this| visit::walk_module_expr(this, module));
     }
 
     fn module_type(&mut self, syntax: &'a ModuleTypeSyntax<'a>) {

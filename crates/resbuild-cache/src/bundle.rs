@@ -11,7 +11,7 @@ const MAGIC: &[u8] = b"resbuild cache 1\n";
 /// Nothing larger is stored or read.
 pub const MAX_BYTES: u64 = 256 << 20;
 
-/// LZ4 can do no better, so a larger claim is false.
+/// LZ4's best ratio. A header that claims more is damaged.
 const MAX_COMPRESSION: usize = 255;
 
 /// One result of a step, and the condition under which it is right.
@@ -27,7 +27,7 @@ pub struct Candidate {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fit {
     Wrong,
-    /// Right, unless there is an exact one.
+    /// Usable, but an exact one is preferred.
     Equivalent,
     Exact,
 }
@@ -61,11 +61,11 @@ impl Candidate {
 
 pub fn best(
     candidates: Vec<Candidate>,
-    mut judge: impl FnMut(&Candidate) -> Result<Fit>,
+    mut check_fit: impl FnMut(&Candidate) -> Result<Fit>,
 ) -> Result<Option<Candidate>> {
     let mut equivalent = None;
     for candidate in candidates {
-        match judge(&candidate)? {
+        match check_fit(&candidate)? {
             Fit::Exact => return Ok(Some(candidate)),
             Fit::Equivalent => equivalent = equivalent.or(Some(candidate)),
             Fit::Wrong => {}

@@ -78,7 +78,7 @@ impl Folder {
             }
         }
         let mut stored = self.list(is_entry)?;
-        stored.sort_unstable_by_key(|it| std::cmp::Reverse(it.last_used));
+        stored.sort_unstable_by_key(|entry| std::cmp::Reverse(entry.last_used));
         let (mut removed, mut kept) = (Usage::default(), Usage::default());
         for entry in stored {
             let stays = removed.entries == 0 && kept.bytes + entry.bytes.max(1) <= bytes;
@@ -108,11 +108,8 @@ impl Folder {
 /// `None` if another process has just removed it.
 fn describe(path: &Utf8Path) -> Option<Stored> {
     let metadata = fs::symlink_metadata(path).ok()?;
-    Some(Stored {
-        path: path.to_owned(),
-        bytes: metadata.len(),
-        last_used: metadata.modified().ok()?,
-    })
+    let last_used = metadata.modified().ok()?;
+    Some(Stored { path: path.to_owned(), bytes: metadata.len(), last_used })
 }
 
 fn is_entry(name: &str) -> bool {

@@ -30,8 +30,8 @@ impl Cache {
     /// Touches no store. An unchanged configuration keeps its connections.
     pub fn configure(&mut self, config: Option<Config>) {
         if self.config != config {
-            let local = config.as_ref().map(|it| Local::new(&it.folder, it.max_bytes));
-            let shared = config.as_ref().and_then(|it| it.shared.clone()).map(Shared::new);
+            let local = config.as_ref().map(|config| Local::new(&config.folder, config.max_bytes));
+            let shared = config.as_ref().and_then(|config| config.shared.clone()).map(Shared::new);
             *self = Self { config, local, shared };
         }
     }
@@ -50,26 +50,22 @@ impl Cache {
         &self,
         key: Digest,
         context: &Context,
-        mut judge: impl FnMut(&Candidate) -> Result<Fit>,
+        mut check_fit: impl FnMut(&Candidate) -> Result<Fit>,
     ) -> Result<Option<Candidate>> {
         let Some(local) = &self.local else { return Ok(None) };
-        let found = local.find(key, &mut judge)?;
+        let found = local.find(key, &mut check_fit)?;
         let Some(shared) = &self.shared else { return Ok(found) };
         if let Some(candidate) = found {
-            shared.upload(key, &candidate, Others::Keep);
+            shared.upload(key, &candidate, Existing::Keep);
             return Ok(Some(candidate));
         }
-        let offered = shared.fetch(key, || context.keys(), |key| local.holds(key));
-        Ok(bundle::best(offered, judge)?.inspect(|candidate| local.keep(key, candidate.clone())))
+        let fetched = shared.fetch(key, || context.keys(), |key| local.holds(key));
+        Ok(bundle::best(fetched, check_fit)?
+            .inspect(|candidate| local.keep(key, candidate.clone())))
     }
 
     pub fn keep(&self, key: Digest, candidate: Candidate) {
-        if let Some(shared) = &self.shared {
-            shared.upload(key, &candidate, Others::Keep);
-        }
-        if let Some(local) = &self.local {
-            local.keep(key, candidate);
-        }
+        self.store(key, candidate, Existing::Keep);
     }
 
     /// Every candidate that any store has for `key`.
@@ -83,39 +79,41 @@ impl Cache {
 
     /// Makes `candidate` the only one for `key`, where another has turned out wrong.
     pub fn replace(&self, key: Digest, candidate: Candidate) {
+        self.store(key, candidate, Existing::Drop);
+    }
+
+    fn store(&self, key: Digest, candidate: Candidate, existing: Existing) {
         if let Some(shared) = &self.shared {
-            shared.upload(key, &candidate, Others::Drop);
+            shared.upload(key, &candidate, existing);
         }
         if let Some(local) = &self.local {
-            local.store(key, candidate, Others::Drop);
+            local.store(key, candidate, existing);
         }
     }
 
     /// Ends a build: waits for uploads, evicts if need be, and returns the warnings.
     pub fn settle(&self, is_cancelled: impl Fn() -> bool) -> Vec<Diagnostic> {
         let local = self.local.as_ref().and_then(Local::settle);
-        local
-            .into_iter()
-            .chain(self.shared.as_ref().and_then(|it| it.settle(is_cancelled)))
-            .collect()
+        let shared = self.shared.as_ref().and_then(|shared| shared.settle(is_cancelled));
+        local.into_iter().chain(shared).collect()
     }
 }
 
 /// What becomes of the candidates that a key already has.
 #[derive(Clone, Copy, PartialEq)]
-enum Others {
+enum Existing {
     Keep,
     Drop,
 }
 
-/// Lets through the first fault of a store, as the rest would say the same.
+/// Reports only the first failure of a store, as the rest would repeat it.
 #[derive(Default)]
-struct FirstFault {
+struct FirstWarning {
     was_seen: bool,
     unreported: Option<Diagnostic>,
 }
 
-impl FirstFault {
+impl FirstWarning {
     fn note(&mut self, message: String, help: &str) {
         if !std::mem::replace(&mut self.was_seen, true) {
             self.unreported = Some(Diagnostic::warning(message).with_code("cache").with_help(help));

@@ -12,12 +12,12 @@ use resbuild_engine::{Diagnostic, Digest, Error, Result};
 
 use crate::bundle::{self, Candidate, Fit};
 use crate::folder::{Folder, Usage};
-use crate::{FirstFault, Others};
+use crate::{Existing, FirstWarning};
 
 /// How many results of one source are kept, each for other dependencies.
 const CANDIDATES: usize = 8;
 
-/// The total is brought up to date this often, so a killed build hides no more than this.
+/// The size file is updated this often, which bounds what a killed build leaves uncounted.
 const COUNT_EVERY_BYTES: u64 = 32 << 20;
 
 const LOCK_ATTEMPTS: usize = 50;
@@ -36,7 +36,7 @@ pub struct Local {
 struct State {
     uncounted_bytes: u64,
     refuses_writes: bool,
-    fault: FirstFault,
+    warning: FirstWarning,
 }
 
 impl Local {
@@ -47,28 +47,28 @@ impl Local {
     pub fn find(
         &self,
         key: Digest,
-        judge: impl FnMut(&Candidate) -> Result<Fit>,
+        check_fit: impl FnMut(&Candidate) -> Result<Fit>,
     ) -> Result<Option<Candidate>> {
-        Ok(bundle::best(self.read(key).0, judge)?.inspect(|_| self.folder.touch(key)))
+        Ok(bundle::best(self.read(key).0, check_fit)?.inspect(|_| self.folder.touch(key)))
     }
 
     pub fn keep(&self, key: Digest, candidate: Candidate) {
-        self.store(key, candidate, Others::Keep);
+        self.store(key, candidate, Existing::Keep);
     }
 
-    pub(crate) fn store(&self, key: Digest, candidate: Candidate, others: Others) {
+    pub(crate) fn store(&self, key: Digest, candidate: Candidate, existing: Existing) {
         if self.state.lock().refuses_writes {
             return;
         }
         let (old, old_bytes) = self.read(key);
-        let limit = if others == Others::Keep { CANDIDATES } else { 1 };
+        let limit = if existing == Existing::Keep { CANDIDATES } else { 1 };
         let Some(file) = bundle::pack(key, candidate, old, limit) else { return };
         if let Err(error) = self.folder.write(key, &file) {
             self.state.lock().refuses_writes = true;
             return self.note(&error);
         }
         self.state.lock().uncounted_bytes += file.len().saturating_sub(old_bytes) as u64;
-        self.count_beyond(COUNT_EVERY_BYTES);
+        self.flush_total_above(COUNT_EVERY_BYTES);
     }
 
     pub fn usage(&self) -> Result<Usage> {
@@ -89,10 +89,10 @@ impl Local {
     }
 
     pub(crate) fn settle(&self) -> Option<Diagnostic> {
-        self.count_beyond(0);
+        self.flush_total_above(0);
         let mut state = self.state.lock();
         state.refuses_writes = false;
-        state.fault.unreported.take()
+        state.warning.unreported.take()
     }
 
     /// The candidates, and the size of their file.
@@ -102,13 +102,13 @@ impl Local {
         let candidates = bundle::unpack(key, &file).unwrap_or_else(|| {
             let message = format!("the cache entry {} is damaged", self.folder.path(key));
             let help = "damaged entries are built again; `resbuild cache clear` removes them all";
-            self.state.lock().fault.note(message, help);
+            self.state.lock().warning.note(message, help);
             Vec::new()
         });
         (candidates, file.len())
     }
 
-    fn count_beyond(&self, threshold: u64) {
+    fn flush_total_above(&self, threshold: u64) {
         let added = match &mut self.state.lock().uncounted_bytes {
             bytes if *bytes > threshold => std::mem::take(bytes),
             _ => return,
@@ -121,7 +121,7 @@ impl Local {
             if total <= self.max_bytes {
                 return Ok(total);
             }
-            // Room to spare puts off the next scan.
+            // Evicting down to 80% puts off the next scan.
             Ok(self.folder.shrink_to(self.max_bytes / 5 * 4)?.1.bytes)
         });
         match counted {
@@ -134,18 +134,18 @@ impl Local {
     /// Returns `false` if another process holds the total, which means that it is scanning.
     fn update_total(&self, update: impl FnOnce(Option<u64>) -> Result<u64>) -> Result<bool> {
         let path = self.folder.entries().join("size");
-        let fault = |cause| Error::io("update", &path, &cause);
-        let Some(mut file) = open_locked(&path).map_err(fault)? else { return Ok(false) };
+        let io_error = |cause| Error::io("update", &path, &cause);
+        let Some(mut file) = open_locked(&path).map_err(io_error)? else { return Ok(false) };
         let mut text = String::new();
         let known = (&file).take(32).read_to_string(&mut text).ok();
         let line = format!("{:20}\n", update(known.and_then(|_| text.trim().parse().ok()))?);
         let written = file.rewind().and_then(|()| file.write_all(line.as_bytes()));
-        written.and_then(|()| file.set_len(line.len() as u64)).map_err(fault)?;
+        written.and_then(|()| file.set_len(line.len() as u64)).map_err(io_error)?;
         Ok(true)
     }
 
     fn note(&self, error: &Error) {
-        self.state.lock().fault.note(format!("the cache is not working: {error}"), HELP);
+        self.state.lock().warning.note(format!("the cache is not working: {error}"), HELP);
     }
 }
 

@@ -9,11 +9,11 @@ use resbuild_project::{Package, text};
 use crate::messages::{self, TOOL_FAILURE};
 use crate::{BuildContext, layout};
 
-/// Sources up to this size compile with the collector all but off, which saves a fifth of the
-/// time. Larger ones would take too much memory that way.
+/// Sources up to this size compile with OCaml's GC nearly off, which saves a fifth of the time.
+/// Larger ones would take too much memory.
 const SMALL_SOURCE_BYTES: u64 = 256 << 10;
 
-/// A lazy collector, and half the usual young heap to fault in.
+/// Rare major collections, and half the default minor heap, so fewer page faults.
 const SMALL_HEAP: &str = "o=100000,s=128k";
 
 impl BuildContext<'_> {
@@ -36,7 +36,7 @@ impl BuildContext<'_> {
     }
 }
 
-/// What a run of the compiler on the absolute path `source` has to say to the user.
+/// The diagnostics of a compiler run on the absolute path `source`.
 pub fn diagnose(finished: &Finished, source: &Utf8Path) -> Vec<Diagnostic> {
     let succeeded = finished.status.success();
     // After a success, standard output belongs to genType or the formatter.
@@ -70,7 +70,7 @@ pub fn failure(tool: &str, finished: &Finished, output: &str, source: &Utf8Path)
 }
 
 /// Trades memory for time in a compiler that runs no ppx, unless the user has tuned it.
-pub fn calm_collector(command: &mut Command, source_bytes: u64) {
+pub fn tune_ocaml_gc(command: &mut Command, source_bytes: u64) {
     if std::env::var_os("OCAMLRUNPARAM").is_none() {
         let is_small = source_bytes <= SMALL_SOURCE_BYTES;
         command.env("OCAMLRUNPARAM", if is_small { SMALL_HEAP } else { "o=400" });

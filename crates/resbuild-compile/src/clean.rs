@@ -6,11 +6,12 @@ use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Error, Ledgers, Result, files};
 use resbuild_project::STATE_FOLDER;
 
-use crate::{editor, handover, layout};
+use crate::{editor, layout, stale};
 
 /// Cleans those of the folders `roots` that resbuild has built in. Returns how many outputs went.
 pub fn clean(roots: &[Utf8PathBuf], on_wait: impl Fn(&Utf8Path)) -> Result<usize> {
-    let roots = roots.iter().map(Utf8PathBuf::as_path).filter(|it| it.join(STATE_FOLDER).is_dir());
+    let roots =
+        roots.iter().map(Utf8PathBuf::as_path).filter(|root| root.join(STATE_FOLDER).is_dir());
     let roots: Vec<_> = roots.collect();
     let mut ledgers = Ledgers::new(STATE_FOLDER.into());
     ledgers.open(roots.iter().copied(), on_wait)?;
@@ -20,7 +21,7 @@ pub fn clean(roots: &[Utf8PathBuf], on_wait: impl Fn(&Utf8Path)) -> Result<usize
         for kind in ledger.kinds() {
             ledger.retain(&kind, |_| false)?;
         }
-        removed += handover::sweep(ledger)?;
+        removed += stale::sweep(ledger)?;
         editor::remove_all(root)?;
     }
     ledgers.discard(remove_state)?;

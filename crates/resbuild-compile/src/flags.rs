@@ -32,9 +32,9 @@ pub struct Flags<'a> {
     pub warn_error: Option<&'a str>,
 }
 
-/// What sets one file's compilation apart from that of its neighbours.
-#[derive(Clone, Copy, Serialize)]
-pub struct Traits {
+/// The options that differ between the files of one package.
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct FileOptions {
     pub dev: bool,
     pub is_interface: bool,
     pub has_interface: bool,
@@ -44,7 +44,7 @@ pub struct Traits {
     pub from_ast: bool,
 }
 
-impl Traits {
+impl FileOptions {
     pub fn of(package: &Package, module: &Module, is_interface: bool) -> Self {
         Self {
             dev: module.dev,
@@ -55,25 +55,12 @@ impl Traits {
             from_ast: true,
         }
     }
-
-    /// An ordinary file, for when the flags of a whole package are wanted.
-    pub const fn typical(dev: bool) -> Self {
-        let (is_interface, has_interface, is_namespace_entry) = (false, false, false);
-        Self {
-            dev,
-            is_interface,
-            has_interface,
-            is_namespace_entry,
-            gentype: false,
-            from_ast: false,
-        }
-    }
 }
 
 #[derive(Default)]
-struct Line(Vec<String>);
+struct Arguments(Vec<String>);
 
-impl Line {
+impl Arguments {
     fn flag(&mut self, name: &str, enabled: bool) -> &mut Self {
         self.0.extend(enabled.then(|| name.to_owned()));
         self
@@ -97,100 +84,106 @@ impl Line {
 impl Flags<'_> {
     /// Flags to parse a file, after running the `ppx` commands on it.
     pub fn parse(&self, ppx: &[String], preprocessor: Option<&str>) -> Vec<String> {
-        let mut line = Line::default();
+        let mut line = Arguments::default();
         line.each("-ppx", ppx).each("-pp", preprocessor).words(self.jsx()).words(self.dialect());
-        line.words(self.warnings()).words(self.own()).words(["-absname", "-bs-ast"]).finish()
+        line.words(self.warnings()).words(self.user_flags()).words(["-absname", "-bs-ast"]).finish()
     }
 
     /// Flags to compile a file of `folder`. `ending` is added to the name of its JavaScript.
-    pub fn compile(&self, traits: Traits, folder: &Utf8Path, ending: &str) -> Vec<String> {
+    pub fn compile(&self, options: FileOptions, folder: &Utf8Path, ending: &str) -> Vec<String> {
         let Package { config, profile, name, .. } = self.package;
-        let mut line = Line::default();
+        let mut line = Arguments::default();
         let map = config.namespace.as_ref().map(|namespace| namespace.map_name());
-        line.each(if traits.is_namespace_entry { "-open" } else { "-bs-ns" }, map);
-        line.flag("-bs-read-cmi", traits.has_interface && !traits.is_interface);
-        let own = layout::own_flat_folders(self.package, traits.dev);
-        line.each("-I", own.map(|folder| from_build_folder(folder.into()))).words(self.runtime());
-        let dependencies = self.package.visible_dependencies(traits.dev);
+        line.each(if options.is_namespace_entry { "-open" } else { "-bs-ns" }, map);
+        line.flag("-bs-read-cmi", options.has_interface && !options.is_interface);
+        let folders = layout::own_flat_folders(self.package, options.dev);
+        line.each("-I", folders.map(|folder| from_build_folder(folder.into())))
+            .words(self.runtime());
+        let dependencies = self.package.visible_dependencies(options.dev);
         line.each("-I", dependencies.map(|id| self.project[id].root.join(layout::PUBLIC)));
-        line.each("-I", config.external_includes.iter().map(|it| self.package.root.join(it)));
+        line.each("-I", config.external_includes.iter().map(|dir| self.package.root.join(dir)));
         line.flag("-nostdlib", !config.use_stdlib);
-        if !traits.from_ast || self.package.capabilities().repeats_jsx_flags {
+        if !options.from_ast || self.package.capabilities().repeats_jsx_flags {
             line.words(self.jsx());
         }
-        line.words(self.own()).words(self.warnings()).flag("-bs-gentype", traits.gentype);
+        line.words(self.user_flags()).words(self.warnings()).flag("-bs-gentype", options.gentype);
         line.words(self.dialect()).each("-bs-package-name", [name]);
-        if !traits.is_interface {
+        if !options.is_interface {
             let outputs = profile.specs.iter().map(|spec| output(spec, folder, ending));
             line.each("-bs-package-output", outputs).each("-runtime", &profile.external_stdlib);
         }
-        line.flag("-absname", !traits.from_ast).finish()
+        line.flag("-absname", !options.from_ast).finish()
     }
 
     /// Flags to compile a file without writing JavaScript, with the artifacts in `first` hiding
     /// all others.
-    pub fn probe(&self, traits: Traits, folder: &Utf8Path, first: &Utf8Path) -> Vec<String> {
-        let mut line = Line::default();
-        line.each("-I", [first]).words(self.compile(traits, folder, "")).words(["-bs-cmj"]).finish()
+    pub fn probe(&self, options: FileOptions, folder: &Utf8Path, first: &Utf8Path) -> Vec<String> {
+        let mut line = Arguments::default();
+        line.each("-I", [first])
+            .words(self.compile(options, folder, ""))
+            .words(["-bs-cmj"])
+            .finish()
     }
 
     /// Flags to compile the map of a namespace, whose modules do not exist yet.
     pub fn namespace_map(&self) -> Vec<String> {
-        Line::default().words(self.runtime()).words(["-w", "-49", "-no-alias-deps"]).finish()
+        Arguments::default().words(self.runtime()).words(["-w", "-49", "-no-alias-deps"]).finish()
     }
 
     /// The path of each module that every file opens.
     pub fn opened_modules(&self) -> Vec<String> {
-        self.own_values("-open").collect()
+        self.user_values("-open").collect()
     }
 
     /// Folders of artifacts that no package of this build wrote.
     pub fn foreign_includes(&self) -> Vec<Utf8PathBuf> {
         let root = &self.package.root;
-        let external = self.package.config.external_includes.iter().map(|it| root.join(it));
-        external.chain(self.own_values("-I").map(|it| root.join(layout::BUILD).join(it))).collect()
+        let external = self.package.config.external_includes.iter().map(|dir| root.join(dir));
+        external
+            .chain(self.user_values("-I").map(|dir| root.join(layout::BUILD).join(dir)))
+            .collect()
     }
 
     pub fn has_unknown_effects(&self) -> bool {
-        self.has_own(&UNKNOWN_EFFECTS)
+        self.has_user_flag(&UNKNOWN_EFFECTS)
     }
 
     pub fn sees_beyond_interfaces(&self) -> bool {
-        self.has_own(&BEYOND_INTERFACES)
+        self.has_user_flag(&BEYOND_INTERFACES)
     }
 
     /// Whether parsing must be a process of its own, as in the official builders. They order the
     /// warning flags differently for the two phases, and flags can do what a scan cannot see.
     pub fn needs_separate_parse(&self) -> bool {
-        let warns_twice = self.has_own(&["-w", "-warn-error"]) && !self.warnings().is_empty();
-        warns_twice || self.has_own(&["-ppx", "-pp", "-bs-jsx-module"])
+        let warns_twice = self.has_user_flag(&["-w", "-warn-error"]) && !self.warnings().is_empty();
+        warns_twice || self.has_user_flag(&["-ppx", "-pp", "-bs-jsx-module"])
     }
 
-    /// Without typed trees there is no telling what a module uses, so they are always written.
-    fn own(&self) -> impl Iterator<Item = &str> {
+    /// The package's own flags. `-bs-no-bin-annot` is dropped, since rebuilding needs typed trees.
+    fn user_flags(&self) -> impl Iterator<Item = &str> {
         let flags = self.package.config.compiler_flags.iter().map(String::as_str);
         let compatibility = self.stays_on_jsx_3().then_some(["-open", "ReactV3"]);
-        compatibility.into_iter().flatten().chain(flags.filter(|it| *it != "-bs-no-bin-annot"))
+        compatibility.into_iter().flatten().chain(flags.filter(|flag| *flag != "-bs-no-bin-annot"))
     }
 
-    fn has_own(&self, names: &[&str]) -> bool {
-        self.own().any(|flag| names.contains(&flag))
+    fn has_user_flag(&self, names: &[&str]) -> bool {
+        self.user_flags().any(|flag| names.contains(&flag))
     }
 
-    fn own_values(&self, name: &str) -> impl Iterator<Item = String> {
-        let pairs = self.own().zip(self.own().skip(1));
+    fn user_values(&self, name: &str) -> impl Iterator<Item = String> {
+        let pairs = self.user_flags().zip(self.user_flags().skip(1));
         pairs.filter(move |(flag, _)| *flag == name).map(|(_, value)| value.to_owned())
     }
 
     fn runtime(&self) -> Vec<String> {
         let compiler = &self.package.profile.compiler;
         let runtime = compiler.capabilities().has_runtime_package.then_some(&compiler.runtime);
-        Line::default().each("-runtime-path", runtime).finish()
+        Arguments::default().each("-runtime-path", runtime).finish()
     }
 
     fn dialect(&self) -> Vec<String> {
         let profile = &self.package.profile;
-        Line::default()
+        Arguments::default()
             .flag("-uncurried", profile.uncurried && self.package.capabilities().has_curried_mode)
             .each("-enable-experimental", &profile.experimental_features)
             .finish()
@@ -213,7 +206,7 @@ impl Flags<'_> {
 
     fn jsx(&self) -> Vec<String> {
         let jsx = self.jsx_settings();
-        Line::default()
+        Arguments::default()
             .each("-bs-jsx", jsx.version)
             .each("-bs-jsx-module", jsx.module)
             .each("-bs-jsx-mode", jsx.mode)
@@ -222,20 +215,20 @@ impl Flags<'_> {
     }
 
     fn warnings(&self) -> Vec<String> {
-        let (own, capabilities) = (&self.package.config.warnings, self.package.capabilities());
+        let (config, capabilities) = (&self.package.config.warnings, self.package.capabilities());
         let (number, error) = match (self.package.developed, self.warn_error) {
             (false, _) if capabilities.silences_dependencies => (Some("a".to_owned()), None),
-            (false, _) if self.has_own(&["-w", "-warn-error"]) => (None, None),
+            (false, _) if self.has_user_flag(&["-w", "-warn-error"]) => (None, None),
             // Nobody sees its warnings, and printing them can take longer than compiling.
             (false, _) => (Some(ONLY_FATAL_WARNINGS.to_owned()), None),
-            (true, None) => (own.number.clone(), own.error.clone()),
+            (true, None) => (config.number.clone(), config.error.clone()),
             (true, Some(list)) if capabilities.extends_warn_error => {
-                let list = format!("{}{list}", own.error.as_deref().unwrap_or_default());
+                let list = format!("{}{list}", config.error.as_deref().unwrap_or_default());
                 (Some(list.clone()), Some(list))
             }
             (true, Some(list)) => (None, Some(list.to_owned())),
         };
-        Line::default().each("-w", number).each("-warn-error", error).finish()
+        Arguments::default().each("-w", number).each("-warn-error", error).finish()
     }
 }
 
@@ -262,8 +255,8 @@ pub fn format(source: &Utf8Path) -> [String; 4] {
 
 /// The two commands of a ninja file, from which the language server takes its flags.
 pub fn ninja_rules(flags: &Flags, ppx: &[String]) -> [Vec<String>; 2] {
-    let traits = Traits { from_ast: true, ..Traits::typical(true) };
-    [flags.parse(ppx, None), flags.compile(traits, "src".into(), "")]
+    let options = FileOptions { from_ast: true, dev: true, ..FileOptions::default() };
+    [flags.parse(ppx, None), flags.compile(options, "src".into(), "")]
 }
 
 /// The answer of `compiler-args`, in the official builder's shape.
@@ -285,8 +278,8 @@ pub fn official_arguments(project: &Project, file: &Utf8Path) -> Result<Compiler
     let ppx = ppx::commands(package, Markers::of(&files::read(file)?))?;
     let mut parser_args = flags.parse(&ppx, ppx::preprocessor(package)?.as_deref());
     parser_args.extend(["-o".to_owned(), ast.to_string(), format!("../../{source}")]);
-    let traits = Traits::of(package, module, is_interface);
-    let mut compiler_args = flags.compile(traits, module.folder(), "");
+    let options = FileOptions::of(package, module, is_interface);
+    let mut compiler_args = flags.compile(options, module.folder(), "");
     compiler_args.push(ast.into());
     Ok(CompilerArguments { compiler_args, parser_args })
 }

@@ -1,4 +1,4 @@
-//! The step that checks or mends the formatting of one file.
+//! The step that formats one file, or checks its formatting.
 
 use std::io::Write as _;
 use std::process::Command;
@@ -18,7 +18,7 @@ pub const KIND: &str = "format";
 
 /// Its data says whether the file was formatted when the step read it.
 pub struct FormatStep<'a> {
-    build_context: BuildContext<'a>,
+    build: BuildContext<'a>,
     package: &'a Package,
     /// Relative to the package, or absolute for a file outside it.
     source: &'a Utf8Path,
@@ -37,40 +37,42 @@ pub struct Formatting {
 }
 
 /// Formats, or only checks, the real paths `chosen`, or else every source of the user's own.
-pub fn run(
-    build_context: BuildContext,
-    chosen: &[Utf8PathBuf],
-    writes: bool,
-) -> Result<Formatting> {
+pub fn run(build: BuildContext, chosen: &[Utf8PathBuf], writes: bool) -> Result<Formatting> {
     // A run that was killed may have left a temporary file beside a source.
-    for package in build_context.project.packages.iter().filter(|package| writes && package.local) {
+    for package in build.project.packages.iter().filter(|package| writes && package.local) {
         for leftover in &package.sources.leftovers {
             files::remove(&package.root.join(leftover))?;
         }
     }
-    let steps = steps(build_context, chosen, writes)?;
-    let report = build_context.engine.run(&Plan::of(&steps))?;
+    let steps = steps(build, chosen, writes)?;
+    let report = build.engine.run(&Plan::of(&steps))?;
     Ok(Formatting::of(steps.iter().zip(report.iter())))
 }
 
 pub(crate) fn steps<'a>(
-    build_context: BuildContext<'a>,
+    build: BuildContext<'a>,
     chosen: &'a [Utf8PathBuf],
     writes: bool,
 ) -> Result<Vec<FormatStep<'a>>> {
-    let project = build_context.project;
+    let project = build.project;
     let (plugins, mut steps) = (project.plugins()?, Vec::new());
     let owner = |file: &Utf8Path| {
-        let holders = project.packages.iter().filter(|it| it.local && file.starts_with(&it.root));
-        &holders.max_by_key(|it| it.root.as_str().len()).unwrap_or(&project.packages[0]).root
+        let holders = project
+            .packages
+            .iter()
+            .filter(|package| package.local && file.starts_with(&package.root));
+        &holders
+            .max_by_key(|package| package.root.as_str().len())
+            .unwrap_or(&project.packages[0])
+            .root
     };
     for package in project.packages.iter().filter(|package| package.local) {
-        let compiler = compiler_digest(build_context, &package.profile.compiler)?;
+        let compiler = compiler_digest(build, &package.profile.compiler)?;
         let formatter = Digest::of_value(&(compiler, package.config.uncurried));
         let is_ours = package.root.starts_with(&project.root);
         let all = package.modules().iter().filter(|_| chosen.is_empty() && is_ours);
         let all = all.flat_map(|module| module.sources()).filter(|source| is_rescript(source));
-        // A generator would put its own layout back, and the two would take turns for ever.
+        // Generated files are skipped, or formatter and generator would undo each other.
         let edges = package.config.sources.iter().flat_map(|rule| &rule.generators);
         let all = all.filter(|source| {
             let path = package.root.join(source);
@@ -79,7 +81,7 @@ pub(crate) fn steps<'a>(
         });
         let named = chosen.iter().filter(|file| *owner(file) == package.root);
         let named = named.map(|file| file.strip_prefix(&package.root).unwrap_or(file));
-        let step = |source| FormatStep { build_context, package, source, formatter, writes };
+        let step = |source| FormatStep { build, package, source, formatter, writes };
         steps.extend(all.chain(named).map(step));
     }
     Ok(steps)
@@ -103,7 +105,7 @@ impl Formatting {
     }
 
     /// An error for each file that needs formatting.
-    pub fn complaints(&self) -> impl Iterator<Item = Diagnostic> {
+    pub fn errors(&self) -> impl Iterator<Item = Diagnostic> {
         self.unformatted.iter().map(|file| {
             Diagnostic::error("this file is not formatted")
                 .at(Location::file(file))
@@ -121,7 +123,7 @@ impl FormatStep<'_> {
 
 impl Step for FormatStep<'_> {
     fn ledger(&self) -> &Ledger {
-        self.build_context.ledger(self.package)
+        self.build.ledger(self.package)
     }
 
     fn kind(&self) -> &'static str {
@@ -137,11 +139,8 @@ impl Step for FormatStep<'_> {
     }
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
-        Inputs::default().value("the compiler", self.formatter).file(
-            "the source",
-            self.ledger(),
-            self.source,
-        )
+        let inputs = Inputs::default().value("the compiler", self.formatter);
+        inputs.file("the source", self.ledger(), self.source)
     }
 
     fn recheck(&self, previous: &Entry, _: &Context) -> Result<Recheck> {
@@ -154,10 +153,10 @@ impl Step for FormatStep<'_> {
     fn run(&self, context: &Context) -> Result<Outcome> {
         let (path, compiler) = (self.path(), &self.package.profile.compiler);
         let before = files::read(&path)?;
-        let limit = self.build_context.options.timeout;
+        let limit = self.build.options.timeout;
         let formatted = match format_file(context.processes, compiler, &path, limit)? {
             Ok(formatted) => formatted,
-            Err(diagnostics) => return Ok(Outcome { diagnostics, ..Outcome::default() }),
+            Err(diagnostics) => return Ok(Outcome::new(Vec::new(), diagnostics)),
         };
         // A save made meanwhile must not be lost, and a link must stay a link.
         if self.writes && formatted != before && files::read(&path)? == before {
@@ -179,13 +178,10 @@ fn format_file(
 ) -> Result<Formatted> {
     let mut command = Command::new(&compiler.bsc);
     command.args(flags::format(path)).stdin(std::process::Stdio::null());
-    bsc::calm_collector(&mut command, path.metadata().map_or(0, |metadata| metadata.len()));
+    bsc::tune_ocaml_gc(&mut command, path.metadata().map_or(0, |metadata| metadata.len()));
     let finished = processes.run(&mut command, limit)?;
-    Ok(if finished.status.success() {
-        Ok(finished.stdout)
-    } else {
-        Err(bsc::diagnose(&finished, path))
-    })
+    let errors = (!finished.status.success()).then(|| bsc::diagnose(&finished, path));
+    Ok(errors.map_or(Ok(finished.stdout), Err))
 }
 
 /// Formats `text` as the content of a file whose name ends in `ending`.

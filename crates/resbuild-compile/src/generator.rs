@@ -13,14 +13,14 @@ use crate::{BuildContext, bsc, layout};
 const KIND: &str = "generate";
 
 /// Runs the generators whose inputs changed. If one ran, the project's sources must be listed again.
-pub fn generate(build_context: BuildContext) -> Result<Report> {
+pub fn generate(build: BuildContext) -> Result<Report> {
     let mut steps = Vec::new();
-    for package in build_context.project.packages.iter().filter(|package| package.developed) {
+    for package in build.project.packages.iter().filter(|package| package.developed) {
         let edges = package.config.sources.iter().flat_map(|rule| &rule.generators);
         // Without its rule, as with `cut-generators`, a generated file is a source like any other.
         let is_current = |output: &Utf8Path| edges.clone().any(|edge| edge.outputs[0] == output);
-        build_context.ledger(package).release(KIND, is_current)?;
-        steps.extend(edges.map(|edge| GeneratorStep { build_context, package, edge }));
+        build.ledger(package).release(KIND, is_current)?;
+        steps.extend(edges.map(|edge| GeneratorStep { build, package, edge }));
     }
     let mut plan = Plan::of(&steps);
     for (later, user) in steps.iter().enumerate() {
@@ -28,11 +28,11 @@ pub fn generate(build_context: BuildContext) -> Result<Report> {
             plan.order(StepId::from_index(earlier), StepId::from_index(later));
         }
     }
-    build_context.engine.run(&plan)
+    build.engine.run(&plan)
 }
 
 struct GeneratorStep<'a> {
-    build_context: BuildContext<'a>,
+    build: BuildContext<'a>,
     package: &'a Package,
     edge: &'a GeneratorEdge,
 }
@@ -64,7 +64,7 @@ impl GeneratorStep<'_> {
 
 impl Step for GeneratorStep<'_> {
     fn ledger(&self) -> &Ledger {
-        self.build_context.ledger(self.package)
+        self.build.ledger(self.package)
     }
 
     fn kind(&self) -> &'static str {
@@ -89,15 +89,12 @@ impl Step for GeneratorStep<'_> {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let Self { build_context, package, edge } = *self;
+        let Self { build, package, edge } = *self;
         let (folder, tool) =
             (package.root.join(layout::BUILD), format!("the generator `{}`", edge.name));
         files::create_folder(&folder)?;
-        let finished = build_context.run(
-            context,
-            package,
-            os::shell(&self.command_line()).current_dir(folder),
-        )?;
+        let mut command = os::shell(&self.command_line());
+        let finished = build.run(context, package, command.current_dir(folder))?;
         let missing = edge.outputs.iter().find(|output| !package.root.join(output).is_file());
         let failure = if finished.status.success() {
             context.relay(&finished.text());
@@ -110,10 +107,6 @@ impl Step for GeneratorStep<'_> {
             let failure = bsc::failure(&tool, &finished, &finished.text(), &package.config.path);
             Some(Diagnostic { code: Some("generator".to_owned()), ..failure })
         };
-        Ok(Outcome {
-            outputs: edge.outputs.clone(),
-            diagnostics: Vec::from_iter(failure),
-            ..Outcome::default()
-        })
+        Ok(Outcome::new(edge.outputs.clone(), Vec::from_iter(failure)))
     }
 }

@@ -13,17 +13,17 @@ mod flags;
 pub mod format;
 mod generator;
 mod graph;
-mod handover;
 mod layout;
 mod messages;
 mod namespace;
 mod observe;
 mod parse;
+mod plan;
 mod ppx;
 mod program;
 mod scan;
 mod setup;
-mod stage;
+mod stale;
 
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -62,7 +62,7 @@ pub struct Options {
     pub timeout: Duration,
 }
 
-/// A project whose ledgers are open, and the means to work on it.
+/// A project whose ledgers are open, with the engine, cache and options of this build.
 #[derive(Clone, Copy)]
 pub struct BuildContext<'a> {
     pub project: &'a Project,

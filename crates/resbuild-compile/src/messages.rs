@@ -9,7 +9,7 @@ pub const TOOL_FAILURE: &str = "tool-failure";
 
 pub const GENTYPE_WARNING: &str = "Warning genType";
 
-/// How the compiler starts a message about a ppx or the disk, which it dresses as a bug in the code.
+/// How messages about a ppx or the disk start. The compiler heads them like errors in the code.
 const TOOL_FAILURES: [&str; 3] =
     ["Error while running external preprocessor", "External preprocessor does", "I/O error:"];
 

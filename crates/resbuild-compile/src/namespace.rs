@@ -7,9 +7,9 @@ use resbuild_engine::{
 
 use crate::cache::Slot;
 use crate::compile::publish_artifacts;
+use crate::plan::{CompilePlan, ExportDigests};
 use crate::program::UnitId;
 use crate::setup::Setup;
-use crate::stage::{Offer, Stage};
 use crate::{bsc, flags, layout};
 
 pub const KIND: &str = "namespace";
@@ -18,7 +18,7 @@ pub const KIND: &str = "namespace";
 const MAP_HEADER: &str = "resbuild-aliases\n";
 
 pub struct NamespaceStep<'a> {
-    stage: &'a Stage<'a>,
+    plan: &'a CompilePlan<'a>,
     unit: UnitId,
     setup: &'a Setup<'a>,
     path: Utf8PathBuf,
@@ -26,26 +26,31 @@ pub struct NamespaceStep<'a> {
 }
 
 impl<'a> NamespaceStep<'a> {
-    pub fn new(stage: &'a Stage<'a>, unit: UnitId) -> Self {
-        let setup = stage.sources.setup(unit);
-        let entry = setup.package.config.namespace.as_ref().and_then(|it| it.entry.as_deref());
+    pub fn new(plan: &'a CompilePlan<'a>, unit: UnitId) -> Self {
+        let setup = plan.sources.setup(unit);
+        let entry = setup
+            .package
+            .config
+            .namespace
+            .as_ref()
+            .and_then(|namespace| namespace.entry.as_deref());
         let names = setup.package.modules().iter().map(|module| module.name.as_str());
         let members = names.filter(|name| is_identifier(name) && Some(*name) != entry);
         let text = members.fold(MAP_HEADER.to_owned(), |text, name| text + name + "\n");
-        let path = stage.program.artifact(stage.program[unit].module, "mlmap");
-        Self { stage, unit, setup, path, text }
+        let path = plan.program.artifact(plan.program[unit].module, "mlmap");
+        Self { plan, unit, setup, path, text }
     }
 
     fn slot(&self) -> Option<Slot<'a>> {
-        Slot::new(self.stage.build_context, self.setup, KIND, || Some((&self.path, &self.text)))
+        Slot::new(self.plan.build, self.setup, KIND, || Some((&self.path, &self.text)))
     }
 
     fn artifact(&self, extension: &str) -> Utf8PathBuf {
-        self.stage.program.artifact(self.stage.program[self.unit].module, extension)
+        self.plan.program.artifact(self.plan.program[self.unit].module, extension)
     }
 
     /// The files that a run of the compiler writes.
-    fn products(&self) -> [Utf8PathBuf; 3] {
+    fn compiler_outputs(&self) -> [Utf8PathBuf; 3] {
         ["cmt", "cmi", "cmj"].map(|extension| self.artifact(extension))
     }
 
@@ -54,13 +59,12 @@ impl<'a> NamespaceStep<'a> {
     }
 
     fn publish(&self, diagnostics: Vec<Diagnostic>) -> Result<Outcome> {
-        let outputs = vec![self.path.clone(), self.artifact("cmt")];
-        let mut outcome = Outcome { outputs, diagnostics, ..Outcome::default() };
-        if outcome.diagnostics.iter().any(Diagnostic::is_error) {
+        let mut outcome = Outcome::new(vec![self.path.clone(), self.artifact("cmt")], diagnostics);
+        if outcome.has_errors() {
             return Ok(outcome);
         }
-        let exact = publish_artifacts(self.stage, self.unit, &mut outcome.outputs)?;
-        Ok(outcome.with_data(&Offer { exact, shape: exact, has_types: false }))
+        let exact = publish_artifacts(self.plan, self.unit, &mut outcome.outputs)?;
+        Ok(outcome.with_data(&ExportDigests { exact, shape: exact, has_types: false }))
     }
 }
 
@@ -71,7 +75,7 @@ fn is_identifier(name: &str) -> bool {
 
 impl Step for NamespaceStep<'_> {
     fn ledger(&self) -> &Ledger {
-        self.stage.build_context.ledger(self.setup.package)
+        self.plan.build.ledger(self.setup.package)
     }
 
     fn kind(&self) -> &'static str {
@@ -95,7 +99,8 @@ impl Step for NamespaceStep<'_> {
 
     /// Its typed tree holds its command line, which may be that of another checkout.
     fn differences(&self, one: &Entry, other: &Entry) -> Vec<Utf8PathBuf> {
-        let [one, other] = [one, other].map(|it| it.data::<Offer>().map(|offer| offer.exact));
+        let [one, other] =
+            [one, other].map(|entry| entry.data::<ExportDigests>().map(|digests| digests.exact));
         (one != other).then(|| self.artifact("cmi")).into_iter().collect()
     }
 
@@ -105,27 +110,25 @@ impl Step for NamespaceStep<'_> {
 
     fn restore(&self, context: &Context) -> Result<Option<Outcome>> {
         let Some(slot) = self.slot() else { return Ok(None) };
-        let restored = slot.restore(context, &self.products())?;
+        let restored = slot.restore(context, &self.compiler_outputs())?;
         restored.map(|messages| self.write_map().and_then(|()| self.publish(messages))).transpose()
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let (build_context, program, package) =
-            (self.stage.build_context, self.stage.program, self.setup.package);
+        let (build, program, package) = (self.plan.build, self.plan.program, self.setup.package);
         self.write_map()?;
         for extension in program.linking_extensions(self.unit) {
             files::remove(&package.root.join(self.artifact(extension)))?;
         }
         let [output, input] =
-            [&self.artifact("cmj"), &self.path].map(|it| layout::from_build_folder(it));
+            [&self.artifact("cmj"), &self.path].map(|path| layout::from_build_folder(path));
         let mut arguments = self.setup.flags.namespace_map();
         arguments.extend(flags::target(&output, &input));
-        let finished =
-            build_context.run(context, package, &mut build_context.bsc(package, arguments))?;
+        let finished = build.run(context, package, &mut build.bsc(package, arguments))?;
         let diagnostics = bsc::diagnose(&finished, &package.config.path);
         let outcome = self.publish(diagnostics)?;
         if let Some(slot) = self.slot().filter(|_| outcome.diagnostics.is_empty()) {
-            slot.keep(context, &self.products(), &[]);
+            slot.store(context, &self.compiler_outputs(), &[]);
         }
         Ok(outcome)
     }

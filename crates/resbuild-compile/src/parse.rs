@@ -1,4 +1,4 @@
-//! The step that has the compiler parse a file, ppx included, for files that a scan cannot do.
+//! The step that runs the parser and any ppx on a file, where a scan is not enough.
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::ast;
@@ -16,7 +16,7 @@ pub const KIND: &str = "parse";
 
 /// Its data is the list of the modules that the file mentions, then its [`portable_digest`].
 pub struct ParseStep<'a> {
-    pub build_context: BuildContext<'a>,
+    pub build: BuildContext<'a>,
     pub setup: &'a Setup<'a>,
     pub source: &'a Utf8Path,
     pub state: Option<FileState>,
@@ -29,8 +29,8 @@ pub fn ast_path(source: &Utf8Path) -> Utf8PathBuf {
     layout::private_file("ast", source, if is_interface { "iast" } else { "ast" })
 }
 
-/// A digest of the parse tree that is the same in any checkout. `None` if the tree names a place
-/// in this one.
+/// A digest of the parse tree that is the same in any checkout. `None` if the tree holds a local
+/// path that cannot be remapped.
 pub fn portable_digest(parse: &Entry) -> Option<Digest> {
     parse.data::<(Vec<&str>, Option<Digest>)>()?.1
 }
@@ -50,7 +50,7 @@ impl ParseStep<'_> {
             return None;
         }
         let ppx = (!tools.is_empty()).then_some((tools, setup.ppx_programs, setup.ppx_inputs));
-        Slot::new(self.build_context, setup, KIND, || {
+        Slot::new(self.build, setup, KIND, || {
             Some((self.source, self.state?.digest, setup.parse_flags, ppx))
         })
     }
@@ -65,22 +65,22 @@ impl ParseStep<'_> {
     }
 
     /// Reads the parse tree back. Also returns whether it is portable.
-    fn conclude(&self, diagnostics: Vec<Diagnostic>) -> Result<(Outcome, bool)> {
+    fn read_result(&self, diagnostics: Vec<Diagnostic>) -> Result<(Outcome, bool)> {
         let ast = ast_path(self.source);
-        let (root, places) = (&self.setup.package.root, &self.setup.places);
+        let (root, remapper) = (&self.setup.package.root, &self.setup.remapper);
         let (source, output) = (root.join(self.source), root.join(&ast));
-        let outcome = Outcome { outputs: vec![ast], diagnostics, ..Outcome::default() };
-        if outcome.diagnostics.iter().any(Diagnostic::is_error) {
+        let outcome = Outcome::new(vec![ast], diagnostics);
+        if outcome.has_errors() {
             return Ok((outcome, false));
         }
         let (bytes, mut is_portable) = (files::read(&output)?, true);
-        let hidden = ast::replace_strings(&bytes, |string| {
+        let portable = ast::replace_strings(&bytes, |string| {
             let is_source = str::from_utf8(string)
-                .is_ok_and(|it| it.len() == source.as_str().len() && source == it);
-            is_portable &= is_source || !places.is_named_in(string);
-            places.hide(string)
+                .is_ok_and(|text| text.len() == source.as_str().len() && source == text);
+            is_portable &= is_source || !remapper.is_named_in(string);
+            remapper.to_portable(string)
         });
-        let digest = Digest::of(hidden.map_err(unreadable(&output))?);
+        let digest = Digest::of(portable.map_err(unreadable(&output))?);
         let modules = ast::mentioned_modules(&bytes).map_err(unreadable(&output))?;
         Ok((outcome.with_data(&(modules, is_portable.then_some(digest))), is_portable))
     }
@@ -88,7 +88,7 @@ impl ParseStep<'_> {
 
 impl Step for ParseStep<'_> {
     fn ledger(&self) -> &Ledger {
-        self.build_context.ledger(self.setup.package)
+        self.build.ledger(self.setup.package)
     }
 
     fn kind(&self) -> &'static str {
@@ -127,11 +127,11 @@ impl Step for ParseStep<'_> {
     fn restore(&self, context: &Context) -> Result<Option<Outcome>> {
         let Some(slot) = self.slot() else { return Ok(None) };
         let restored = slot.restore(context, &[ast_path(self.source)])?;
-        restored.map(|diagnostics| Ok(self.conclude(diagnostics)?.0)).transpose()
+        restored.map(|diagnostics| Ok(self.read_result(diagnostics)?.0)).transpose()
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let Self { build_context, setup, .. } = self;
+        let Self { build, setup, .. } = self;
         let package = setup.package;
         let (source, ast) = (package.root.join(self.source), ast_path(self.source));
         let output = package.root.join(&ast);
@@ -139,16 +139,15 @@ impl Step for ParseStep<'_> {
         let ppx = ppx::commands(package, self.markers)?;
         let mut arguments = setup.flags.parse(&ppx, ppx::preprocessor(package)?.as_deref());
         arguments.extend(flags::target(&output, &source));
-        let finished =
-            build_context.run(context, package, &mut build_context.bsc(package, arguments))?;
+        let finished = build.run(context, package, &mut build.bsc(package, arguments))?;
         let mut diagnostics = bsc::diagnose(&finished, &source);
         diagnostics.retain(|diagnostic| package.developed || diagnostic.is_error());
-        let (outcome, is_portable) = self.conclude(diagnostics)?;
+        let (outcome, is_portable) = self.read_result(diagnostics)?;
         if let Some(slot) = self.slot().filter(|_| is_portable)
-            && slot.vouches_for(self.source, self.state)
+            && slot.is_cacheable(self.source, self.state)
             && self.tools_are_untouched()?
         {
-            slot.keep(context, &outcome.outputs, &outcome.diagnostics);
+            slot.store(context, &outcome.outputs, &outcome.diagnostics);
         }
         Ok(outcome)
     }

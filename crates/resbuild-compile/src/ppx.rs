@@ -65,12 +65,8 @@ fn command(package: &Package, tool: &Tool) -> Result<String> {
 }
 
 fn locate(package: &Package, tool: &Tool) -> Option<Utf8PathBuf> {
-    resolve_tool(&package.root, &tool.program).or_else(|| {
-        let path = env::var_os("PATH").filter(|_| !tool.program.contains('/'))?;
-        let folders = env::split_paths(&path).filter_map(|it| Utf8PathBuf::try_from(it).ok());
-        let name = format!("./{}", tool.program);
-        folders.into_iter().find_map(|folder| resolve_tool(&folder, &name))
-    })
+    let on_path = || which::which(Some(&tool.program).filter(|name| !name.contains('/'))?).ok();
+    resolve_tool(&package.root, &tool.program).or_else(|| on_path()?.try_into().ok())
 }
 
 /// A digest of the package's ppx programs and of the files that their arguments name.
@@ -83,7 +79,7 @@ pub fn ppx_programs(package: &Package) -> Result<Vec<Utf8PathBuf>> {
     let mut paths = Vec::new();
     for tool in package.config.ppx.iter().chain(&package.config.preprocessor) {
         if let Some(program) = locate(package, tool) {
-            paths.append(&mut companions(&program)?);
+            paths.append(&mut sibling_executables(&program)?);
             paths.push(program);
         }
         for word in tool.arguments.split([' ', '=']).filter(|word| !word.is_empty()) {
@@ -95,8 +91,8 @@ pub fn ppx_programs(package: &Package) -> Result<Vec<Utf8PathBuf>> {
 }
 
 /// A ppx is often a script that picks one of the executables beside it.
-fn companions(program: &Utf8Path) -> Result<Vec<Utf8PathBuf>> {
-    let Some(folder) = program.parent().filter(|it| it.iter().any(|it| it == "node_modules"))
+fn sibling_executables(program: &Utf8Path) -> Result<Vec<Utf8PathBuf>> {
+    let Some(folder) = program.parent().filter(|dir| dir.iter().any(|name| name == "node_modules"))
     else {
         return Ok(Vec::new());
     };

@@ -13,7 +13,7 @@ pub struct ModuleId(pub usize);
 pub struct UnitId(pub usize);
 
 /// A module as the compiler sees it: something with a `.cmi` and a `.cmj`.
-pub struct Linkable<'a> {
+pub struct ProgramModule<'a> {
     pub package: PackageId,
     /// With the namespace.
     pub name: String,
@@ -34,7 +34,7 @@ pub struct Unit<'a> {
 
 pub struct Program<'a> {
     pub project: &'a Project,
-    pub modules: Vec<Linkable<'a>>,
+    pub modules: Vec<ProgramModule<'a>>,
     pub units: Vec<Unit<'a>>,
     scopes: Vec<Scope<'a>>,
 }
@@ -80,7 +80,7 @@ impl<'a> Program<'a> {
         let implementation = UnitId(self.units.len());
         let path = source.map(|source| source.implementation.as_path());
         self.units.push(Unit { module, source: path, is_interface: false });
-        self.modules.push(Linkable { package, name, source, interface, implementation });
+        self.modules.push(ProgramModule { package, name, source, interface, implementation });
         module
     }
 
@@ -111,8 +111,8 @@ impl<'a> Program<'a> {
     }
 
     /// The module that `name` means in the source of `from`, and the first that it hides.
-    pub fn find_hidden(&self, from: ModuleId, name: &str) -> Option<[ModuleId; 2]> {
-        let sibling = self.find_member(from, self[from].package, name).filter(|it| *it != from);
+    pub fn find_shadowed(&self, from: ModuleId, name: &str) -> Option<[ModuleId; 2]> {
+        let sibling = self.find_member(from, self[from].package, name).filter(|id| *id != from);
         let own_map = self.namespace_map(self[from].package);
         let others = self.candidates(from, name).filter(|module| Some(*module) != own_map);
         let mut found = sibling.into_iter().chain(others);
@@ -182,14 +182,16 @@ impl<'a> Program<'a> {
     /// The absolute path of a unit's source, or of its package's configuration if it has none.
     pub fn path(&self, unit: UnitId) -> Utf8PathBuf {
         let package = self.package_of(self[unit].module);
-        self[unit].source.map_or_else(|| package.config.path.clone(), |it| package.root.join(it))
+        self[unit]
+            .source
+            .map_or_else(|| package.config.path.clone(), |path| package.root.join(path))
     }
 }
 
 impl<'a> std::ops::Index<ModuleId> for Program<'a> {
-    type Output = Linkable<'a>;
+    type Output = ProgramModule<'a>;
 
-    fn index(&self, id: ModuleId) -> &Linkable<'a> {
+    fn index(&self, id: ModuleId) -> &ProgramModule<'a> {
         &self.modules[id.0]
     }
 }

@@ -1,33 +1,20 @@
 //! What all the files of a package have in common, worked out once a build.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use camino::Utf8PathBuf;
 use resbuild_engine::{Digest, Hasher, Result, files};
 use resbuild_project::{Compiler, Package};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::cache::Places;
-use crate::flags::{Flags, Traits};
+use crate::cache::PathRemapper;
+use crate::flags::{FileOptions, Flags};
 use crate::{BuildContext, layout, ppx};
 
 /// Modules that the parser's own rewriting can name: `a[0]` is `Array.get`, and so on.
-const REWRITE_TARGETS: [&str; 14] = [
-    "Array",
-    "String",
-    "List",
-    "Obj",
-    "Js",
-    "Belt",
-    "Pervasives",
-    "Dict",
-    "Promise",
-    "React",
-    "ReactDOM",
-    "ReactDOMRe",
-    "ReasonReact",
-    "Jsx",
-];
+const REWRITE_TARGETS: &str = "Array String List Obj Js Belt Pervasives Dict Promise \
+     React ReactDOM ReactDOMRe ReasonReact Jsx";
 
 pub struct Setup<'a> {
     pub package: &'a Package,
@@ -38,8 +25,8 @@ pub struct Setup<'a> {
     /// The flags of ordinary and of dev modules, and artifacts from outside the build.
     pub compile_flags: [Digest; 2],
     /// What [`Self::compile_flags`] covers besides the command line and the hook.
-    pub surroundings: Digest,
-    pub places: Arc<Places<'a>>,
+    pub environment: Digest,
+    pub remapper: Arc<PathRemapper<'a>>,
     pub parse_flags: Digest,
     pub ppx_programs: Digest,
     pub ppx_inputs: Digest,
@@ -56,8 +43,7 @@ pub struct Setup<'a> {
 }
 
 /// What is known of one installed compiler.
-struct Installation<'a> {
-    compiler: &'a Compiler,
+struct Installation {
     digest: Digest,
     /// The capitalised names of the standard library's modules.
     modules: Arc<FxHashSet<String>>,
@@ -65,50 +51,49 @@ struct Installation<'a> {
 
 impl<'a> Setup<'a> {
     /// One for each package, in the project's order.
-    pub fn all(build_context: BuildContext<'a>) -> Result<Vec<Self>> {
-        let mut installations: Vec<Installation> = Vec::new();
+    pub fn all(build: BuildContext<'a>) -> Result<Vec<Self>> {
+        let mut installations = FxHashMap::default();
         let mut setups = Vec::new();
-        let places = Arc::new(Places::new(build_context.project));
-        for package in &build_context.project.packages {
+        let remapper = Arc::new(PathRemapper::new(build.project));
+        for package in &build.project.packages {
             let compiler = &package.profile.compiler;
-            let known = installations.iter().position(|it| it.compiler == compiler);
-            if known.is_none() {
-                installations.push(Installation::read(build_context, compiler)?);
-            }
-            let installation = &installations[known.unwrap_or(installations.len() - 1)];
-            setups.push(Self::new(build_context, package, installation, Arc::clone(&places))?);
+            let installation = match installations.entry((&compiler.bsc, &compiler.runtime)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(slot) => slot.insert(Installation::read(build, compiler)?),
+            };
+            setups.push(Self::new(build, package, installation, Arc::clone(&remapper))?);
         }
         Ok(setups)
     }
 
     fn new(
-        build_context: BuildContext<'a>,
+        build: BuildContext<'a>,
         package: &'a Package,
         installed: &Installation,
-        places: Arc<Places<'a>>,
+        remapper: Arc<PathRemapper<'a>>,
     ) -> Result<Self> {
-        let BuildContext { project, options, .. } = build_context;
-        let ledger = build_context.ledger(package);
+        let BuildContext { project, options, .. } = build;
+        let ledger = build.ledger(package);
         let flags = Flags { project, package, warn_error: options.warn_error.as_deref() };
         let foreign = ledger.digest_of_files(&foreign_artifacts(&flags)?)?;
         let shadowed = shadowed_standard_modules(&flags, installed);
-        let surroundings = Digest::of_value(&(package.developed, foreign, shadowed));
+        let environment = Digest::of_value(&(package.developed, foreign, shadowed));
         let declared_ppx_inputs = ppx::declared_inputs(project, package)?;
         let compile_flags = [false, true].map(|dev| {
-            let line = flags.compile(Traits::typical(dev), "".into(), "");
+            let line = flags.compile(FileOptions { dev, ..FileOptions::default() }, "".into(), "");
             let hook = &package.config.js_post_build;
-            Digest::of_value(&(line, hook, surroundings))
+            Digest::of_value(&(line, hook, environment))
         });
         let gentype = package.config.gentype.as_ref();
-        let gentype = gentype.map(|it| (it.config_digest, listed_files(&flags)));
+        let gentype = gentype.map(|config| (config.config_digest, listed_files(&flags)));
         Ok(Self {
             package,
             flags,
             compiler: installed.digest,
             location: Digest::of(package.root.as_str()),
             compile_flags,
-            surroundings,
-            places,
+            environment,
+            remapper,
             parse_flags: Digest::of_value(&(flags.parse(&[], None), package.developed)),
             ppx_programs: ppx::programs_digest(package, ledger)?,
             ppx_inputs: ledger
@@ -124,16 +109,12 @@ impl<'a> Setup<'a> {
     }
 }
 
-impl<'a> Installation<'a> {
-    fn read(build_context: BuildContext, compiler: &'a Compiler) -> Result<Self> {
+impl Installation {
+    fn read(build: BuildContext, compiler: &Compiler) -> Result<Self> {
         let names = files::list(&compiler.standard_library())?.into_iter();
         let modules = names
             .filter_map(|(name, _)| name.strip_suffix(".cmi").map(resbuild_project::capitalise));
-        Ok(Self {
-            compiler,
-            digest: compiler_digest(build_context, compiler)?,
-            modules: Arc::new(modules.collect()),
-        })
+        Ok(Self { digest: compiler_digest(build, compiler)?, modules: Arc::new(modules.collect()) })
     }
 }
 
@@ -141,12 +122,12 @@ impl<'a> Installation<'a> {
 pub fn implied_modules(flags: &Flags) -> Vec<String> {
     let jsx_module = flags.jsx_settings().module;
     let jsx_module = jsx_module.iter().filter_map(|path| path.split('.').next());
-    REWRITE_TARGETS.into_iter().chain(jsx_module).map(resbuild_project::capitalise).collect()
+    REWRITE_TARGETS.split(' ').chain(jsx_module).map(resbuild_project::capitalise).collect()
 }
 
-pub fn compiler_digest(build_context: BuildContext, compiler: &Compiler) -> Result<Digest> {
+pub fn compiler_digest(build: BuildContext, compiler: &Compiler) -> Result<Digest> {
     let parts = [compiler.bsc.clone(), compiler.runtime.join("package.json")];
-    let files = build_context.ledgers[&build_context.project.root].digest_of_files(&parts)?;
+    let files = build.ledgers[&build.project.root].digest_of_files(&parts)?;
     Ok(Hasher::default().add(compiler.version.to_string()).add_digest(files).finish())
 }
 
@@ -160,20 +141,21 @@ fn foreign_artifacts(flags: &Flags) -> Result<Vec<Utf8PathBuf>> {
     Ok(paths)
 }
 
-/// Records leave out the standard library, so a module that hides part of it is a change of flags.
+/// Records omit the standard library, so shadowing part of it is treated like a change of flags.
 fn shadowed_standard_modules<'a>(
     flags: &Flags<'a>,
     installed: &Installation,
 ) -> Vec<(String, &'static str)> {
-    let dependencies = flags.package.visible_dependencies(true).map(|id| &flags.project[id]);
     let mut names = Vec::new();
-    for package in [flags.package].into_iter().chain(dependencies) {
+    for package in visible_packages(flags) {
         let map = package.config.namespace.as_ref().map(|namespace| namespace.map_name());
-        names
-            .extend(map.filter(|it| installed.modules.contains(it)).map(|it| (it, layout::PUBLIC)));
-        let shadows = package.modules().iter().filter(|it| installed.modules.contains(&it.name));
+        names.extend(map.map(|name| (name, layout::PUBLIC)));
+        let shadows =
+            package.modules().iter().filter(|module| installed.modules.contains(&module.name));
         names.extend(
-            shadows.map(|it| (package.compiled_name(it), layout::flat_folder(package, it))),
+            shadows.map(|module| {
+                (package.compiled_name(module), layout::flat_folder(package, module))
+            }),
         );
     }
     names.retain(|(name, _)| installed.modules.contains(name));
@@ -184,10 +166,15 @@ fn shadowed_standard_modules<'a>(
 /// dot, and also seeks names that no source mentions, such as `RescriptPervasives` for `list`. So
 /// any new file can change an import.
 fn listed_files<'a>(flags: &Flags<'a>) -> Vec<(&'a str, Vec<&'a Utf8PathBuf>)> {
-    let dependencies = flags.package.visible_dependencies(true).map(|id| &flags.project[id]);
     let list = |package: &'a Package| {
         let sources = package.modules().iter().map(|module| &module.implementation);
         (package.name.as_str(), sources.chain(&package.sources.shims).collect())
     };
-    [flags.package].into_iter().chain(dependencies).map(list).collect()
+    visible_packages(flags).map(list).collect()
+}
+
+fn visible_packages<'a>(
+    &Flags { project, package, .. }: &Flags<'a>,
+) -> impl Iterator<Item = &'a Package> {
+    [package].into_iter().chain(package.visible_dependencies(true).map(|id| &project[id]))
 }

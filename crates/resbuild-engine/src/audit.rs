@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::Step;
 
-/// A result that an ordinary build would have used, and that running its step did not bear out.
+/// A recorded or cached result that differs from what rerunning its step gave.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Discrepancy {
     /// The absolute path of the output, or of the step's subject if only its messages differed.
@@ -49,7 +49,7 @@ impl Audit {
     }
 
     /// Whether `step` has to run now, because it has not yet.
-    pub(crate) fn demands(&self, step: &dyn Step) -> bool {
+    pub(crate) fn must_run(&self, step: &dyn Step) -> bool {
         let key = || (step.kind(), step.ledger().root().join(step.subject()));
         self.0.lock().as_mut().is_some_and(|progress| progress.started.insert(key()))
     }

@@ -64,7 +64,7 @@ pub struct Diagnostic {
     pub code: Option<String>,
     pub message: String,
     pub notes: Vec<Note>,
-    /// The cure.
+    /// How to fix it.
     pub help: Option<String>,
     /// A tool's own rendering, colours included, to be shown in place of ours.
     pub rendered: Option<String>,

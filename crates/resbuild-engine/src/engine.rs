@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use crate::freshness::{self, Freshness};
 use crate::schedule::Schedule;
 use crate::{
-    Audit, Context, Diagnostic, Discrepancy, Entry, Error, Inputs, Outcome, Plan, Processes,
-    Report, Result, Step, StepStatus, Trace,
+    Audit, Context, Discrepancy, Entry, Error, Inputs, Outcome, Plan, Processes, Report, Result,
+    Step, StepStatus, Trace,
 };
 
 /// Told of progress, from the workers' threads.
@@ -17,7 +17,7 @@ pub trait Observer: Send + Sync {
     /// In place of [`Self::step_started`], for a step that a cache saved from running.
     fn step_restored(&self, _step: &dyn Step, _reason: &str) {}
     /// Called for fresh steps too, but not for blocked ones.
-    fn step_finished(&self, _step: &dyn Step, _conclusion: &StepStatus) {}
+    fn step_finished(&self, _step: &dyn Step, _status: &StepStatus) {}
     fn relayed(&self, _text: &str) {}
     fn plan_ended(&self) {}
 }
@@ -66,7 +66,7 @@ impl Engine {
         let barrier = StepStatus::Fresh(Arc::new(Entry { succeeded: true, ..Entry::default() }));
         self.observer.plan_started(plan.graph.node_weights().flatten().count());
         self.pool.broadcast(|_| {
-            schedule.drain(|node| {
+            schedule.run_worker(|node| {
                 let status = match plan.graph[node] {
                     Some(step) => self.update(step, &context)?,
                     None => barrier.clone(),
@@ -84,14 +84,14 @@ impl Engine {
         let inputs = step.inputs(context)?.of_code(step.code_version());
         let run_or_restore = |reason: &str| {
             self.processes.ensure_not_cancelled()?;
-            self.processes.work_on(step.ledger().root().join(step.subject()));
+            self.processes.set_subject(step.ledger().root().join(step.subject()));
             let run = || self.run_or_restore(step, &inputs, reason, context);
             self.trace.span(step.kind(), step.subject().as_str(), run)
         };
-        let status = match (freshness::check(step, &inputs, context)?, self.audit.demands(step)) {
+        let status = match (freshness::check(step, &inputs, context)?, self.audit.must_run(step)) {
             (Freshness::Fresh(entry), false) => StepStatus::Fresh(entry),
             (Freshness::Fresh(trusted), true) => run_or_restore("everything is built again")
-                .inspect(|it| self.compare(step, &trusted, it))?,
+                .inspect(|status| self.compare(step, &trusted, status))?,
             (Freshness::Stale(reason), _) => run_or_restore(&reason)?,
         };
         self.observer.step_finished(step, &status);
@@ -133,10 +133,10 @@ fn record(
     status: fn(Arc<Entry>) -> StepStatus,
 ) -> Result<StepStatus> {
     let ledger = step.ledger();
-    let settled = inputs.files_are_untouched()?;
+    let inputs_unchanged = inputs.files_are_untouched()?;
     // A file that vanished under the step explains its failure.
-    let outcome = if settled { outcome? } else { outcome.unwrap_or_default() };
-    let succeeded = settled && !outcome.diagnostics.iter().any(Diagnostic::is_error);
+    let outcome = if inputs_unchanged { outcome? } else { outcome.unwrap_or_default() };
+    let succeeded = inputs_unchanged && !outcome.has_errors();
     let mut outputs = ledger.observe_outputs(outcome.outputs)?;
     if !succeeded && let Some(previous) = ledger.entry(step.kind(), step.subject()) {
         let mut kept = previous.outputs.clone();
@@ -146,5 +146,5 @@ fn record(
     let Outcome { diagnostics, data, .. } = outcome;
     let entry = Entry { inputs: inputs.record(), outputs, diagnostics, data, succeeded };
     let entry = ledger.record(step.kind(), step.subject(), entry)?;
-    Ok(if settled { status(entry) } else { StepStatus::Superseded(entry) })
+    Ok(if inputs_unchanged { status(entry) } else { StepStatus::Superseded(entry) })
 }

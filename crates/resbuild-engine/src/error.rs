@@ -10,7 +10,7 @@ const CANCELLED: &str = "cancelled";
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why the work could not be done at all: the place, the cause and the cure.
+/// A failure that stops the command, with its location and advice.
 #[derive(Clone, Debug)]
 pub struct Error(Box<Diagnostic>);
 

@@ -20,7 +20,7 @@ pub(crate) fn check(step: &dyn Step, inputs: &Inputs, context: &Context) -> Resu
     if !entry.succeeded {
         return Ok(Freshness::Stale("the last attempt did not succeed".to_owned()));
     }
-    for output in entry.outputs.iter().filter(|it| !step.checks_itself(&it.path)) {
+    for output in entry.outputs.iter().filter(|output| !step.checks_itself(&output.path)) {
         let fault = match ledger.digest_of_output(output)? {
             Some(digest) if digest == output.digest => continue,
             Some(_) => "was altered",

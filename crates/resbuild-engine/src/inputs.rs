@@ -41,7 +41,7 @@ impl<'a> Inputs<'a> {
         Ok(self.observed_file(name, ledger, path, state))
     }
 
-    /// A file as it was when an earlier stage looked at it.
+    /// A file as an earlier step observed it.
     pub fn observed_file(
         mut self,
         name: impl Into<Cow<'a, str>>,
@@ -74,7 +74,7 @@ impl<'a> Inputs<'a> {
         })
     }
 
-    /// Whether no file was written since it was observed, not even to be put back.
+    /// Whether no file was written since it was observed, even with the same content.
     pub(crate) fn files_are_untouched(&self) -> Result<bool> {
         for (ledger, path, before) in &self.files {
             if ledger.observe(path)? != *before {

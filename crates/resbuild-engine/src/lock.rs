@@ -68,7 +68,7 @@ fn open(path: &Utf8Path) -> Result<File> {
     open().map_err(|cause| Error::io("open", path, &cause))
 }
 
-/// A lock on a file that its last holder removed keeps nobody out.
+/// The last holder may have removed the file, and a lock on that excludes no one.
 fn is_still_at(file: &File, path: &Utf8Path) -> bool {
     match (file.metadata(), fs::metadata(path)) {
         (Ok(held), Ok(named)) => Stamp::from(&held).is_same_file(&Stamp::from(&named)),

@@ -12,10 +12,10 @@ use rustc_hash::FxHashMap;
 
 use crate::{Error, Result, os};
 
-/// Far above what any tool has to say, or any source that the formatter prints.
+/// Far above the output of any tool, the formatter included.
 const MAX_OUTPUT_BYTES: u64 = 128 << 20;
 
-/// What a process left behind.
+/// The status and output of a process.
 #[derive(Debug)]
 pub struct Finished {
     pub status: ExitStatus,
@@ -157,7 +157,7 @@ impl Processes {
     }
 
     /// Notes that the children which this thread starts next work on `subject`.
-    pub(crate) fn work_on(&self, subject: Utf8PathBuf) {
+    pub(crate) fn set_subject(&self, subject: Utf8PathBuf) {
         self.shared.state.lock().subjects.insert(thread::current().id(), subject);
     }
 
@@ -169,10 +169,7 @@ impl Processes {
         if state.mode == Mode::Cancelled {
             os::kill_tree(pid);
         }
-        if state
-            .next_deadline
-            .is_none_or(|next_deadline| deadline.is_some_and(|deadline| deadline < next_deadline))
-        {
+        if state.next_deadline.is_none_or(|next| deadline.is_some_and(|own| own < next)) {
             self.shared.wake_watchdog.notify_one();
         }
     }

@@ -39,8 +39,8 @@ impl<'a> Schedule<'a> {
         Ok(Self { plan, chain_costs, queue, changed: Condvar::new() })
     }
 
-    /// One worker's life. A step for which `work` returns `false` never releases its followers.
-    pub fn drain(&self, work: impl Fn(NodeIndex) -> Result<bool>) {
+    /// Runs ready steps until none is left. If `work` returns `false`, the dependents stay blocked.
+    pub fn run_worker(&self, work: impl Fn(NodeIndex) -> Result<bool>) {
         let mut queue = self.queue.lock();
         while queue.failure.is_none() {
             let Some((_, Reverse(node))) = queue.ready.pop() else {
@@ -61,7 +61,7 @@ impl<'a> Schedule<'a> {
             queue = self.queue.lock();
             queue.running -= 1;
             match result {
-                Ok(true) => self.release_followers(&mut queue, node),
+                Ok(true) => self.release_dependents(&mut queue, node),
                 Ok(false) => {}
                 Err(failure) => drop(queue.failure.get_or_insert(failure)),
             }
@@ -73,7 +73,7 @@ impl<'a> Schedule<'a> {
         self.queue.into_inner().failure.map_or(Ok(()), Err)
     }
 
-    fn release_followers(&self, queue: &mut Queue, node: NodeIndex) {
+    fn release_dependents(&self, queue: &mut Queue, node: NodeIndex) {
         for next in self.plan.graph.neighbors(node) {
             queue.waiting[next.index()] -= 1;
             if queue.waiting[next.index()] == 0 {

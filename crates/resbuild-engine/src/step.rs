@@ -29,8 +29,8 @@ pub trait Step: Sync {
     /// What it will read. Asked once all the steps before it have succeeded.
     fn inputs(&self, context: &Context<'_>) -> Result<Inputs<'_>>;
 
-    /// Checks what the last run was only then found to depend on, as kept in its data. Asked
-    /// when the inputs and outputs are as recorded.
+    /// Checks inputs that the last run discovered and kept in its data. Called when the declared
+    /// inputs and outputs are as recorded.
     fn recheck(&self, _previous: &Entry, _context: &Context<'_>) -> Result<Recheck> {
         Ok(Recheck::Fresh)
     }
@@ -40,12 +40,12 @@ pub trait Step: Sync {
         false
     }
 
-    /// The outputs in which two runs with the same inputs should not have differed, and do.
+    /// The outputs that differ between two runs with equal inputs, where that is a fault.
     fn differences(&self, one: &Entry, other: &Entry) -> Vec<Utf8PathBuf> {
         one.differing_outputs(other)
     }
 
-    /// Under what a cache keeps its results, if that is known before any step has run.
+    /// Its cache key, if that is known before any step has run.
     fn key(&self) -> Option<Digest> {
         None
     }
@@ -80,6 +80,14 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub fn new(outputs: Vec<Utf8PathBuf>, diagnostics: Vec<Diagnostic>) -> Self {
+        Self { outputs, diagnostics, data: Vec::new() }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
     pub fn with_data(self, data: &impl Serialize) -> Self {
         Self { data: encode(data), ..self }
     }
@@ -103,7 +111,7 @@ pub enum StepStatus {
     Ran(Arc<Entry>),
     /// A cache saved it from running.
     Restored(Arc<Entry>),
-    /// It ran, but an input changed meanwhile. The result counts for nothing.
+    /// It ran, but an input changed meanwhile, so the result is discarded.
     Superseded(Arc<Entry>),
     /// A step before it did not succeed.
     Blocked,
@@ -158,10 +166,8 @@ impl Context<'_> {
     /// The [keys](Step::key) of the steps that have not ended yet.
     pub fn keys(&self) -> Vec<Digest> {
         let steps = self.plan.graph.node_weights().zip(self.statuses);
-        steps
-            .filter(|(_, end)| end.get().is_none())
-            .filter_map(|(step, _)| (*step)?.key())
-            .collect()
+        let unfinished = steps.filter(|(_, status)| status.get().is_none());
+        unfinished.filter_map(|(step, _)| (*step)?.key()).collect()
     }
 
     /// The record of another step of the plan, if it has succeeded by now.
@@ -183,7 +189,7 @@ impl Report {
     }
 
     pub fn anything_ran(&self) -> bool {
-        self.iter().any(|it| !matches!(it, StepStatus::Fresh(_) | StepStatus::Blocked))
+        self.iter().any(|status| !matches!(status, StepStatus::Fresh(_) | StepStatus::Blocked))
     }
 
     /// Whether a file changed under a step, so that the plan has to be made and run again.

@@ -13,19 +13,19 @@ use crate::protocol::{self, Module, Request};
 const KIND: &str = "check";
 
 /// Runs the checks for which something changed. Returns all that they now have to say.
-pub fn check(build_context: BuildContext, modules: &[CompiledModule]) -> Result<Vec<Diagnostic>> {
-    let commands = PluginCommand::all(build_context, PluginKind::Check)?.into_iter();
-    let steps = commands.map(|command| CheckStep::new(command, build_context.project, modules));
+pub fn check(build: BuildContext, modules: &[CompiledModule]) -> Result<Vec<Diagnostic>> {
+    let commands = PluginCommand::all(build, PluginKind::Check)?.into_iter();
+    let steps = commands.map(|command| CheckStep::new(command, build.project, modules));
     let steps = steps.collect::<Result<Vec<_>>>()?;
-    let report = build_context.engine.run(&Plan::of(&steps))?;
-    let memories = report.iter().filter_map(|it| it.success()?.data::<Memory>());
-    Ok(report.diagnostics().cloned().chain(memories.flat_map(|it| it.diagnostics)).collect())
+    let report = build.engine.run(&Plan::of(&steps))?;
+    let states = report.iter().filter_map(|status| status.success()?.data::<CheckState>());
+    Ok(report.diagnostics().cloned().chain(states.flat_map(|it| it.diagnostics)).collect())
 }
 
 /// The step's data. Findings are kept here, since an error among a step's own diagnostics would
 /// have it run on every build.
 #[derive(Default, Serialize, Deserialize)]
-struct Memory {
+struct CheckState {
     setup: Digest,
     /// The implementation of each module that it has seen, and a digest of its typed trees.
     modules: Vec<(Utf8PathBuf, Digest)>,
@@ -49,8 +49,9 @@ impl<'a> CheckStep<'a> {
             let package = &project[module.package];
             package.local && package.root.starts_with(command.plugin.folder)
         });
-        let modules =
-            in_scope.map(|it| (describe(project, it), Digest::of_value(&(it.cmt, it.cmti))));
+        let modules = in_scope.map(|module| {
+            (describe(project, module), Digest::of_value(&(module.cmt, module.cmti)))
+        });
         let setup = Digest::of_value(&(command.command_digest()?, command.input_files()?));
         Ok(Self { setup, modules: modules.collect(), command })
     }
@@ -68,13 +69,9 @@ impl<'a> CheckStep<'a> {
             self.command.run(context, serde_json::json!(request).to_string().as_bytes())?;
         context.relay(&String::from_utf8_lossy(&finished.stderr));
         let plugin = &self.command.plugin;
-        protocol::read_response(&finished.stdout, &plugin.settings.name, plugin.folder).map_err(
-            |problem| {
-                let cure =
-                    r#"have it print {"version": 1, "diagnostics": [...]}; see docs/plugins.md"#;
-                self.command.failure(&problem, cure)
-            },
-        )
+        let help = r#"have it print {"version": 1, "diagnostics": [...]}; see docs/plugins.md"#;
+        protocol::read_response(&finished.stdout, &plugin.settings.name, plugin.folder)
+            .map_err(|problem| self.command.failure(&problem, help))
     }
 }
 
@@ -117,9 +114,11 @@ impl Step for CheckStep<'_> {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let previous = self.ledger().entry(KIND, self.subject()).and_then(|it| it.data::<Memory>());
-        let previous = previous.filter(|memory| memory.setup == self.setup).unwrap_or_default();
-        let seen: FxHashSet<_> = previous.modules.iter().map(|(path, it)| (path, it)).collect();
+        let previous =
+            self.ledger().entry(KIND, self.subject()).and_then(|entry| entry.data::<CheckState>());
+        let previous = previous.filter(|state| state.setup == self.setup).unwrap_or_default();
+        let seen: FxHashSet<_> =
+            previous.modules.iter().map(|(path, digest)| (path, digest)).collect();
         let (same, changed): (Vec<_>, Vec<_>) = self
             .modules
             .iter()
@@ -133,21 +132,18 @@ impl Step for CheckStep<'_> {
         };
         let mut diagnostics = match self.ask(context, &request) {
             Ok(diagnostics) => diagnostics,
-            Err(failure) => {
-                return Ok(Outcome { diagnostics: vec![*failure], ..Outcome::default() });
-            }
+            Err(failure) => return Ok(Outcome::new(Vec::new(), vec![*failure])),
         };
-        let unchanged = same.iter().flat_map(|(it, _)| it.interface.iter().chain([&it.source]));
+        let unchanged =
+            same.iter().flat_map(|(module, _)| module.interface.iter().chain([&module.source]));
         let unchanged: FxHashSet<_> = unchanged.collect();
-        let still_holds =
-            |it: &Diagnostic| it.location.as_ref().is_some_and(|it| unchanged.contains(&it.file));
+        let still_holds = |finding: &Diagnostic| {
+            finding.location.as_ref().is_some_and(|at| unchanged.contains(&at.file))
+        };
         diagnostics.extend(previous.diagnostics.into_iter().filter(still_holds));
         diagnostics.sort();
         diagnostics.dedup();
-        Ok(Outcome::default().with_data(&Memory {
-            setup: self.setup,
-            modules: self.versions(),
-            diagnostics,
-        }))
+        let state = CheckState { setup: self.setup, modules: self.versions(), diagnostics };
+        Ok(Outcome::default().with_data(&state))
     }
 }

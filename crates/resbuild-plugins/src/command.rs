@@ -18,17 +18,18 @@ pub struct PluginCommand<'a> {
 }
 
 impl<'a> PluginCommand<'a> {
-    pub fn all(build_context: BuildContext<'a>, kind: PluginKind) -> Result<Vec<Self>> {
-        let project = build_context.project;
-        let plugins = project.plugins()?.into_iter().filter(|it| it.settings.kind == kind);
+    pub fn all(build: BuildContext<'a>, kind: PluginKind) -> Result<Vec<Self>> {
+        let project = build.project;
+        let plugins = project.plugins()?.into_iter().filter(|plugin| plugin.settings.kind == kind);
         let command = |plugin: Plugin<'a>| {
             let home = project.package_at(plugin.folder).map_or(&project.root, |it| &it.root);
             let folder = plugin.folder.strip_prefix(home).unwrap_or(plugin.folder);
-            let own_limit = plugin.settings.timeout.map(|it| Duration::from_secs(it.get()));
+            let own_limit =
+                plugin.settings.timeout.map(|seconds| Duration::from_secs(seconds.get()));
             Self {
-                ledger: &build_context.ledgers[home],
+                ledger: &build.ledgers[home],
                 subject: folder.join(&plugin.settings.name),
-                limit: own_limit.unwrap_or(build_context.options.timeout),
+                limit: own_limit.unwrap_or(build.options.timeout),
                 plugin,
             }
         };
@@ -40,7 +41,9 @@ impl<'a> PluginCommand<'a> {
         let (folder, settings) = (self.plugin.folder, self.plugin.settings);
         let mut files: Vec<_> = settings.command.iter().map(|word| folder.join(word)).collect();
         files.push(self.program());
-        files.retain(|it| it.is_absolute() && it.is_file() && !self.plugin.outputs.matches(it));
+        files.retain(|file| {
+            file.is_absolute() && file.is_file() && !self.plugin.outputs.matches(file)
+        });
         Ok(Digest::of_value(&(&settings.command, self.ledger.digest_of_files(&files)?)))
     }
 
@@ -85,12 +88,12 @@ impl<'a> PluginCommand<'a> {
         Ok(finished)
     }
 
-    pub fn failure(&self, problem: &str, cure: &str) -> Box<Diagnostic> {
+    pub fn failure(&self, problem: &str, help: &str) -> Box<Diagnostic> {
         let error =
             Diagnostic::error(format!("the plugin `{}` {problem}", self.plugin.settings.name))
                 .at(Location::file(self.plugin.folder.join(settings::FILE_NAME)))
                 .with_code(resbuild_compile::TOOL_FAILURE);
-        Box::new(error.with_help(cure))
+        Box::new(error.with_help(help))
     }
 
     /// A path is taken from the plugin's folder. A name is looked up as npm scripts do.
@@ -99,7 +102,7 @@ impl<'a> PluginCommand<'a> {
         if Utf8Path::new(name).components().count() > 1 {
             return self.plugin.folder.join(name);
         }
-        let installed = self.npm_folders().find_map(|it| resolve_tool(&it, &format!("./{name}")));
+        let installed = self.npm_folders().find_map(|dir| resolve_tool(&dir, &format!("./{name}")));
         installed.unwrap_or_else(|| name.into())
     }
 

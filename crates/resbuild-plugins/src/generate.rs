@@ -14,14 +14,14 @@ use crate::command::PluginCommand;
 
 /// Runs those whose inputs changed, one after another, as each may read what the last wrote.
 /// If one ran, the project's sources must be listed again.
-pub fn generate(build_context: BuildContext) -> Result<Report> {
-    let commands = PluginCommand::all(build_context, PluginKind::Generate)?;
+pub fn generate(build: BuildContext) -> Result<Report> {
+    let commands = PluginCommand::all(build, PluginKind::Generate)?;
     let steps: Vec<_> = commands.into_iter().map(GenerateStep).collect();
     let mut plan = Plan::of(&steps);
     for later in 1..steps.len() {
         plan.order(StepId::from_index(later - 1), StepId::from_index(later));
     }
-    build_context.engine.run(&plan)
+    build.engine.run(&plan)
 }
 
 /// Its data is the digest of its outputs.
@@ -58,19 +58,14 @@ impl Step for GenerateStep<'_> {
 
     fn recheck(&self, previous: &Entry, _: &Context) -> Result<Recheck> {
         let is_intact = previous.data() == Some(self.outputs_digest()?);
-        Ok(if is_intact {
-            Recheck::Fresh
-        } else {
-            Recheck::Stale("its outputs changed".to_owned())
-        })
+        let stale = || Recheck::Stale("its outputs changed".to_owned());
+        Ok(if is_intact { Recheck::Fresh } else { stale() })
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
         match self.0.run(context, &[]) {
             Ok(finished) => context.relay(&finished.text()),
-            Err(failure) => {
-                return Ok(Outcome { diagnostics: vec![*failure], ..Outcome::default() });
-            }
+            Err(failure) => return Ok(Outcome::new(Vec::new(), vec![*failure])),
         }
         Ok(Outcome::default().with_data(&self.outputs_digest()?))
     }

@@ -29,7 +29,8 @@ impl Version {
     fn parse(text: &str, origin: &Utf8Path) -> Result<Self> {
         let numbers: Vec<_> = text.split('.').map(|number| number.parse::<u32>().ok()).collect();
         if let [Some(major), Some(minor), Some(_)] = numbers[..]
-            && let Some(release) = RELEASES.iter().find(|it| it.versions.contains(&(major, minor)))
+            && let Some(release) =
+                RELEASES.iter().find(|row| row.versions.contains(&(major, minor)))
         {
             return Ok(Self { release, text: text.to_owned() });
         }
@@ -116,7 +117,7 @@ fn installed_bsc(package: &Utf8Path, capabilities: &Capabilities) -> Result<Utf8
     // Windows on ARM runs the x64 binaries.
     let arch = if platform == "win32" { "x64" } else { arch };
     let folder = if capabilities.has_platform_packages {
-        companion(package, &format!("@rescript/{platform}-{arch}"))?.join("bin")
+        compiler_dependency(package, &format!("@rescript/{platform}-{arch}"))?.join("bin")
     } else {
         package.join(format!("{platform}{}", if arch == "x64" { "" } else { arch }))
     };
@@ -130,7 +131,7 @@ fn find_runtime(
     package: Option<&Utf8Path>,
 ) -> Result<Utf8PathBuf> {
     if capabilities.has_runtime_package {
-        let installed = || companion(package.unwrap_or(bsc), "@rescript/runtime");
+        let installed = || compiler_dependency(package.unwrap_or(bsc), "@rescript/runtime");
         return path_from_environment("RESCRIPT_RUNTIME")?.map_or_else(installed, Ok);
     }
     let beside_bsc = bsc.ancestors().nth(2).filter(|folder| folder.join("lib/ocaml").is_dir());
@@ -138,7 +139,7 @@ fn find_runtime(
 }
 
 /// One of the compiler's own dependencies, which pnpm and Deno show only to `rescript` itself.
-fn companion(package: &Utf8Path, name: &str) -> Result<Utf8PathBuf> {
+fn compiler_dependency(package: &Utf8Path, name: &str) -> Result<Utf8PathBuf> {
     node::find_package(package, name).ok_or_else(|| {
         Error::new(format!("the compiler at {package} lacks its package {name}"))
             .with_help("install the dependencies again, optional ones included")

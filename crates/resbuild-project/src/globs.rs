@@ -24,7 +24,8 @@ struct Glob {
 
 impl PartialEq for Glob {
     fn eq(&self, other: &Self) -> bool {
-        let [own, theirs] = [self, other].map(|it| it.below.as_ref().map(|(it, _)| it.glob()));
+        let [own, theirs] =
+            [self, other].map(|glob| glob.below.as_ref().map(|(matcher, _)| matcher.glob()));
         self.anchor == other.anchor && own == theirs
     }
 }
@@ -68,9 +69,9 @@ impl Globs {
 }
 
 /// Wildcards do not reach into installed packages, hidden folders or build output.
-fn is_off_limits(path: &Utf8Path) -> bool {
+fn is_skipped(path: &Utf8Path) -> bool {
     let name = path.file_name().unwrap_or_default();
-    let is_built = crate::BUILD_FOLDERS.iter().any(|it| path.ends_with(it));
+    let is_built = crate::BUILD_FOLDERS.iter().any(|folder| path.ends_with(folder));
     name == "node_modules" || name.starts_with('.') || is_built
 }
 
@@ -78,7 +79,7 @@ impl Glob {
     fn new(folder: &Utf8Path, pattern: &str) -> Result<Self> {
         let mut anchor = folder.to_owned();
         let mut steps = Utf8Path::new(pattern).components().peekable();
-        while let Some(step) = steps.next_if(|it| !it.as_str().contains(['*', '?', '[', '{'])) {
+        while let Some(step) = steps.next_if(|step| !step.as_str().contains(['*', '?', '[', '{'])) {
             match step {
                 Utf8Component::CurDir => {}
                 Utf8Component::ParentDir => drop(anchor.pop()),
@@ -108,10 +109,13 @@ impl Glob {
     fn candidates(&self) -> impl Iterator<Item = Utf8PathBuf> + use<> {
         let depth = self.below.as_ref().map_or(usize::MAX, |(_, depth)| *depth);
         let may_enter = |entry: &walkdir::DirEntry| {
-            let is_barred = Utf8Path::from_path(entry.path()).is_none_or(is_off_limits);
-            entry.depth() == 0 || !entry.file_type().is_dir() || !is_barred
+            let is_excluded = Utf8Path::from_path(entry.path()).is_none_or(is_skipped);
+            entry.depth() == 0 || !entry.file_type().is_dir() || !is_excluded
         };
         let entries = WalkDir::new(&self.anchor).max_depth(depth).into_iter();
-        entries.filter_entry(may_enter).flatten().filter_map(|it| it.into_path().try_into().ok())
+        entries
+            .filter_entry(may_enter)
+            .flatten()
+            .filter_map(|entry| entry.into_path().try_into().ok())
     }
 }

@@ -65,7 +65,7 @@ impl Document {
     }
 
     /// The compiler's own reader takes UTF-8, comments and trailing commas, and nothing looser.
-    pub fn suits_the_compiler(&self) -> bool {
+    pub fn is_readable_by_compiler(&self) -> bool {
         let options = ParseOptions {
             allow_comments: true,
             allow_trailing_commas: true,
@@ -78,7 +78,7 @@ impl Document {
             allow_non_finite_numbers: false,
             allow_extended_string_escapes: false,
         };
-        let is_odd_space = |it: char| it.is_whitespace() && !" \t\n".contains(it);
+        let is_odd_space = |c: char| c.is_whitespace() && !" \t\n".contains(c);
         text::unreadable_for("genType", &self.path).is_none()
             && !self.text.replace("\r\n", "\n").contains(is_odd_space)
             && jsonc_parser::parse_to_ast(&self.text, &CollectOptions::default(), &options).is_ok()
@@ -134,7 +134,9 @@ impl From<Value<'_>> for Node {
             Value::Array(array) => Json::List(array.elements.into_iter().map(Self::from).collect()),
             Value::Object(object) => {
                 let members = object.properties.into_iter();
-                Json::Object(members.map(|it| (it.name.into_string(), it.value.into())).collect())
+                Json::Object(
+                    members.map(|prop| (prop.name.into_string(), prop.value.into())).collect(),
+                )
             }
         };
         Self { offset, value }
@@ -152,8 +154,8 @@ pub(crate) struct Field<'a> {
 impl<'a> Field<'a> {
     /// A member of an object. Of two with one key the last counts, and `null` counts as absent.
     pub fn get(self, key: &str) -> Option<Self> {
-        let last = self.members().filter(|it| it.name == key).last();
-        last.filter(|it| !matches!(it.node.value, Json::Null))
+        let last = self.members().filter(|member| member.name == key).last();
+        last.filter(|member| !matches!(member.node.value, Json::Null))
     }
 
     /// The members, at any depth, whose key an earlier member of their object has too.
@@ -162,7 +164,8 @@ impl<'a> Field<'a> {
             return self.one_or_many().flat_map(Self::repeated_keys).collect();
         }
         let mut seen = FxHashSet::default();
-        let mut repeated: Vec<_> = self.members().filter(|it| !seen.insert(it.name)).collect();
+        let mut repeated: Vec<_> =
+            self.members().filter(|member| !seen.insert(member.name)).collect();
         repeated.extend(self.members().flat_map(Self::repeated_keys));
         repeated
     }

@@ -59,7 +59,7 @@ pub struct Project {
     pub packages: Vec<Package>,
     /// The `resbuild.toml` of `root`, or else that of the workspace.
     pub settings: Settings,
-    /// What is odd about the layout. Errors, such as duplicate modules, rule out a build.
+    /// Warnings and errors about the layout. Errors, such as duplicate modules, rule out a build.
     pub problems: Vec<Diagnostic>,
 }
 
@@ -84,7 +84,7 @@ impl Project {
 
     /// The files that the root's and the package's own settings say its ppx read.
     pub fn ppx_inputs(&self, package: &Package) -> Result<Vec<Globs>> {
-        let inherited = Some(&self.settings).filter(|it| it.folder != package.settings.folder);
+        let inherited = Some(&self.settings).filter(|root| root.folder != package.settings.folder);
         let declared = inherited.into_iter().chain([&package.settings]).filter_map(|settings| {
             Some(Globs::new(&settings.folder, settings.ppx.inputs.as_ref()?))
         });

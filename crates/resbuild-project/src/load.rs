@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use resbuild_engine::{Diagnostic, Error, Location, Result};
 
 use crate::config::{self, Config};
-use crate::resolve::{Resolver, Root, Standing};
+use crate::resolve::{Resolver, Root, RootKind};
 use crate::sources::Sources;
 use crate::{Compiler, Package, PackageId, Profile, Project, Release, Settings, text, workspace};
 
@@ -34,7 +34,7 @@ impl Project {
         let (workspace, members) = surrounding_workspace(&head);
         let Resolver { mut packages, mut problems, with_dev, .. } = resolver;
         if !selection.packages.is_empty() {
-            packages = narrow(packages, &selection.packages)?;
+            packages = select_packages(packages, &selection.packages)?;
         }
         mark_used_outside(&mut packages, &members);
         packages.par_iter_mut().try_for_each(|package| find_sources(package, with_dev))?;
@@ -51,16 +51,16 @@ impl Project {
 
 /// Returns the folder whose configuration decides the output.
 fn add_package(resolver: &mut Resolver, folder: &Utf8Path) -> Result<Utf8PathBuf> {
-    let mut root = read_root(folder, Standing::Head)?;
+    let mut root = read_root(folder, RootKind::Standalone)?;
     let compiler = root.profile.compiler.clone();
     let mut head = folder;
     if compiler.capabilities().inherits_parent_config
-        && let Some(above) = folder.ancestors().skip(1).find(|it| config::path_in(it).is_some())
+        && let Some(above) = folder.ancestors().skip(1).find(|dir| config::path_in(dir).is_some())
         && let Some(parent) = Config::read(above, compiler.version.release)?
         && parent.lists(&root.config.name)
     {
         root.profile = Arc::new(Profile::of_root(&parent, compiler)?);
-        root.standing = Standing::Listed;
+        root.kind = RootKind::Listed;
         head = above;
     }
     resolver.add_root(&root)?;
@@ -74,9 +74,9 @@ fn add_members(resolver: &mut Resolver, folder: &Utf8Path) -> Result<()> {
         return Err(Error::new(format!("no member of the workspace {folder} has a rescript.json"))
             .with_help("check its list of members, or run resbuild in a ReScript package"));
     }
-    let read = |member: &Utf8PathBuf| read_root(member, Standing::Member(Arc::clone(&members)));
+    let read = |member: &Utf8PathBuf| read_root(member, RootKind::Member(Arc::clone(&members)));
     let roots: Vec<Root> = members.iter().map(read).collect::<Result<_>>()?;
-    let is_needed = |root: &&Root| roots.iter().any(|it| it.config.lists(&root.config.name));
+    let is_needed = |root: &&Root| roots.iter().any(|other| other.config.lists(&root.config.name));
     let (needed, outermost): (Vec<_>, Vec<_>) = roots.iter().partition(is_needed);
     for root in outermost.into_iter().chain(needed) {
         if !resolver.contains(&root.folder) {
@@ -86,28 +86,29 @@ fn add_members(resolver: &mut Resolver, folder: &Utf8Path) -> Result<()> {
     Ok(())
 }
 
-fn read_root(folder: &Utf8Path, standing: Standing) -> Result<Root> {
+fn read_root(folder: &Utf8Path, kind: RootKind) -> Result<Root> {
     let compiler = Compiler::find(folder)?;
     let config = Config::read(folder, compiler.version.release)?.ok_or_else(|| {
         Error::new(format!("{folder} has no rescript.json")).with_help("restore the file")
     })?;
     let profile = Arc::new(Profile::of_root(&config, compiler)?);
-    Ok(Root { folder: folder.to_owned(), config, profile, standing })
+    Ok(Root { folder: folder.to_owned(), config, profile, kind })
 }
 
-/// The monorepo around `head`, and the ReScript packages in it. A manifest that cannot be read
-/// is somebody else's, and no reason to fail this build.
+/// The monorepo around `head`, and the ReScript packages in it. An unreadable manifest above the
+/// project is skipped, as this build does not need it.
 fn surrounding_workspace(head: &Utf8Path) -> (Utf8PathBuf, Vec<Utf8PathBuf>) {
     let holding_head = |folder: &Utf8Path| {
         let members = workspace::members(folder).ok()??;
-        (folder == head || members.iter().any(|it| it == head))
+        (folder == head || members.iter().any(|member| member == head))
             .then(|| (folder.to_owned(), members))
     };
     let found = head.ancestors().find_map(holding_head);
     let (workspace, mut members) = found.unwrap_or_else(|| (head.to_owned(), Vec::new()));
     if let Ok(Some(config)) = Config::read(&workspace, Release::fallback()) {
         let listed = config.dependencies.iter().chain(&config.dev_dependencies);
-        let folders = listed.filter_map(|it| crate::node::find_package(&workspace, &it.name));
+        let folders =
+            listed.filter_map(|wanted| crate::node::find_package(&workspace, &wanted.name));
         members.extend(folders.filter(|folder| !crate::node::is_installed(folder)));
         members.extend((!config.sources.is_empty()).then(|| workspace.clone()));
     }
@@ -115,7 +116,8 @@ fn surrounding_workspace(head: &Utf8Path) -> (Utf8PathBuf, Vec<Utf8PathBuf>) {
 }
 
 fn mark_used_outside(packages: &mut [Package], members: &[Utf8PathBuf]) {
-    let is_outside = |member: &&Utf8PathBuf| packages.iter().all(|it| it.root != **member);
+    let is_outside =
+        |member: &&Utf8PathBuf| packages.iter().all(|package| package.root != **member);
     let outside = members.iter().filter(is_outside);
     let configs: Vec<_> = outside.map(|member| Config::read(member, Release::fallback())).collect();
     for package in packages {
@@ -128,11 +130,11 @@ fn mark_used_outside(packages: &mut [Package], members: &[Utf8PathBuf]) {
 }
 
 /// Keeps the named packages and what they need.
-fn narrow(mut packages: Vec<Package>, names: &[String]) -> Result<Vec<Package>> {
+fn select_packages(mut packages: Vec<Package>, names: &[String]) -> Result<Vec<Package>> {
     let find = |name: &String| {
         let found = packages.iter().position(|package| package.name == *name);
         found.map(PackageId).ok_or_else(|| {
-            let nearest = text::nearest(name, packages.iter().map(|it| it.name.as_str()));
+            let nearest = text::nearest(name, packages.iter().map(|package| package.name.as_str()));
             Error::new(format!("this project has no package named `{name}`"))
                 .with_help(format!("did you mean `{}`?", nearest.unwrap_or_default()))
         })
@@ -149,7 +151,11 @@ fn narrow(mut packages: Vec<Package>, names: &[String]) -> Result<Vec<Package>> 
             id.0 = kept[..id.0].iter().filter(|kept| **kept).count();
         }
     }
-    Ok(packages.into_iter().zip(kept).filter_map(|(it, kept)| kept.then_some(it)).collect())
+    Ok(packages
+        .into_iter()
+        .zip(kept)
+        .filter_map(|(package, kept)| kept.then_some(package))
+        .collect())
 }
 
 fn find_sources(package: &mut Package, with_dev: bool) -> Result<()> {
@@ -161,7 +167,7 @@ fn find_sources(package: &mut Package, with_dev: bool) -> Result<()> {
 
 /// Nobody can act on a warning about an installed package.
 fn take_problems(package: &mut Package) -> Vec<Diagnostic> {
-    let mut problems = std::mem::take(&mut package.config.notices);
+    let mut problems = std::mem::take(&mut package.config.key_warnings);
     problems.append(&mut package.sources.problems);
     problems.retain(|problem| package.local || problem.is_error());
     problems
@@ -170,7 +176,7 @@ fn take_problems(package: &mut Package) -> Vec<Diagnostic> {
 /// A builder that works package by package refuses packages that need each other.
 fn package_cycle(packages: &[Package]) -> Option<Diagnostic> {
     let checked =
-        packages.iter().enumerate().filter(|it| it.1.capabilities().rejects_package_cycles);
+        packages.iter().enumerate().filter(|pair| pair.1.capabilities().rejects_package_cycles);
     let edges =
         checked.flat_map(|(from, package)| package.dependencies.iter().map(move |to| (from, to.0)));
     let graph = petgraph::graph::DiGraph::<(), (), usize>::from_edges(edges);

@@ -19,7 +19,7 @@ pub(crate) fn find_package(from: &Utf8Path, name: &str) -> Option<Utf8PathBuf> {
 }
 
 fn find_in_node_modules(from: &Utf8Path, path: &str) -> Option<Utf8PathBuf> {
-    from.ancestors().map(|folder| folder.join("node_modules").join(path)).find(|it| it.exists())
+    from.ancestors().map(|folder| folder.join("node_modules").join(path)).find(|path| path.exists())
 }
 
 pub(crate) fn is_installed(path: &Utf8Path) -> bool {

@@ -26,8 +26,8 @@ pub struct Package {
     pub profile: Arc<Profile>,
     /// The user's own code: its real path is not in a `node_modules`.
     pub local: bool,
-    /// It is built as its authors build it, with warnings, dev sources and generators. That goes
-    /// for the root, pinned packages on 11, and the root's workspace packages on 12.
+    /// It is built with warnings, dev sources and generators, unlike a plain dependency. That goes
+    /// for the root, pinned packages, and local packages as [`Capabilities`] says.
     pub developed: bool,
     /// A workspace member that is not part of this build depends on it.
     pub used_outside_build: bool,
@@ -88,7 +88,10 @@ impl Package {
     }
 
     pub fn is_namespace_entry(&self, module: &Module) -> bool {
-        self.config.namespace.as_ref().is_some_and(|it| it.entry.as_deref() == Some(module.stem()))
+        self.config
+            .namespace
+            .as_ref()
+            .is_some_and(|namespace| namespace.entry.as_deref() == Some(module.stem()))
     }
 
     fn output_name(&self, module: &Module, ending: &str) -> String {

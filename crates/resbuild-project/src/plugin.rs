@@ -65,9 +65,9 @@ impl Project {
 impl<'a> Plugin<'a> {
     fn new(file: &'a Settings, index: usize) -> Result<Self> {
         let (folder, settings) = (file.folder.as_path(), &file.plugin[index]);
-        let fault = |problem: &str, cure: &str| {
+        let fault = |problem: &str, help: &str| {
             let error = Error::new(format!("the plugin `{}` {problem}", settings.name));
-            Err(error.at(Location::file(folder.join(settings::FILE_NAME))).with_help(cure))
+            Err(error.at(Location::file(folder.join(settings::FILE_NAME))).with_help(help))
         };
         if settings.command.is_empty() {
             return fault("has an empty `command`", "list the program, then its arguments");

@@ -17,13 +17,13 @@ pub(crate) struct Root {
     pub folder: Utf8PathBuf,
     pub config: Config,
     pub profile: Arc<Profile>,
-    pub standing: Standing,
+    pub kind: RootKind,
 }
 
-/// Decides which other packages are built as their authors build them.
-pub(crate) enum Standing {
+/// Decides which other packages are [developed](Package::developed).
+pub(crate) enum RootKind {
     /// It stands alone, or heads a monorepo.
-    Head,
+    Standalone,
     /// The `rescript.json` above it lists it, and only the package itself is developed.
     Listed,
     /// One member of a workspace without a `rescript.json`. All of these members are developed.
@@ -64,7 +64,7 @@ impl Resolver {
         let mut seen: FxHashSet<_> = [first].into_iter().collect();
         let mut queue = VecDeque::from([first]);
         while let Some(id) = queue.pop_front() {
-            self.adopt(&mut walk, id)?;
+            self.visit_package(&mut walk, id)?;
             let needed = self.packages[id.0].visible_dependencies(true);
             queue.extend(needed.filter(|dependency| seen.insert(*dependency)));
         }
@@ -72,11 +72,12 @@ impl Resolver {
     }
 
     /// Makes a package part of this root's build, and finds its dependencies.
-    fn adopt(&mut self, walk: &mut Walk, id: PackageId) -> Result<()> {
+    fn visit_package(&mut self, walk: &mut Walk, id: PackageId) -> Result<()> {
         let package = &mut self.packages[id.0];
         if package.profile != walk.root.profile && !self.own_only {
             let merged = package.profile.merge(&walk.root.profile);
-            package.profile = Arc::new(merged.map_err(|it| conflict(package, walk.root, it))?);
+            package.profile =
+                Arc::new(merged.map_err(|setting| conflict(package, walk.root, setting))?);
         }
         package.developed |= self.own_only || walk.develops(package);
         let config = package.config.clone();
@@ -95,18 +96,18 @@ impl Resolver {
     fn find_all(
         &mut self,
         walk: &mut Walk,
-        asker: PackageId,
+        dependent: PackageId,
         wanted: &[Dependency],
     ) -> Result<Vec<PackageId>> {
         let mut found = Vec::new();
         for dependency in wanted {
-            let folder = || node::find_package(&self.packages[asker.0].root, &dependency.name);
+            let folder = || node::find_package(&self.packages[dependent.0].root, &dependency.name);
             if self.own_only && folder().is_none_or(|folder| node::is_installed(&folder)) {
                 continue;
             }
-            let id = self.find(walk, asker, dependency)?;
-            check_allowed(&self.packages[asker.0], &self.packages[id.0], dependency)?;
-            if id != asker && !found.contains(&id) {
+            let id = self.find(walk, dependent, dependency)?;
+            check_allowed(&self.packages[dependent.0], &self.packages[id.0], dependency)?;
+            if id != dependent && !found.contains(&id) {
                 found.push(id);
             }
         }
@@ -116,12 +117,12 @@ impl Resolver {
     fn find(
         &mut self,
         walk: &mut Walk,
-        asker: PackageId,
+        dependent: PackageId,
         wanted: &Dependency,
     ) -> Result<PackageId> {
         let Dependency { name, location } = wanted;
         // A linked package's peers are visible only from the root.
-        let folder = node::find_package(&self.packages[asker.0].root, name)
+        let folder = node::find_package(&self.packages[dependent.0].root, name)
             .or_else(|| node::find_package(&walk.root.folder, name));
         if let Some(&chosen) = walk.by_name.get(name) {
             let used = &self.packages[chosen.0].root;
@@ -183,15 +184,15 @@ impl Resolver {
 
 impl Walk<'_> {
     fn develops(&self, package: &Package) -> bool {
-        let Root { folder, config, profile, standing } = self.root;
+        let Root { folder, config, profile, kind } = self.root;
         let (capabilities, name) = (profile.compiler.capabilities(), &package.config.name);
         let is_inside = package.local && package.root.starts_with(folder);
         let is_covered = capabilities.develops_nested_packages
             || (capabilities.develops_listed_packages && config.lists(name));
         package.root == *folder
             || self.pinned.contains(name)
-            || matches!(standing, Standing::Member(members) if members.contains(&package.root))
-            || (is_inside && is_covered && !matches!(standing, Standing::Listed))
+            || matches!(kind, RootKind::Member(members) if members.contains(&package.root))
+            || (is_inside && is_covered && !matches!(kind, RootKind::Listed))
     }
 }
 
@@ -204,10 +205,10 @@ fn conflict(shared: &Package, root: &Root, setting: &str) -> Error {
     .with_help("make the two agree, or run resbuild in one member at a time")
 }
 
-fn check_allowed(asker: &Package, package: &Package, wanted: &Dependency) -> Result<()> {
+fn check_allowed(dependent: &Package, package: &Package, wanted: &Dependency) -> Result<()> {
     match &package.config.allowed_dependents {
-        Some(allowed) if !allowed.contains(&asker.name) => {
-            Err(Error::new(format!("`{}` may not depend on `{}`", asker.name, package.name))
+        Some(allowed) if !allowed.contains(&dependent.name) => {
+            Err(Error::new(format!("`{}` may not depend on `{}`", dependent.name, package.name))
                 .at(wanted.location.clone())
                 .with_help(format!("add it to \"allowed-dependents\" in {}", package.config.path)))
         }
@@ -241,12 +242,9 @@ fn check_name(package: &Package) -> Option<Diagnostic> {
     let manifest =
         is_imported.then(|| Document::read(&package.root.join("package.json")))?.ok()??;
     let published = manifest.root().get("name").and_then(Field::as_str)?;
-    (published != package.name).then(|| {
-        Diagnostic::warning(format!(
-            "the name here is `{}`, but package.json says `{published}`",
-            package.name
-        ))
-        .at(Location::file(&package.config.path))
-        .with_help("make them equal, or other packages cannot import this one")
-    })
+    let message =
+        format!("the name here is `{}`, but package.json says `{published}`", package.name);
+    let warning = Diagnostic::warning(message).at(Location::file(&package.config.path));
+    let help = "make them equal, or other packages cannot import this one";
+    (published != package.name).then(|| warning.with_help(help))
 }

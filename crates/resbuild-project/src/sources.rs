@@ -55,7 +55,8 @@ impl Sources {
     ) -> Result<Self> {
         let (listed, by_name, sources) = Default::default();
         let mut walk = Walk { root, config, capabilities, listed, by_name, sources };
-        for rule in config.sources.iter().filter(|it| !config.ignored_dirs.contains(&it.folder)) {
+        for rule in config.sources.iter().filter(|rule| !config.ignored_dirs.contains(&rule.folder))
+        {
             if rule.dev && !with_dev {
                 walk.sources.skipped_folders.push(rule.folder.clone());
             } else if root.join(&rule.folder).is_dir() {
@@ -85,7 +86,7 @@ impl Walk<'_> {
             let path = folder.join(&name);
             let is_folder = kind.is_dir() || (kind.is_symlink() && self.root.join(&path).is_dir());
             if is_folder {
-                let loops = kind.is_symlink() && self.leads_back(&path);
+                let loops = kind.is_symlink() && self.is_symlink_loop(&path);
                 if rule.recursive && !loops && !self.is_ignored(&path, &name) {
                     self.visit(rule, &path)?;
                 }
@@ -99,7 +100,7 @@ impl Walk<'_> {
     }
 
     /// Whether a linked folder is, or holds, one that the walk is already in.
-    fn leads_back(&self, link: &Utf8Path) -> bool {
+    fn is_symlink_loop(&self, link: &Utf8Path) -> bool {
         let Ok(target) = files::real_path(self.root.join(link)) else { return true };
         let real = |folder| files::real_path(self.root.join(folder)).ok();
         link.ancestors().skip(1).filter_map(real).any(|folder| folder.starts_with(&target))
@@ -123,7 +124,7 @@ impl Walk<'_> {
                 _ => return,
             };
         let is_direct = path.parent() == Some(&rule.folder);
-        // Editors and archivers leave hidden twins such as `.#A.res` and `._A.res`.
+        // Editors and archivers leave hidden files such as `.#A.res` and `._A.res`.
         if name.starts_with('.') || (is_direct && !rule.files.includes(name)) {
             return;
         }
@@ -134,7 +135,7 @@ impl Walk<'_> {
             return self.sources.problems.push(problem.with_help("use letters, digits and `_`"));
         }
         let module = capitalise(stem);
-        let public = !is_direct || rule.public.as_ref().is_none_or(|it| it.contains(&module));
+        let public = !is_direct || rule.public.as_ref().is_none_or(|names| names.contains(&module));
         let candidates = self.by_name.entry(module).or_default();
         let list =
             if is_interface { &mut candidates.interfaces } else { &mut candidates.implementations };
@@ -152,11 +153,11 @@ impl Walk<'_> {
             }
             return;
         };
-        for twin in implementations {
+        for duplicate in implementations {
             let message =
-                format!("duplicate module {name}: both {path} and {} define it", twin.path);
+                format!("duplicate module {name}: both {path} and {} define it", duplicate.path);
             let help = "rename one; module names are unique in a package, whatever their folder";
-            self.report(Diagnostic::error(message).with_help(help), &twin.path);
+            self.report(Diagnostic::error(message).with_help(help), &duplicate.path);
         }
         let mut interface = None;
         for candidate in candidates.interfaces {

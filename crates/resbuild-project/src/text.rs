@@ -35,7 +35,7 @@ pub(crate) fn read_up_to(path: &Utf8Path, max_mib: u64) -> Result<Option<String>
     }
 }
 
-/// Code and configuration start with an ASCII character, which gives UTF-16 away with no mark.
+/// Code and configuration start with an ASCII character, so a zero byte there means UTF-16.
 fn encoding(bytes: &[u8]) -> &'static encoding_rs::Encoding {
     match bytes {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => encoding_rs::UTF_16LE,
@@ -62,7 +62,7 @@ pub fn unreadable_for(reader: &str, path: &Utf8Path) -> Option<Error> {
 /// A warning for a source that is saved in a way that the compiler reads, but often misreads.
 pub fn likely_misread(path: &Utf8Path) -> Option<Diagnostic> {
     let bytes = files::read(path).ok()?;
-    let (cause, cure) = if str::from_utf8(&bytes).is_err() {
+    let (cause, help) = if str::from_utf8(&bytes).is_err() {
         ("is not UTF-8", "save it as UTF-8")
     } else if bytes.contains(&b'\r') && !bytes.contains(&b'\n') {
         ("ends its lines with carriage returns alone", "save it with LF or CRLF line endings")
@@ -70,7 +70,7 @@ pub fn likely_misread(path: &Utf8Path) -> Option<Diagnostic> {
         return None;
     };
     let warning = Diagnostic::warning(format!("this file {cause}, which may be why it has errors"));
-    Some(warning.at(Location::file(path)).with_help(cure))
+    Some(warning.at(Location::file(path)).with_help(help))
 }
 
 /// The candidate that `word` is most likely a misspelling of.

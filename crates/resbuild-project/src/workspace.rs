@@ -46,7 +46,7 @@ pub(crate) fn members(folder: &Utf8Path) -> Result<Option<Vec<Utf8PathBuf>>> {
     let mut members = Vec::new();
     for pattern in &patterns {
         let excluded = pattern.strip_prefix('!');
-        let steps = excluded.unwrap_or(pattern).split('/').filter(|it| !["", "."].contains(it));
+        let steps = excluded.unwrap_or(pattern).split('/').filter(|step| !["", "."].contains(step));
         let mut found = Vec::new();
         expand(folder, &steps.collect::<Vec<_>>(), MAX_MEMBER_DEPTH, &mut found)?;
         match excluded {

@@ -7,15 +7,15 @@ use std::time::{Duration, Instant};
 use std::{io, thread};
 
 /// Only a broken test waits this long, however busy the machine is.
-const PATIENCE: Duration = Duration::from_secs(120);
+const WAIT_LIMIT: Duration = Duration::from_secs(120);
 
 /// Waits until `condition` holds. On giving up, panics with `describe`'s text.
 #[track_caller]
 pub fn wait_until(mut condition: impl FnMut() -> bool, describe: impl FnOnce() -> String) {
     let start = Instant::now();
     while !condition() {
-        assert!(start.elapsed() < PATIENCE, "gave up waiting: {}", describe());
-        // Short enough to time a save, and longer once nothing is being timed any more.
+        assert!(start.elapsed() < WAIT_LIMIT, "gave up waiting: {}", describe());
+        // Polls quickly at first, for benchmarks, and then backs off.
         thread::sleep((start.elapsed() / 100).max(Duration::from_micros(200)));
     }
 }

@@ -100,7 +100,7 @@ impl std::str::FromStr for Compiler {
 
     /// Takes a version or the start of one: `11`, `12`, `12.3`.
     fn from_str(text: &str) -> Result<Self, String> {
-        let matches = |it: &Compiler| format!("{it}.").starts_with(&format!("{text}."));
+        let matches = |compiler: &Compiler| format!("{compiler}.").starts_with(&format!("{text}."));
         let known = Compiler::ALL.map(Compiler::version).join(", ");
         Compiler::ALL.into_iter().find(matches).ok_or(format!("the pinned compilers are {known}"))
     }

@@ -14,7 +14,7 @@ use anyhow::{Result, bail};
 use fastrand::Rng;
 use resbuild_testkit::{Compiler, Project};
 
-use super::session::{Files, Subject};
+use super::session::{EditableSources, Files};
 use catalog::{Form, Kind};
 
 const LIBRARY_FILES: usize = 2;
@@ -138,7 +138,7 @@ impl Model {
     }
 }
 
-impl Subject for Model {
+impl EditableSources for Model {
     fn files(&self) -> Files {
         self.render()
     }

@@ -20,7 +20,7 @@ const CLEAN_EVERY: usize = 7;
 pub type Files = BTreeMap<String, String>;
 
 /// Sources that can edit themselves.
-pub trait Subject: Clone {
+pub trait EditableSources: Clone {
     fn files(&self) -> Files;
     /// Makes one random edit, which may change nothing, and names it.
     fn edit(&mut self, rng: &mut Rng) -> &'static str;
@@ -62,26 +62,26 @@ impl fmt::Display for Tally {
 
 pub fn run(
     project: &Project,
-    mut subject: impl Subject,
+    mut sources: impl EditableSources,
     args: &Args,
     mut rng: Rng,
 ) -> Result<Outcome> {
     let mut from_scratch: HashMap<Files, Observation> = HashMap::new();
     let (mut tally, mut history, mut on_disk) = (Tally::default(), String::new(), Files::new());
-    let (mut sound_states, mut is_sound) = (Vec::new(), true);
+    let (mut compiling_states, mut compiles) = (Vec::new(), true);
     // Step 0 is the first build.
     for step in 0..=args.edits {
         let name = match step {
             0 => "start",
-            _ => advance(&mut subject, is_sound, &sound_states, args.cache, &mut rng),
+            _ => advance(&mut sources, compiles, &compiling_states, args.cache, &mut rng),
         };
-        let files = subject.files();
+        let files = sources.files();
         let change = apply(project, &on_disk, &files);
         history += &format!("# {step}: {name}\n{change}");
         on_disk = files;
         let official = Observation::official(project, &on_disk)?;
-        is_sound = official.builds();
-        sound_states.extend(is_sound.then(|| subject.clone()));
+        compiles = official.builds();
+        compiling_states.extend(compiles.then(|| sources.clone()));
         if args.prepare {
             continue;
         }
@@ -108,10 +108,15 @@ pub fn run(
             return Ok(Outcome::Different { edits: step, report });
         }
         if step > 0 {
-            let sources = on_disk.keys().filter(|path| path.contains(".res")).count();
-            let (failing_builds, compiled) = (usize::from(!is_sound), actual.compiled.len());
-            tally +=
-                Tally { edits: 1, failing_builds, compiled, restored: actual.restored, sources };
+            let source_count = on_disk.keys().filter(|path| path.contains(".res")).count();
+            let (failing_builds, compiled) = (usize::from(!compiles), actual.compiled.len());
+            tally += Tally {
+                edits: 1,
+                failing_builds,
+                compiled,
+                restored: actual.restored,
+                sources: source_count,
+            };
         }
     }
     if !args.prepare
@@ -141,31 +146,31 @@ fn keep(project: &Project, history: &str) -> Result<String> {
 }
 
 /// Changes at least one file. A broken project is soon mended, so that most builds get far.
-fn advance<S: Subject>(
-    subject: &mut S,
-    is_sound: bool,
-    sound: &[S],
+fn advance<S: EditableSources>(
+    sources: &mut S,
+    compiles: bool,
+    compiling_states: &[S],
     goes_back_often: bool,
     rng: &mut Rng,
 ) -> &'static str {
-    let before = subject.files();
+    let before = sources.files();
     loop {
-        let name = match (is_sound, rng.u8(..30), sound.last()) {
+        let name = match (compiles, rng.u8(..30), compiling_states.last()) {
             (false, 0..18, _) => {
-                subject.mend();
+                sources.mend();
                 "mend"
             }
             (false, 18..27, Some(last)) => {
-                *subject = last.clone();
+                *sources = last.clone();
                 "undo"
             }
             (true, roll @ 0..8, Some(_)) if roll == 0 || goes_back_often => {
-                *subject = sound[rng.usize(..sound.len())].clone();
+                *sources = compiling_states[rng.usize(..compiling_states.len())].clone();
                 "go back to an earlier state"
             }
-            _ => subject.edit(rng),
+            _ => sources.edit(rng),
         };
-        if subject.files() != before {
+        if sources.files() != before {
             return name;
         }
     }

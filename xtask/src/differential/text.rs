@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use resbuild_testkit::Project;
 
-use super::session::{Files, Subject};
+use super::session::{EditableSources, Files};
 use crate::bench::most_used_first;
 
 const FAULTS: [&str; 2] = ["\nlet faulty: int = \"text\"\n", "\nlet faulty = = 1\n"];
@@ -30,7 +30,7 @@ impl Sources {
     }
 }
 
-impl Subject for Sources {
+impl EditableSources for Sources {
     fn files(&self) -> Files {
         self.files.clone()
     }

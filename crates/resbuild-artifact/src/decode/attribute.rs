@@ -12,7 +12,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
         if list.tag() == Tag::Constant(0) {
             return Ok(&[]);
         }
-        self.shared(list, |it| &mut it.attributes, |it| it.list(list, Self::attribute))
+        self.shared(list, |this| &mut this.attributes, |this| this.list(list, Self::attribute))
     }
 
     /// Both lists, as one.
@@ -47,11 +47,11 @@ impl<'a, 'h> Decoder<'a, 'h> {
 
     fn literal(&mut self, expr: Value<'h>) -> Result<Payload<'a>> {
         let [kind, _location, _attributes] = expr.fields()?;
-        self.nested(expr, |it| match it.layout.tag(kind, removed::PARSED_EXPRESSIONS) {
-            Tag::Block(0) => Ok(Payload::Ident(it.spelling(kind.only()?)?.parts)),
-            Tag::Block(1) => it.literal_constant(kind.only()?),
-            Tag::Block(8 | 14) => Ok(Payload::Sequence(it.list(kind.only()?, Self::literal)?)),
-            Tag::Block(9) => it.literal_constructor(kind),
+        self.nested(expr, |this| match this.layout.tag(kind, removed::PARSED_EXPRESSIONS) {
+            Tag::Block(0) => Ok(Payload::Ident(this.spelling(kind.only()?)?.parts)),
+            Tag::Block(1) => this.literal_constant(kind.only()?),
+            Tag::Block(8 | 14) => Ok(Payload::Sequence(this.list(kind.only()?, Self::literal)?)),
+            Tag::Block(9) => this.literal_constructor(kind),
             _ => Ok(Payload::Other),
         })
     }

@@ -72,7 +72,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     pub(super) fn type_definition(&mut self, ty: Value<'h>) -> Result<&'a TypeDefinition<'a>> {
-        self.shared(ty, |it| &mut it.definitions, |it| it.new_type_definition(ty))
+        self.shared(ty, |this| &mut this.definitions, |this| this.new_type_definition(ty))
     }
 
     fn new_type_definition(&mut self, ty: Value<'h>) -> Result<&'a TypeDefinition<'a>> {
@@ -105,9 +105,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
             ty: self.ty(ty)?,
             is_mutable: mutable.bool()?,
             is_optional: match self.layout.has_declaration_flags() {
-                false => {
-                    attributes.iter().any(|it| matches!(it.name, "res.optional" | "ns.optional"))
-                }
+                false => attributes
+                    .iter()
+                    .any(|attr| matches!(attr.name, "res.optional" | "ns.optional")),
                 true => field.field(2)?.bool()?,
             },
             span: self.span(location)?,

@@ -16,7 +16,7 @@ const GET_INDEX: Tag = Tag::Block(9);
 
 impl<'a, 'h> Decoder<'a, 'h> {
     pub(super) fn value(&mut self, value: Value<'h>) -> Result<&'a ValueDescription<'a>> {
-        self.shared(value, |it| &mut it.values, |it| it.new_value(value))
+        self.shared(value, |this| &mut this.values, |this| this.new_value(value))
     }
 
     fn new_value(&mut self, value: Value<'h>) -> Result<&'a ValueDescription<'a>> {
@@ -62,7 +62,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
         &mut self,
         case: Value<'h>,
     ) -> Result<&'a ConstructorDescription<'a>> {
-        self.shared(case, |it| &mut it.constructors, |it| it.new_constructor(case))
+        self.shared(case, |this| &mut this.constructors, |this| this.new_constructor(case))
     }
 
     fn new_constructor(&mut self, case: Value<'h>) -> Result<&'a ConstructorDescription<'a>> {
@@ -87,7 +87,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     pub(super) fn field(&mut self, field: Value<'h>) -> Result<&'a FieldDescription<'a>> {
-        self.shared(field, |it| &mut it.fields, |it| it.new_field(field))
+        self.shared(field, |this| &mut this.fields, |this| this.new_field(field))
     }
 
     fn new_field(&mut self, field: Value<'h>) -> Result<&'a FieldDescription<'a>> {

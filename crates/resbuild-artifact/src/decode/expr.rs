@@ -23,7 +23,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
         if extras.tag() != Tag::Constant(0) {
             self.add_extras(&mut decoded, extras)?;
         }
-        decoded.kind = self.nested(expr, |it| it.expr_kind(kind, decoded.attributes))?;
+        decoded.kind = self.nested(expr, |this| this.expr_kind(kind, decoded.attributes))?;
         Ok(self.without_encoding(decoded))
     }
 

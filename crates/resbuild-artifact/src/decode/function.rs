@@ -13,7 +13,7 @@ const FUNCTION: Tag = Tag::Block(3);
 const LET: Tag = Tag::Block(2);
 
 /// The node of one parameter.
-struct Layer<'h> {
+struct ParameterNode<'h> {
     label: Value<'h>,
     ident: Value<'h>,
     cases: Vec<Value<'h>>,
@@ -23,14 +23,14 @@ struct Layer<'h> {
 }
 
 impl<'a, 'h> Decoder<'a, 'h> {
-    fn layer(&mut self, function: Value<'h>) -> Result<Layer<'h>> {
+    fn parameter_node(&mut self, function: Value<'h>) -> Result<ParameterNode<'h>> {
         let [label, ident, cases, total] = self.layout.fields(function, &[1, 5])?;
         let (cases, arity) = match self.layout.has_native_arity() {
             false => (self.elements(cases)?.collect(), None),
             true => (vec![cases], function.field(1)?.option()?.map(Value::int).transpose()?),
         };
         let arity = arity.map(|arity| arity as usize);
-        Ok(Layer { label, ident, cases, exhaustive: total.bool()?, arity })
+        Ok(ParameterNode { label, ident, cases, exhaustive: total.bool()?, arity })
     }
 
     /// Compiler 11's `Function$(function)`.
@@ -61,13 +61,13 @@ impl<'a, 'h> Decoder<'a, 'h> {
         first: Value<'h>,
         arity: Option<usize>,
     ) -> Result<ExprKind<'a>> {
-        let mut layer = self.layer(first)?;
-        let arity = arity.or(layer.arity);
+        let mut node = self.parameter_node(first)?;
+        let arity = arity.or(node.arity);
         let mut parameters = Vec::new();
         let body = loop {
             self.spend(1)?;
-            let Some((parameter, rest)) = self.parameter(&layer)? else {
-                break self.switch_on_parameter(&layer, &mut parameters)?;
+            let Some((parameter, rest)) = self.parameter(&node)? else {
+                break self.switch_on_parameter(&node, &mut parameters)?;
             };
             parameters.push(parameter);
             let next = rest.field(0)?;
@@ -76,8 +76,8 @@ impl<'a, 'h> Decoder<'a, 'h> {
             if is_complete || next.tag() != FUNCTION {
                 break self.expr(rest)?;
             }
-            layer = self.layer(next)?;
-            if layer.arity.is_some() {
+            node = self.parameter_node(next)?;
+            if node.arity.is_some() {
                 break self.expr(rest)?;
             }
         };
@@ -91,8 +91,11 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     /// The parameter and the expression after it, unless the node has several cases or a guard.
-    fn parameter(&mut self, layer: &Layer<'h>) -> Result<Option<(Parameter<'a>, Value<'h>)>> {
-        let [case] = layer.cases[..] else { return Ok(None) };
+    fn parameter(
+        &mut self,
+        node: &ParameterNode<'h>,
+    ) -> Result<Option<(Parameter<'a>, Value<'h>)>> {
+        let [case] = node.cases[..] else { return Ok(None) };
         let [mut pattern, guard, mut rest] = case.fields()?;
         if guard.option()?.is_some() {
             return Ok(None);
@@ -106,28 +109,28 @@ impl<'a, 'h> Decoder<'a, 'h> {
                 (pattern, rest, default) = (bound, after, Some(absent.body));
             }
         }
-        let (label, pattern) = (self.label(layer.label)?, self.pattern(pattern)?);
-        Ok(Some((Parameter { label, pattern, default, exhaustive: layer.exhaustive }, rest)))
+        let (label, pattern) = (self.label(node.label)?, self.pattern(pattern)?);
+        Ok(Some((Parameter { label, pattern, default, exhaustive: node.exhaustive }, rest)))
     }
 
     fn is_default_binding(&mut self, expr: Value<'h>) -> Result<bool> {
         Ok(expr.field(0)?.tag() == LET
-            && self.attributes(expr.field(5)?)?.iter().any(|it| it.name == "#default"))
+            && self.attributes(expr.field(5)?)?.iter().any(|attr| attr.name == "#default"))
     }
 
     /// OCaml's `function | .. | ..`, which a ppx can generate on 11, as `x => switch x { .. }`.
     fn switch_on_parameter(
         &mut self,
-        layer: &Layer<'h>,
+        node: &ParameterNode<'h>,
         parameters: &mut Vec<Parameter<'a>>,
     ) -> Result<&'a Expr<'a>> {
-        let cases = self.each(layer.cases.iter().copied(), Self::case)?;
+        let cases = self.each(node.cases.iter().copied(), Self::case)?;
         let first = cases.first().ok_or(Error::Unexpected("a function's case"))?;
         let (ty, span) = (first.pattern.ty, Span { ghost: true, ..first.pattern.span });
-        let ident = self.ident(layer.ident)?;
+        let ident = self.ident(node.ident)?;
         let kind = PatternKind::Var(Binder { ident, span });
         let pattern = Pattern { kind, ty, span, attributes: &[], extras: &[] };
-        let label = self.label(layer.label)?;
+        let label = self.label(node.label)?;
         parameters.push(Parameter { label, pattern, default: None, exhaustive: true });
 
         let spelling = Spelling { parts: self.slice(&[ident.name]), span };
@@ -136,7 +139,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
         let expr = |kind, ty| self.alloc(Expr { kind, ty, span, attributes: &[], extras: &[] });
         let scrutinee = expr(ExprKind::Ident(reference, value), ty);
         let switch =
-            ExprKind::Switch { scrutinee, cases, handlers: &[], exhaustive: layer.exhaustive };
+            ExprKind::Switch { scrutinee, cases, handlers: &[], exhaustive: node.exhaustive };
         Ok(expr(switch, first.body.ty))
     }
 
@@ -147,12 +150,12 @@ impl<'a, 'h> Decoder<'a, 'h> {
     ) -> Result<ExprKind<'a>> {
         let [callee, arguments] = self.layout.fields(kind, &[2, 3])?;
         let callee = self.expr(callee)?;
-        let arguments = self.list(arguments, |it, argument| {
+        let arguments = self.list(arguments, |this, argument| {
             let [label, value] = argument.fields()?;
-            Ok(Argument { label: it.label(label)?, value: it.optional_expr(value)? })
+            Ok(Argument { label: this.label(label)?, value: this.optional_expr(value)? })
         })?;
         let is_marked = match self.layout.has_native_arity() {
-            false => attributes.iter().any(|it| it.name == "res.partial"),
+            false => attributes.iter().any(|attr| attr.name == "res.partial"),
             true => kind.field(2)?.bool()?,
         };
         let partial = is_marked || arguments.iter().any(|argument| argument.value.is_none());
@@ -188,6 +191,7 @@ fn argument_of<'a>(call: &Expr<'a>, name: &str, primitive: &str) -> Option<&'a E
     let ExprKind::Apply { callee, arguments: [argument], .. } = call.kind else { return None };
     let ExprKind::Ident(reference, value) = callee.kind else { return None };
     argument.value.filter(|_| {
-        value.external.is_some_and(|it| it.name == primitive) && reference.path.last() == name
+        value.external.is_some_and(|external| external.name == primitive)
+            && reference.path.last() == name
     })
 }

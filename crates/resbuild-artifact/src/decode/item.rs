@@ -9,9 +9,9 @@ use crate::{Error, Result};
 impl<'a, 'h> Decoder<'a, 'h> {
     pub(super) fn structure(&mut self, structure: Value<'h>) -> Result<&'a Structure<'a>> {
         let [items, signature, _env] = structure.fields()?;
-        let items = self.list(items, |it, item| {
+        let items = self.list(items, |this, item| {
             let [kind, location, _env] = item.fields()?;
-            Ok(Item { kind: it.structure_item(kind)?, span: it.span(location)? })
+            Ok(Item { kind: this.structure_item(kind)?, span: this.span(location)? })
         })?;
         let signature = self.signature(signature)?;
         Ok(self.alloc(Structure { items, signature }))
@@ -19,9 +19,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
 
     pub(super) fn interface(&mut self, interface: Value<'h>) -> Result<&'a Interface<'a>> {
         let [items, signature, _env] = interface.fields()?;
-        let items = self.list(items, |it, item| {
+        let items = self.list(items, |this, item| {
             let [kind, _env, location] = item.fields()?;
-            Ok(Item { kind: it.interface_item(kind)?, span: it.span(location)? })
+            Ok(Item { kind: this.interface_item(kind)?, span: this.span(location)? })
         })?;
         let signature = self.signature(signature)?;
         Ok(self.alloc(Interface { items, signature }))
@@ -38,7 +38,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
             Tag::Block(2) => ItemKind::Value(self.value_declaration(first)?),
             Tag::Block(3) => ItemKind::Types(self.list(last, Self::type_declaration)?),
             Tag::Block(4) => ItemKind::TypeExtension(self.type_extension(first)?),
-            Tag::Block(5) => ItemKind::Exception(self.extension(first).map(|it| self.alloc(it))?),
+            Tag::Block(5) => {
+                ItemKind::Exception(self.extension(first).map(|node| self.alloc(node))?)
+            }
             Tag::Block(6) => ItemKind::Modules {
                 recursive: false,
                 bindings: self.each(kind.children(), Self::module_binding)?,
@@ -56,7 +58,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
                 let (module, signature) = (self.module_expr(module)?, self.signature(signature)?);
                 ItemKind::Include(module, signature, self.attributes(attributes)?)
             }
-            Tag::Block(13) => ItemKind::Attribute(self.attribute(first).map(|it| self.alloc(it))?),
+            Tag::Block(13) => {
+                ItemKind::Attribute(self.attribute(first).map(|node| self.alloc(node))?)
+            }
             _ => return Err(Error::Unexpected("an item of a structure")),
         })
     }
@@ -67,7 +71,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
             Tag::Block(0) => ItemKind::Value(self.value_declaration(last)?),
             Tag::Block(1) => ItemKind::Types(self.list(last, Self::type_declaration)?),
             Tag::Block(2) => ItemKind::TypeExtension(self.type_extension(last)?),
-            Tag::Block(3) => ItemKind::Exception(self.extension(last).map(|it| self.alloc(it))?),
+            Tag::Block(3) => {
+                ItemKind::Exception(self.extension(last).map(|node| self.alloc(node))?)
+            }
             Tag::Block(4) => {
                 ItemKind::ModuleDeclarations(self.each(kind.children(), Self::module_declaration)?)
             }
@@ -84,7 +90,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
             }
             // A class type, which only OCaml syntax can declare.
             Tag::Block(10) => ItemKind::Types(&[]),
-            Tag::Block(11) => ItemKind::Attribute(self.attribute(last).map(|it| self.alloc(it))?),
+            Tag::Block(11) => {
+                ItemKind::Attribute(self.attribute(last).map(|node| self.alloc(node))?)
+            }
             _ => return Err(Error::Unexpected("an item of an interface")),
         })
     }

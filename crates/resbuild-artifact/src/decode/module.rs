@@ -9,7 +9,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
     pub(super) fn module_expr(&mut self, module: Value<'h>) -> Result<&'a ModuleExpr<'a>> {
         let [kind, location, module_type, _env, attributes] = module.fields()?;
         let module = ModuleExpr {
-            kind: self.nested(module, |it| it.module_expr_kind(kind))?,
+            kind: self.nested(module, |this| this.module_expr_kind(kind))?,
             module_type: self.module_type(module_type)?,
             span: self.span(location)?,
             attributes: self.attributes(attributes)?,
@@ -56,18 +56,18 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     fn coercion(&mut self, coercion: Value<'h>) -> Result<Coercion<'a>> {
-        self.nested(coercion, |it| match coercion.tag() {
+        self.nested(coercion, |this| match coercion.tag() {
             Tag::Block(0) => {
                 let [slots, _aliases, names] = coercion.fields()?;
-                let mut slots = it.elements(slots)?;
-                let fields = it.list(names, |it, name| {
+                let mut slots = this.elements(slots)?;
+                let fields = this.list(names, |this, name| {
                     let slot = slots.next().ok_or(Error::Unexpected("a slot for each name"))?;
-                    Ok((it.text(name)?, it.coercion(slot.field(1)?)?))
+                    Ok((this.text(name)?, this.coercion(slot.field(1)?)?))
                 });
                 fields.map(Coercion::Fields)
             }
-            // An alias is first replaced by the module that it stands for.
-            Tag::Block(3) => it.coercion(coercion.field(1)?),
+            // An alias is first replaced by the module that this stands for.
+            Tag::Block(3) => this.coercion(coercion.field(1)?),
             _ => Ok(Coercion::Whole),
         })
     }
@@ -85,7 +85,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
     ) -> Result<&'a ModuleTypeSyntax<'a>> {
         let [kind, module_type, _env, location, attributes] = syntax.fields()?;
         let syntax = ModuleTypeSyntax {
-            kind: self.nested(syntax, |it| it.module_type_syntax_kind(kind))?,
+            kind: self.nested(syntax, |this| this.module_type_syntax_kind(kind))?,
             module_type: self.module_type(module_type)?,
             span: self.span(location)?,
             attributes: self.attributes(attributes)?,
@@ -129,25 +129,25 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     fn module_type(&mut self, module_type: Value<'h>) -> Result<&'a ModuleType<'a>> {
-        let decoded = self.nested(module_type, |it| match module_type.tag() {
-            Tag::Block(0) => it.path(module_type.only()?).map(ModuleType::Named),
-            Tag::Block(1) => it.signature(module_type.only()?).map(ModuleType::Signature),
+        let decoded = self.nested(module_type, |this| match module_type.tag() {
+            Tag::Block(0) => this.path(module_type.only()?).map(ModuleType::Named),
+            Tag::Block(1) => this.signature(module_type.only()?).map(ModuleType::Signature),
             Tag::Block(2) => {
                 let [parameter, parameter_type, result] = module_type.fields()?;
                 Ok(ModuleType::Functor {
-                    parameter: it.ident(parameter)?,
-                    parameter_type: it.optional(parameter_type.option()?, Self::module_type)?,
-                    result: it.module_type(result)?,
+                    parameter: this.ident(parameter)?,
+                    parameter_type: this.optional(parameter_type.option()?, Self::module_type)?,
+                    result: this.module_type(result)?,
                 })
             }
-            Tag::Block(3) => it.path(module_type.field(1)?).map(ModuleType::Alias),
+            Tag::Block(3) => this.path(module_type.field(1)?).map(ModuleType::Alias),
             _ => Err(Error::Unexpected("a module type")),
         })?;
         Ok(self.alloc(decoded))
     }
 
     pub(super) fn signature(&mut self, list: Value<'h>) -> Result<Signature<'a>> {
-        self.shared(list, |it| &mut it.signatures, |it| it.new_signature(list))
+        self.shared(list, |this| &mut this.signatures, |this| this.new_signature(list))
     }
 
     fn new_signature(&mut self, list: Value<'h>) -> Result<Signature<'a>> {

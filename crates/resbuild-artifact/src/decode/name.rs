@@ -47,7 +47,11 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     pub(super) fn path(&mut self, path: Value<'h>) -> Result<&'a Path<'a>> {
-        self.shared(path, |it| &mut it.paths, |it| it.new_path(path).map(|path| it.alloc(path)))
+        self.shared(
+            path,
+            |this| &mut this.paths,
+            |this| this.new_path(path).map(|path| this.alloc(path)),
+        )
     }
 
     fn new_path(&mut self, path: Value<'h>) -> Result<Path<'a>> {
@@ -71,7 +75,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     pub(super) fn long_name(&mut self, name: Value<'h>) -> Result<&'a [&'a str]> {
-        self.shared(name, |it| &mut it.long_names, |it| it.new_long_name(name))
+        self.shared(name, |this| &mut this.long_names, |this| this.new_long_name(name))
     }
 
     /// A functor application, which only OCaml syntax can spell, is spelled as its functor.

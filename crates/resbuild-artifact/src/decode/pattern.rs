@@ -9,7 +9,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
     pub(super) fn pattern(&mut self, pattern: Value<'h>) -> Result<Pattern<'a>> {
         let [kind, location, extras, ty, _env, attributes] = pattern.fields()?;
         let mut decoded = Pattern {
-            kind: self.nested(pattern, |it| it.pattern_kind(kind))?,
+            kind: self.nested(pattern, |this| this.pattern_kind(kind))?,
             ty: self.ty(ty)?,
             span: self.span(location)?,
             attributes: self.attributes(attributes)?,

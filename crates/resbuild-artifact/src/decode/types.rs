@@ -157,19 +157,19 @@ impl<'a, 'h> Decoder<'a, 'h> {
 
     pub(super) fn type_syntax(&mut self, syntax: Value<'h>) -> Result<TypeSyntax<'a>> {
         let [kind, ty, _env, location, attributes] = syntax.fields()?;
-        self.nested(syntax, |it| {
-            let attributes = it.attributes(attributes)?;
-            let (reference, children) = it.type_syntax_parts(kind)?;
+        self.nested(syntax, |this| {
+            let attributes = this.attributes(attributes)?;
+            let (reference, children) = this.type_syntax_parts(kind)?;
             if let (Some(_), NAMED, [function, _arity]) = (reference, kind.tag(), children)
-                && it.is_uncurried(kind.field(0)?)?
+                && this.is_uncurried(kind.field(0)?)?
             {
-                let attributes = it.join(attributes, function.attributes);
+                let attributes = this.join(attributes, function.attributes);
                 return Ok(TypeSyntax { attributes, ..*function });
             }
-            let reference = reference.map(|reference| it.alloc(reference));
+            let reference = reference.map(|reference| this.alloc(reference));
             Ok(TypeSyntax {
-                ty: it.ty(ty)?,
-                span: it.span(location)?,
+                ty: this.ty(ty)?,
+                span: this.span(location)?,
                 attributes,
                 reference,
                 children,
@@ -198,7 +198,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
                 self.list(arguments, Self::type_syntax)?
             }
             Tag::Block(4) => {
-                self.list(kind.field(0)?, |it, field| it.type_syntax(field.last()?))?
+                self.list(kind.field(0)?, |this, field| this.type_syntax(field.last()?))?
             }
             Tag::Block(6) => self.each(kind.children().take(1), Self::type_syntax)?,
             Tag::Block(7) => self.row_syntax(kind.field(0)?)?,
@@ -206,7 +206,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
             Tag::Block(9) => {
                 let [path, constraints, _module_type, name] = kind.only()?.fields()?;
                 reference = Some(self.reference(path, name)?);
-                self.list(constraints, |it, pair| it.type_syntax(pair.last()?))?
+                self.list(constraints, |this, pair| this.type_syntax(pair.last()?))?
             }
             _ => return Err(Error::Unexpected("a written type")),
         };

@@ -12,10 +12,10 @@ use crate::reference::{Reference, References};
 use crate::tree::descend;
 use crate::{Error, Layout, Result};
 
-/// Sharing lets a small damaged file describe a huge value.
+/// A work limit: through shared blocks, a small damaged file can describe a huge value.
 const STEPS_PER_WORD: usize = 256;
 const MAX_DEPTH: usize = 100_000;
-/// Each level of modules lengthens every path within it.
+/// A depth limit: each level of modules lengthens every path within it.
 const MODULE_DEPTH: usize = MAX_DEPTH / 200;
 
 const DOC_COMMENTS: [&[u8]; 4] = [b"res.doc", b"ns.doc", b"ocaml.doc", b"ocaml.text"];
@@ -183,7 +183,7 @@ impl<'h> Digester<'h> {
         }
         self.head(value);
         match value.block_id() {
-            Some(_) => self.nested(|it| value.children().try_for_each(|field| it.plain(field))),
+            Some(_) => self.nested(|this| value.children().try_for_each(|field| this.plain(field))),
             None => self.step(),
         }
     }
@@ -244,10 +244,10 @@ impl<'h> Digester<'h> {
                 let [parent, name, _position] = path.fields()?;
                 self.refers_to.push(name.bytes()?);
                 self.head(name);
-                self.nested(|it| it.path_components(parent))
+                self.nested(|this| this.path_components(parent))
             }
             Tag::Block(2) => {
-                self.nested(|it| path.children().try_for_each(|part| it.path_components(part)))
+                self.nested(|this| path.children().try_for_each(|part| this.path_components(part)))
             }
             _ => Err(Error::Unexpected("a path")),
         }

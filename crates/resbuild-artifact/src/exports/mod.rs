@@ -105,11 +105,11 @@ fn flatten<'h>(
             digester.module_header(member)?;
             found.push(digester.finish().declaration(path, DeclarationKind::Submodule));
             let slots = slot.members(members)?;
-            digester.in_module(|it| flatten(it, members, &prefix, &slots, found))?;
+            digester.in_module(|this| flatten(this, members, &prefix, &slots, found))?;
         } else {
             slot.facts().try_for_each(|fact| digester.optional_plain(fact))?;
             let kind = digester.member(member)?;
-            let is_alias = module_type(member)?.is_some_and(|it| it.tag() == Tag::Block(3));
+            let is_alias = module_type(member)?.is_some_and(|ty| ty.tag() == Tag::Block(3));
             found.push(Declaration { is_alias, ..digester.finish().declaration(path, kind) });
         }
     }
@@ -127,7 +127,7 @@ fn member_name(member: Value<'_>) -> Result<Option<&[u8]>> {
 
 /// The members of a module whose type is spelled out.
 fn literal_signature(member: Value<'_>) -> Result<Option<Value<'_>>> {
-    module_type(member)?.filter(|it| it.tag() == Tag::Block(1)).map(Value::only).transpose()
+    module_type(member)?.filter(|ty| ty.tag() == Tag::Block(1)).map(Value::only).transpose()
 }
 
 /// `None` for a member that is no module.

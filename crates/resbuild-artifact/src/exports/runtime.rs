@@ -56,8 +56,8 @@ impl<'h> Slot<'h> {
         [self.arity, self.member_arities, self.inlinable].into_iter()
     }
 
-    /// A slot for each member of the submodule that this is the slot of. What cannot be traced to
-    /// one member goes to all.
+    /// A slot for each member of this slot's submodule. What cannot be traced to one member goes to
+    /// all.
     pub fn members(&self, signature: Value<'h>) -> Result<Vec<Slot<'h>>> {
         let present: Vec<bool> =
             signature.list()?.map(exists_at_run_time).collect::<Result<_>>()?;

@@ -106,10 +106,10 @@ impl<'h> Digester<'h> {
             self.plain(fact)?;
         }
         if self.layout.has_declaration_flags() {
-            self.list(definition.last()?, |it, nested_record| {
+            self.list(definition.last()?, |this, nested_record| {
                 let [name, fields] = nested_record.fields()?;
-                it.head(name);
-                it.list(fields, Self::field)
+                this.head(name);
+                this.list(fields, Self::field)
             })?;
         }
         self.position(location)?;
@@ -184,20 +184,20 @@ impl<'h> Digester<'h> {
 
     fn module_type(&mut self, module_type: Value<'h>) -> Result<()> {
         self.head(module_type);
-        self.in_module(|it| match module_type.tag() {
-            Tag::Block(0) => it.path(module_type.only()?),
-            Tag::Block(1) => it.without_names(|it| it.signature(module_type.only()?)),
+        self.in_module(|this| match module_type.tag() {
+            Tag::Block(0) => this.path(module_type.only()?),
+            Tag::Block(1) => this.without_names(|this| this.signature(module_type.only()?)),
             Tag::Block(2) => {
                 let [parameter, parameter_type, result] = module_type.fields()?;
-                it.option(parameter_type, Self::module_type)?;
-                let place = fingerprint(&it.inner_place());
-                it.bound.insert(parameter.field(0)?.int()?, place);
-                it.module_type(result)
+                this.option(parameter_type, Self::module_type)?;
+                let place = fingerprint(&this.inner_place());
+                this.bound.insert(parameter.field(0)?.int()?, place);
+                this.module_type(result)
             }
             Tag::Block(3) => {
                 let [presence, target] = module_type.fields()?;
-                it.head(presence);
-                it.alias_target(target)
+                this.head(presence);
+                this.alias_target(target)
             }
             _ => Err(Error::Unexpected("a module type")),
         })
@@ -206,10 +206,10 @@ impl<'h> Digester<'h> {
     fn signature(&mut self, signature: Value<'h>) -> Result<()> {
         let place = self.inner_place();
         self.bind_members(signature, &place)?;
-        self.list(signature, |it, member| {
-            let Some(name) = member_name(member)? else { return it.plain(member) };
-            it.bytes(name);
-            it.member(member).map(|_| ())
+        self.list(signature, |this, member| {
+            let Some(name) = member_name(member)? else { return this.plain(member) };
+            this.bytes(name);
+            this.member(member).map(|_| ())
         })
     }
 }

@@ -35,7 +35,7 @@ impl<'h> Digester<'h> {
     pub fn ty(&mut self, ty: Value<'h>) -> Result<()> {
         let [kind, _level, _id] = ty.fields()?;
         if kind.tag() == Tag::Block(6) {
-            return self.nested(|it| it.ty(kind.only()?));
+            return self.nested(|this| this.ty(kind.only()?));
         }
         let block = ty.block_id().unwrap_or_default();
         let digest = match self.types.nodes.get(&block).copied() {
@@ -45,7 +45,7 @@ impl<'h> Digester<'h> {
                 self.types.nodes.insert(block, Node::Open(Some(number)));
                 fingerprint(&number.to_le_bytes())
             }
-            None => self.nested(|it| it.new_type(block, kind))?,
+            None => self.nested(|this| this.new_type(block, kind))?,
         };
         self.text.extend(digest.0);
         Ok(())
@@ -135,10 +135,10 @@ impl<'h> Digester<'h> {
     fn row(&mut self, row: Value<'h>) -> Result<()> {
         let unused = self.layout.unused_row_fields();
         let [tags, more, closed, fixed, name] = crate::layout::fields_without(row, unused)?;
-        self.list(tags, |it, tag| {
+        self.list(tags, |this, tag| {
             let [name, presence] = tag.fields()?;
-            it.head(name);
-            it.tag_presence(presence)
+            this.head(name);
+            this.tag_presence(presence)
         })?;
         self.ty(more)?;
         self.head(closed);
@@ -155,7 +155,7 @@ impl<'h> Digester<'h> {
                 self.head(constant);
                 self.type_list(types)?;
                 self.head(matched);
-                self.nested(|it| it.option(link.only()?, Self::tag_presence))
+                self.nested(|this| this.option(link.only()?, Self::tag_presence))
             }
             _ => self.plain(presence),
         }

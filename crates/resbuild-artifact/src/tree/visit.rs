@@ -64,16 +64,18 @@ pub fn walk_items<'a>(visitor: &mut impl Visitor<'a>, items: &'a [Item<'a>]) {
 pub fn walk_item<'a>(v: &mut impl Visitor<'a>, item: &'a Item<'a>) {
     match item.kind {
         ItemKind::Eval(expr, _) => v.expr(expr),
-        ItemKind::Let { bindings, .. } => bindings.iter().for_each(|it| v.binding(it)),
+        ItemKind::Let { bindings, .. } => bindings.iter().for_each(|binding| v.binding(binding)),
         ItemKind::Value(value) => v.type_syntax(&value.syntax),
-        ItemKind::Types(types) => types.iter().for_each(|it| v.type_declaration(it)),
-        ItemKind::TypeExtension(added) => added.constructors.iter().for_each(|it| v.extension(it)),
+        ItemKind::Types(types) => types.iter().for_each(|ty| v.type_declaration(ty)),
+        ItemKind::TypeExtension(added) => {
+            added.constructors.iter().for_each(|case| v.extension(case))
+        }
         ItemKind::Exception(exception) => v.extension(exception),
         ItemKind::Modules { bindings, .. } => {
-            bindings.iter().for_each(|it| v.module_expr(it.module));
+            bindings.iter().for_each(|bound| v.module_expr(bound.module));
         }
-        ItemKind::ModuleDeclarations(all) => all.iter().for_each(|it| v.module_type(it.syntax)),
-        ItemKind::ModuleType(named) => named.syntax.into_iter().for_each(|it| v.module_type(it)),
+        ItemKind::ModuleDeclarations(all) => all.iter().for_each(|decl| v.module_type(decl.syntax)),
+        ItemKind::ModuleType(named) => named.syntax.into_iter().for_each(|ty| v.module_type(ty)),
         ItemKind::Open(open) => v.open(open),
         ItemKind::Include(module, ..) => v.module_expr(module),
         ItemKind::IncludeType(syntax, ..) => v.module_type(syntax),

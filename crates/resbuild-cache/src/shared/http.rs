@@ -28,7 +28,7 @@ enum Target {
     S3 { bucket: Box<Bucket>, prefix: String, credentials: Option<Credentials> },
 }
 
-struct Answer {
+struct Response {
     status: StatusCode,
     body: Vec<u8>,
 }
@@ -54,9 +54,9 @@ impl Http {
         let endpoint = format!("{}/", endpoint.trim_end_matches('/')).parse().ok();
         let bucket = endpoint.and_then(|url| Bucket::new(url, style, bucket, region).ok());
         let bucket = bucket.ok_or_else(|| Error::new("its endpoint or bucket is not valid"))?;
-        let credentials = credentials.map(|it| match it.session_token {
-            Some(token) => Credentials::new_with_token(it.key, it.secret, token),
-            None => Credentials::new(it.key, it.secret),
+        let credentials = credentials.map(|login| match login.session_token {
+            Some(token) => Credentials::new_with_token(login.key, login.secret, token),
+            None => Credentials::new(login.key, login.secret),
         });
         let target = Target::S3 { bucket: Box::new(bucket), prefix, credentials };
         Ok(Self { agent: agent(config)?, target })
@@ -78,21 +78,21 @@ impl Http {
     }
 
     /// Tries twice, because servers close idle connections and shed load.
-    fn ask(&self, method: &str, url: &str, body: Option<&[u8]>) -> Result<Answer> {
-        let answer = match self.ask_once(method, url, body) {
-            Err(ureq::Error::Io(_) | ureq::Error::Protocol(_)) => self.ask_once(method, url, body),
-            Ok(answer) if answer.status.is_server_error() => self.ask_once(method, url, body),
-            answer => answer,
+    fn send(&self, method: &str, url: &str, body: Option<&[u8]>) -> Result<Response> {
+        let response = match self.send_once(method, url, body) {
+            Err(ureq::Error::Io(_) | ureq::Error::Protocol(_)) => self.send_once(method, url, body),
+            Ok(response) if response.status.is_server_error() => self.send_once(method, url, body),
+            response => response,
         };
-        answer.map_err(describe)
+        response.map_err(describe)
     }
 
-    fn ask_once(
+    fn send_once(
         &self,
         method: &str,
         url: &str,
         body: Option<&[u8]>,
-    ) -> Result<Answer, ureq::Error> {
+    ) -> Result<Response, ureq::Error> {
         let mut request = Request::builder().method(method).uri(url);
         if let Target::Plain { authorization: Some(value), .. } = &self.target {
             request = request.header(header::AUTHORIZATION, value);
@@ -105,37 +105,37 @@ impl Http {
             None => self.agent.run(request.body(())?)?,
         };
         let body = response.body_mut().with_config().limit(MAX_BYTES).read_to_vec()?;
-        Ok(Answer { status: response.status(), body })
+        Ok(Response { status: response.status(), body })
     }
 }
 
 impl Store for Http {
     fn read(&self, key: Digest) -> Result<Option<Vec<u8>>> {
-        let answer = self.ask("GET", &self.url(key, false), None)?;
-        if answer.status != StatusCode::NOT_FOUND {
-            return answer.into_body().map(Some);
+        let response = self.send("GET", &self.url(key, false), None)?;
+        if response.status != StatusCode::NOT_FOUND {
+            return response.into_body().map(Some);
         }
-        if String::from_utf8_lossy(&answer.body).contains("<Code>NoSuchBucket</Code>") {
+        if String::from_utf8_lossy(&response.body).contains("<Code>NoSuchBucket</Code>") {
             return Err(Error::new("there is no such bucket"));
         }
         Ok(None)
     }
 
     fn write(&self, key: Digest, file: &[u8]) -> Result<()> {
-        let put = || self.ask("PUT", &self.url(key, true), Some(file));
-        let mut answer = put()?;
+        let put = || self.send("PUT", &self.url(key, true), Some(file));
+        let mut response = put()?;
         // WebDAV servers have three ways to say that the folder must be made first.
         if let Target::Plain { folder, .. } = &self.target
-            && matches!(answer.status.as_u16(), 404 | 409 | 500)
+            && matches!(response.status.as_u16(), 404 | 409 | 500)
         {
-            self.ask("MKCOL", folder, None)?;
-            answer = put()?;
+            self.send("MKCOL", folder, None)?;
+            response = put()?;
         }
-        answer.into_body().map(drop)
+        response.into_body().map(drop)
     }
 }
 
-impl Answer {
+impl Response {
     fn into_body(self) -> Result<Vec<u8>> {
         let refusal = || Error::new(format!("it answered {}", self.status));
         if self.status.is_success() { Ok(self.body) } else { Err(refusal()) }
@@ -144,7 +144,7 @@ impl Answer {
 
 /// Follows no redirect, so that requests go to the configured server alone.
 fn agent(config: &SharedConfig) -> Result<Agent> {
-    let roots = config.certificates.as_deref().map(authorities).transpose()?;
+    let roots = config.certificates.as_deref().map(root_certificates).transpose()?;
     #[allow(deprecated, reason = "it lacks post-quantum ciphers, but builds without CMake")]
     let tls = TlsConfig::builder()
         .root_certs(roots.unwrap_or(RootCerts::WebPki))
@@ -161,7 +161,7 @@ fn agent(config: &SharedConfig) -> Result<Agent> {
     Ok(settings.build().into())
 }
 
-fn authorities(path: &Utf8Path) -> Result<RootCerts> {
+fn root_certificates(path: &Utf8Path) -> Result<RootCerts> {
     let text = files::read(path)?;
     let certificates = tls::parse_pem(&text).filter_map(|item| match item {
         Ok(PemItem::Certificate(certificate)) => Some(certificate),

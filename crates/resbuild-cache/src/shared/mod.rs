@@ -11,11 +11,11 @@ use std::time::{Duration, Instant};
 use parking_lot::MutexGuard;
 use resbuild_engine::{Diagnostic, Digest};
 
-use crate::{Candidate, Others, SharedConfig};
+use crate::{Candidate, Existing, SharedConfig};
 use transfers::{Fetch, Job, State, Transfers};
 
-/// After this many requests that nobody foresaw, all that the plan may need is fetched.
-const UNFORESEEN_LIMIT: usize = 8;
+/// After this many keys that were not prefetched, every key of the plan is fetched.
+const PREFETCH_MISS_LIMIT: usize = 8;
 
 /// How long a watcher leaves a store alone after it failed.
 const RETRY_AFTER: Duration = Duration::from_secs(300);
@@ -40,9 +40,9 @@ impl Shared {
         planned: impl FnOnce() -> Vec<Digest>,
         is_local: impl Fn(Digest) -> bool,
     ) -> Vec<Candidate> {
-        let unforeseen = self.demand(key);
-        let wants_all = unforeseen > 0 && unforeseen.is_multiple_of(UNFORESEEN_LIMIT);
-        if wants_all || (unforeseen > 1 && !is_local(key)) {
+        let prefetch_misses = self.prioritize(key);
+        let wants_all = prefetch_misses > 0 && prefetch_misses.is_multiple_of(PREFETCH_MISS_LIMIT);
+        if wants_all || (prefetch_misses > 1 && !is_local(key)) {
             let mut keys = planned();
             keys.retain(|key| wants_all || !is_local(*key));
             self.prefetch(keys);
@@ -55,11 +55,11 @@ impl Shared {
         }
     }
 
-    pub fn upload(&self, key: Digest, candidate: &Candidate, others: Others) {
+    pub fn upload(&self, key: Digest, candidate: &Candidate, existing: Existing) {
         let mut state = self.0.state.lock();
-        if self.0.config.may_write && !state.refuses_writes && state.given_up.is_none() {
+        if self.0.config.may_write && !state.refuses_writes && state.disabled_since.is_none() {
             state.uploads += 1;
-            state.queue.push_back(Job::Upload(key, candidate.clone(), others));
+            state.queue.push_back(Job::Upload(key, candidate.clone(), existing));
             self.0.add_worker(&mut state);
         }
     }
@@ -68,31 +68,32 @@ impl Shared {
         let mut state = self.0.state.lock();
         state.fetches.clear();
         self.wait(&mut state, |state| state.uploads == 0 || is_cancelled());
-        (state.unforeseen, state.patience) = (0, self.0.config.timeout);
+        (state.prefetch_misses, state.wait_budget) = (0, self.0.config.timeout);
         state.refuses_writes = false;
-        state.given_up.take_if(|since| since.elapsed() > RETRY_AFTER);
-        state.fault.unreported.take()
+        state.disabled_since.take_if(|since| since.elapsed() > RETRY_AFTER);
+        state.warning.unreported.take()
     }
 
-    /// Puts `key` first in line. If it was not foreseen, returns how many were not; otherwise 0.
-    fn demand(&self, key: Digest) -> usize {
+    /// Moves `key` to the front. Returns the count of prefetch misses if it is one, and otherwise
+    /// 0.
+    fn prioritize(&self, key: Digest) -> usize {
         let mut state = self.0.state.lock();
-        if state.given_up.is_some() {
+        if state.disabled_since.is_some() {
             return 0;
         }
-        let was_foreseen = state.fetches.contains_key(&key);
+        let was_prefetched = state.fetches.contains_key(&key);
         if matches!(state.fetches.entry(key).or_insert(Fetch::Queued), Fetch::Queued) {
             state.queue.push_front(Job::Fetch(key));
             self.0.add_worker(&mut state);
         }
-        state.unforeseen += usize::from(!was_foreseen);
-        if was_foreseen { 0 } else { state.unforeseen }
+        state.prefetch_misses += usize::from(!was_prefetched);
+        if was_prefetched { 0 } else { state.prefetch_misses }
     }
 
     fn prefetch(&self, keys: Vec<Digest>) {
         let mut state = self.0.state.lock();
         for key in keys {
-            if state.given_up.is_none() && !state.fetches.contains_key(&key) {
+            if state.disabled_since.is_none() && !state.fetches.contains_key(&key) {
                 state.fetches.insert(key, Fetch::Queued);
                 state.queue.push_back(Job::Fetch(key));
                 self.0.add_worker(&mut state);
@@ -100,17 +101,17 @@ impl Shared {
         }
     }
 
-    /// Spends the build's patience, which those who wait at the same time share.
+    /// Waits until `is_over` or the budget is spent. Concurrent waiters split the cost.
     fn wait(&self, state: &mut MutexGuard<State>, is_over: impl Fn(&State) -> bool) {
         state.waiters += 1;
-        while state.given_up.is_none() && !is_over(state) {
-            if state.patience.is_zero() {
-                self.0.give_up(state, store::TOO_SLOW);
+        while state.disabled_since.is_none() && !is_over(state) {
+            if state.wait_budget.is_zero() {
+                self.0.disable(state, store::TOO_SLOW);
                 break;
             }
-            let (start, limit) = (Instant::now(), state.patience.min(POLL));
+            let (start, limit) = (Instant::now(), state.wait_budget.min(POLL));
             self.0.changed.wait_for(state, limit);
-            state.patience = state.patience.saturating_sub(start.elapsed() / state.waiters);
+            state.wait_budget = state.wait_budget.saturating_sub(start.elapsed() / state.waiters);
         }
         state.waiters -= 1;
     }

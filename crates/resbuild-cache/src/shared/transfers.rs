@@ -1,4 +1,4 @@
-//! The queue of requests, and the threads that work it off.
+//! The request queue and its worker threads.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
@@ -9,7 +9,7 @@ use resbuild_engine::{Digest, Error, Result};
 use rustc_hash::FxHashMap;
 
 use super::store::{self, Store};
-use crate::{Candidate, FirstFault, Others, SharedConfig, bundle};
+use crate::{Candidate, Existing, FirstWarning, SharedConfig, bundle};
 
 /// How many requests are under way at once.
 pub const CONNECTIONS: usize = 32;
@@ -17,8 +17,8 @@ pub const CONNECTIONS: usize = 32;
 /// Fewer than the local store keeps, because every reader downloads them all.
 const CANDIDATES: usize = 4;
 
-/// Each entry that is moved earns this much more waiting: about what it takes to build one.
-const WORTH_OF_AN_ENTRY: Duration = Duration::from_millis(50);
+/// Each transferred entry extends the wait budget by about the time it takes to build one.
+const WAIT_BUDGET_PER_ENTRY: Duration = Duration::from_millis(50);
 
 pub struct Transfers {
     pub config: SharedConfig,
@@ -33,20 +33,20 @@ pub struct State {
     pub fetches: FxHashMap<Digest, Fetch>,
     /// Queued or under way.
     pub uploads: usize,
-    /// How many keys of this build were needed before they were asked for.
-    pub unforeseen: usize,
+    /// How many keys of this build were needed before they had been prefetched.
+    pub prefetch_misses: usize,
     /// How much longer this build will wait.
-    pub patience: Duration,
+    pub wait_budget: Duration,
     pub waiters: u32,
     workers: usize,
     pub refuses_writes: bool,
-    pub given_up: Option<Instant>,
-    pub fault: FirstFault,
+    pub disabled_since: Option<Instant>,
+    pub warning: FirstWarning,
 }
 
 pub enum Job {
     Fetch(Digest),
-    Upload(Digest, Candidate, Others),
+    Upload(Digest, Candidate, Existing),
 }
 
 pub enum Fetch {
@@ -57,7 +57,7 @@ pub enum Fetch {
 
 impl Transfers {
     pub fn new(config: SharedConfig) -> Self {
-        let state = Mutex::new(State { patience: config.timeout, ..State::default() });
+        let state = Mutex::new(State { wait_budget: config.timeout, ..State::default() });
         Self { config, store: OnceLock::new(), state, changed: Condvar::new() }
     }
 
@@ -70,13 +70,13 @@ impl Transfers {
         }
     }
 
-    pub fn give_up(&self, state: &mut State, cause: &str) {
-        state.given_up = Some(Instant::now());
+    pub fn disable(&self, state: &mut State, cause: &str) {
+        state.disabled_since = Some(Instant::now());
         let dropped = state.queue.drain(..).filter(|job| matches!(job, Job::Upload(..)));
         state.uploads -= dropped.count();
         let help = "the build went on without it; check the address, the credentials and \
                     `timeout` under [cache], or set RESBUILD_CACHE_SHARED=off";
-        state.fault.note(self.describe(&format!("is out of reach: {cause}")), help);
+        state.warning.note(self.describe(&format!("is out of reach: {cause}")), help);
         self.changed.notify_all();
     }
 
@@ -85,8 +85,8 @@ impl Transfers {
         while let Some(job) = state.queue.pop_front() {
             match job {
                 Job::Fetch(key) => self.fetch(&mut state, key),
-                Job::Upload(key, candidate, others) => {
-                    self.upload(&mut state, key, candidate, others)
+                Job::Upload(key, candidate, existing) => {
+                    self.upload(&mut state, key, candidate, existing)
                 }
             }
             self.changed.notify_all();
@@ -99,10 +99,10 @@ impl Transfers {
         *fetch = Fetch::UnderWay;
         match MutexGuard::unlocked(state, || self.download(key)) {
             Ok(candidates) => {
-                state.patience += WORTH_OF_AN_ENTRY * u32::from(!candidates.is_empty());
+                state.wait_budget += WAIT_BUDGET_PER_ENTRY * u32::from(!candidates.is_empty());
                 state.fetches.entry(key).and_modify(|fetch| *fetch = Fetch::Done(candidates));
             }
-            Err(error) => self.give_up(state, &error.to_string()),
+            Err(error) => self.disable(state, &error.to_string()),
         }
     }
 
@@ -111,16 +111,16 @@ impl Transfers {
         state: &mut MutexGuard<State>,
         key: Digest,
         candidate: Candidate,
-        others: Others,
+        existing: Existing,
     ) {
         if !state.refuses_writes {
-            match MutexGuard::unlocked(state, || self.merge(key, candidate, others)) {
-                Ok(()) => state.patience += WORTH_OF_AN_ENTRY,
+            match MutexGuard::unlocked(state, || self.merge(key, candidate, existing)) {
+                Ok(()) => state.wait_budget += WAIT_BUDGET_PER_ENTRY,
                 Err(error) => {
                     state.refuses_writes = true;
                     let help = "the build is not affected; check the store's free space and \
                                 these credentials, or switch writing off";
-                    state.fault.note(self.describe(&format!("cannot be written: {error}")), help);
+                    state.warning.note(self.describe(&format!("cannot be written: {error}")), help);
                 }
             }
         }
@@ -131,17 +131,15 @@ impl Transfers {
         let Some(file) = self.store()?.read(key)? else { return Ok(Vec::new()) };
         Ok(bundle::unpack(key, &file).unwrap_or_else(|| {
             let help = "it was not used; the next build that may write will replace it";
-            self.state
-                .lock()
-                .fault
-                .note(self.describe(&format!("has a damaged entry, {key}")), help);
+            let message = self.describe(&format!("has a damaged entry, {key}"));
+            self.state.lock().warning.note(message, help);
             Vec::new()
         }))
     }
 
     /// Of two writers at once the later wins, which costs the other's readers a compile.
-    fn merge(&self, key: Digest, candidate: Candidate, others: Others) -> Result<()> {
-        let old = if others == Others::Keep { self.download(key)? } else { Vec::new() };
+    fn merge(&self, key: Digest, candidate: Candidate, existing: Existing) -> Result<()> {
+        let old = if existing == Existing::Keep { self.download(key)? } else { Vec::new() };
         if old.iter().any(|other| other.has_condition_of(&candidate)) {
             return Ok(());
         }
@@ -153,7 +151,7 @@ impl Transfers {
         self.store.get_or_init(|| store::open(&self.config)).as_deref().map_err(Error::clone)
     }
 
-    fn describe(&self, fault: &str) -> String {
-        format!("the shared cache {} {fault}", self.config.address)
+    fn describe(&self, problem: &str) -> String {
+        format!("the shared cache {} {problem}", self.config.address)
     }
 }

@@ -9,7 +9,7 @@ use resbuild_engine::{Context, Diagnostic, Digest, Outcome, Result, files};
 use resbuild_project::settings::Rebuild;
 use serde::{Deserialize, Serialize};
 
-use super::{CompileStep, Facts};
+use super::{ArtifactSummary, CompileStep};
 use crate::cache::Slot;
 use crate::{COMPILE, parse};
 
@@ -18,37 +18,37 @@ struct Condition<F> {
     /// The inputs that are known only once earlier steps have run.
     late_inputs: Digest,
     has_gentype_output: bool,
-    facts: F,
+    summary: F,
 }
 
 impl CompileStep<'_> {
     pub(super) fn slot(&self) -> Option<Slot<'_>> {
-        let Self { stage, setup, traits, .. } = *self;
-        Slot::new(stage.build_context, setup, COMPILE, || {
-            let source = &stage.sources[self.unit];
-            let tree = match source.parse.as_ref().filter(|_| traits.from_ast) {
+        let Self { plan, setup, options, .. } = *self;
+        Slot::new(plan.build, setup, COMPILE, || {
+            let source = &plan.sources[self.unit];
+            let tree = match source.parse.as_ref().filter(|_| options.from_ast) {
                 Some(parse) => Some(parse::portable_digest(parse.success()?)?),
                 None => None,
             };
-            let interface = stage.sources[stage.program[self.view().module].interface].state?;
-            let arguments = setup.flags.compile(traits, self.module.folder(), "");
-            let arguments: Vec<_> =
-                arguments.iter().map(|it| setup.places.hide_in_text(it)).collect();
+            let interface = plan.sources[plan.program[self.view().module].interface].state?;
+            let arguments = setup.flags.compile(options, self.module.folder(), "");
+            let arguments: Vec<_> = arguments
+                .iter()
+                .map(|argument| setup.remapper.text_to_portable(argument))
+                .collect();
             let texts = (self.source, source.state?.digest, tree, interface.digest);
-            let gentype = traits.gentype.then_some(setup.gentype);
-            Some((texts, arguments, traits, setup.surroundings, gentype))
+            let gentype = options.gentype.then_some(setup.gentype);
+            Some((texts, arguments, options, setup.environment, gentype))
         })
     }
 
     pub(super) fn restore_from_cache(&self, context: &Context) -> Result<Option<Outcome>> {
         let Some(slot) = self.slot() else { return Ok(None) };
-        let found = slot.find(context, |candidate| self.judge(candidate, context))?;
+        let found = slot.find(context, |candidate| self.check_fit(candidate, context))?;
         let unpacked = found.and_then(|candidate| {
-            let condition: Condition<Facts> = candidate.condition()?;
-            Some((
-                slot.unpack(&candidate, &self.products(condition.has_gentype_output))?,
-                condition,
-            ))
+            let condition: Condition<ArtifactSummary> = candidate.condition()?;
+            let outputs = self.compiler_outputs(condition.has_gentype_output);
+            Some((slot.unpack(&candidate, &outputs)?, condition))
         });
         let Some((unpacked, condition)) = unpacked else { return Ok(None) };
         self.prepare()?;
@@ -56,26 +56,37 @@ impl CompileStep<'_> {
             self.remove_gentype_output()?;
         }
         let diagnostics = unpacked.write().inspect_err(|_| drop(self.discard_javascript()))?;
-        self.publish(context, diagnostics, Some(condition.facts)).map(Some)
+        self.publish(context, diagnostics, Some(condition.summary)).map(Some)
     }
 
     /// Called before the JavaScript is in place, where a hook or the user may change it.
-    pub(super) fn keep(&self, context: &Context, facts: &Facts, diagnostics: &[Diagnostic]) {
+    pub(super) fn store(
+        &self,
+        context: &Context,
+        summary: &ArtifactSummary,
+        diagnostics: &[Diagnostic],
+    ) {
         let Some(slot) = self.slot() else { return };
-        let (program, sources) = (self.stage.program, self.stage.sources);
+        let (program, sources) = (self.plan.program, self.plan.sources);
         let mut units = vec![self.unit, program[self.view().module].interface];
         units.dedup();
         let is_as_keyed = units.into_iter().all(|unit| {
-            program[unit].source.is_some_and(|path| slot.vouches_for(path, sources[unit].state))
+            program[unit].source.is_some_and(|path| slot.is_cacheable(path, sources[unit].state))
         });
-        if is_as_keyed && facts.compiled_against.is_some() && self.gentype_read_what_we_did() {
+        if is_as_keyed && summary.compiled_against.is_some() && self.is_gentype_config_unchanged() {
             let has_gentype_output = self.gentype_output().is_some();
             let condition =
-                Condition { late_inputs: self.late_inputs(context), has_gentype_output, facts };
-            let judge =
-                |candidate: &Candidate| self.judge(candidate, context).unwrap_or(Fit::Wrong);
-            let products = self.products(has_gentype_output);
-            slot.keep_if(context, &condition, judge, &products, diagnostics);
+                Condition { late_inputs: self.late_inputs(context), has_gentype_output, summary };
+            let check_fit =
+                |candidate: &Candidate| self.check_fit(candidate, context).unwrap_or(Fit::Wrong);
+            let compiler_outputs = self.compiler_outputs(has_gentype_output);
+            slot.store_with_condition(
+                context,
+                &condition,
+                check_fit,
+                &compiler_outputs,
+                diagnostics,
+            );
         }
     }
 
@@ -83,42 +94,42 @@ impl CompileStep<'_> {
         Some(Digest::of_value(&(self.slot()?.key, self.late_inputs(context), against?)))
     }
 
-    fn judge(&self, candidate: &Candidate, context: &Context) -> Result<Fit> {
-        let condition = candidate.condition::<Condition<Facts>>();
-        let Some(Condition { facts, .. }) =
-            condition.filter(|it| it.late_inputs == self.late_inputs(context))
+    fn check_fit(&self, candidate: &Candidate, context: &Context) -> Result<Fit> {
+        let condition = candidate.condition::<Condition<ArtifactSummary>>();
+        let Some(Condition { summary, .. }) =
+            condition.filter(|found| found.late_inputs == self.late_inputs(context))
         else {
             return Ok(Fit::Wrong);
         };
-        let (loaded, missing) = (facts.observation.loaded(), facts.observation.missing());
+        let (loaded, missing) = (summary.observation.loaded(), summary.observation.missing());
         let current = self.versions(context, &loaded, &missing);
-        if current.is_some() && current == facts.compiled_against {
+        if current.is_some() && current == summary.compiled_against {
             return Ok(Fit::Exact);
         }
-        let holds = self.stage.build_context.options.rebuild == Rebuild::Declarations
-            && facts.observation.first_change(self.stage, context, self.unit)?.is_none();
+        let holds = self.plan.build.options.rebuild == Rebuild::Declarations
+            && summary.observation.first_change(self.plan, context, self.unit)?.is_none();
         Ok(if holds { Fit::Equivalent } else { Fit::Wrong })
     }
 
     fn late_inputs(&self, context: &Context) -> Digest {
-        Digest::of_value(&(self.own_interface(context), self.ancestry(context)))
+        Digest::of_value(&(self.own_interface(context), self.transitive_digest(context)))
     }
 
     /// The files that a run of the compiler writes.
-    fn products(&self, has_gentype_output: bool) -> Vec<Utf8PathBuf> {
-        let linking = self.stage.program.linking_extensions(self.unit);
+    fn compiler_outputs(&self, has_gentype_output: bool) -> Vec<Utf8PathBuf> {
+        let linking = self.plan.program.linking_extensions(self.unit);
         let mut paths = vec![self.typed_tree()];
         paths.extend(linking.map(|extension| self.artifact(extension)));
         paths.extend(self.javascript().map(|path| self.temporary(&path)));
         let gentype = self.package.gentype_output(self.module);
-        paths.extend(gentype.filter(|_| has_gentype_output && self.traits.gentype));
+        paths.extend(gentype.filter(|_| has_gentype_output && self.options.gentype));
         paths
     }
 
     /// genType reads the configuration for itself, and so sees an edit made during the build.
-    fn gentype_read_what_we_did(&self) -> bool {
+    fn is_gentype_config_unchanged(&self) -> bool {
         let config = &self.package.config;
-        config.gentype.as_ref().filter(|_| self.traits.gentype).is_none_or(|gentype| {
+        config.gentype.as_ref().filter(|_| self.options.gentype).is_none_or(|gentype| {
             gentype.plain_copy.is_some()
                 || files::read(&config.path)
                     .is_ok_and(|text| Digest::of(text) == gentype.config_digest)

@@ -12,8 +12,8 @@ impl CompileStep<'_> {
     /// Returns the error of a hook that failed.
     pub(super) fn run_hook(&self, context: &Context) -> Result<Option<Diagnostic>> {
         let hook = self.package.config.js_post_build.as_deref();
-        let Some(hook) = hook.filter(|_| !self.traits.is_interface) else { return Ok(None) };
-        let (build_context, root) = (self.stage.build_context, &self.package.root);
+        let Some(hook) = hook.filter(|_| !self.options.is_interface) else { return Ok(None) };
+        let (build, root) = (self.plan.build, &self.package.root);
         let (hook, folder, files) = if self.package.capabilities().runs_hook_once_per_module {
             (self.resolve(hook), root.join(layout::BUILD), self.last_output())
         } else {
@@ -21,8 +21,7 @@ impl CompileStep<'_> {
         };
         for file in files {
             let mut command = os::shell(&format!("{hook} {}", os::quote(file.as_str())));
-            let finished =
-                build_context.run(context, self.package, command.current_dir(&folder))?;
+            let finished = build.run(context, self.package, command.current_dir(&folder))?;
             if !finished.status.success() {
                 let (tool, source) = (format!("js-post-build `{hook}`"), root.join(self.source));
                 let failure = bsc::failure(&tool, &finished, &finished.text(), &source);

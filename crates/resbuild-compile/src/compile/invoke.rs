@@ -6,30 +6,29 @@ use resbuild_engine::{Context, Diagnostic, Result, Step as _};
 use resbuild_project::STATE_FOLDER;
 
 use super::CompileStep;
-use crate::flags::{self, Traits};
+use crate::flags::{self, FileOptions};
 use crate::{bsc, layout, messages};
 
 impl CompileStep<'_> {
     /// What genType must be given in place of a configuration that it cannot read.
     pub(super) fn plain_config(&self) -> Option<&str> {
-        self.package.config.gentype.as_ref().filter(|_| self.traits.gentype)?.plain_copy.as_deref()
+        self.package.config.gentype.as_ref().filter(|_| self.options.gentype)?.plain_copy.as_deref()
     }
 
-    /// `root` is the package's folder, or a stand-in for it.
+    /// `root` is the package's folder, or its mirror.
     pub(super) fn run_compiler(
         &self,
         context: &Context,
         root: &Utf8Path,
         input: &Utf8Path,
-        traits: Traits,
+        options: FileOptions,
     ) -> Result<Vec<Diagnostic>> {
-        let build_context = self.stage.build_context;
-        let output = self.artifact(if self.traits.is_interface { "cmi" } else { "cmj" });
+        let build = self.plan.build;
         let mut arguments =
-            self.setup.flags.compile(traits, self.module.folder(), TEMPORARY_ENDING);
-        arguments.extend(flags::target(&layout::from_build_folder(&output), input));
-        let mut command = build_context.bsc(self.package, arguments);
-        bsc::calm_collector(command.current_dir(root.join(layout::BUILD)), self.cost());
+            self.setup.flags.compile(options, self.module.folder(), TEMPORARY_ENDING);
+        arguments.extend(flags::target(&layout::from_build_folder(&self.main_artifact()), input));
+        let mut command = build.bsc(self.package, arguments);
+        bsc::tune_ocaml_gc(command.current_dir(root.join(layout::BUILD)), self.cost());
         // genType looks for other packages in this folder's `.sourcedirs.json`. Where a clean official
         // build has not written that file yet, it gets a folder without one.
         let capabilities = self.package.capabilities();
@@ -39,10 +38,10 @@ impl CompileStep<'_> {
             false => &root.join(STATE_FOLDER),
         };
         command.env("BSB_PROJECT_ROOT", head);
-        let finished = build_context.run(context, self.package, &mut command)?;
+        let finished = build.run(context, self.package, &mut command)?;
         let source = self.package.root.join(self.source);
         let mut diagnostics = bsc::diagnose(&finished, &source);
-        if traits.gentype && capabilities.shows_gentype_warnings && finished.status.success() {
+        if options.gentype && capabilities.shows_gentype_warnings && finished.status.success() {
             diagnostics
                 .extend(messages::parse(&String::from_utf8_lossy(&finished.stdout), &source).0);
         }
@@ -53,8 +52,8 @@ impl CompileStep<'_> {
 
     /// A mismatch names the `.cmi` by where it was found, so that is rewritten to the official path.
     fn name_own_interface(&self, diagnostic: &mut Diagnostic) {
-        if self.package.capabilities().names_interface_by_folder && self.traits.has_interface {
-            let flat = self.stage.program.flat_artifact(self.view().module, "cmi");
+        if self.package.capabilities().names_interface_by_folder && self.options.has_interface {
+            let flat = self.plan.program.flat_artifact(self.view().module, "cmi");
             let [found, official] =
                 [flat, self.artifact("cmi")].map(|path| layout::from_build_folder(&path));
             for text in diagnostic.rendered.iter_mut().chain([&mut diagnostic.message]) {

@@ -1,14 +1,14 @@
 //! The step that compiles one source file.
 
 mod cached;
-mod hidden;
 mod hook;
 mod invoke;
+mod mirror;
 mod probe;
 mod publish;
 mod record;
 mod recorded;
-mod stand_in;
+mod shadowing;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::{Uses, ast};
@@ -25,11 +25,11 @@ pub use publish::publish_artifacts;
 pub use record::{Record, provenance};
 pub use recorded::{RecordedInputs, recorded_inputs};
 
-use crate::flags::Traits;
-use crate::observe::{Evidence, Observation, display_name};
+use crate::flags::FileOptions;
+use crate::observe::{CaptureInput, Observation, display_name};
+use crate::plan::{CompilePlan, ExportDigests, ModuleView};
 use crate::program::UnitId;
 use crate::setup::Setup;
-use crate::stage::{Offer, Stage, View};
 use crate::{COMPILE, graph, layout, parse, scan};
 
 /// What starting the compiler costs, as a number of source bytes that take as long.
@@ -37,9 +37,9 @@ const START_COST: u64 = 4_000;
 
 const OBSERVATION_ENDING: &str = "bin";
 
-/// What is learnt by reading a compilation's artifacts. The cache keeps it with them.
+/// What is read from a compile's artifacts. It is cached with them, to save reading it again.
 #[derive(Serialize, Deserialize)]
-struct Facts {
+struct ArtifactSummary {
     observation: Observation,
     shape: Digest,
     has_types: bool,
@@ -47,41 +47,49 @@ struct Facts {
 }
 
 pub struct CompileStep<'a> {
-    stage: &'a Stage<'a>,
+    plan: &'a CompilePlan<'a>,
     unit: UnitId,
     setup: &'a Setup<'a>,
     package: &'a Package,
     module: &'a Module,
     source: &'a Utf8Path,
-    traits: Traits,
+    options: FileOptions,
 }
 
 impl<'a> CompileStep<'a> {
     /// `None` for the map of a namespace.
-    pub fn new(stage: &'a Stage<'a>, unit: UnitId) -> Option<Self> {
-        let (program, sources) = (stage.program, stage.sources);
-        let (linkable, setup) = (&program[program[unit].module], sources.setup(unit));
-        let (package, module) = (setup.package, linkable.source?);
+    pub fn new(plan: &'a CompilePlan<'a>, unit: UnitId) -> Option<Self> {
+        let (program, sources) = (plan.program, plan.sources);
+        let (linked, setup) = (&program[program[unit].module], sources.setup(unit));
+        let (package, module) = (setup.package, linked.source?);
         let may_annotate = |unit| sources[unit].mentions_gentype || sources[unit].has_ppx;
-        let traits = Traits::of(package, module, program[unit].is_interface);
+        let options = FileOptions::of(package, module, program[unit].is_interface);
         // genType reads the typed tree back, which is wasted on a module without annotations.
-        let gentype = traits.gentype
-            && !traits.is_interface
-            && (may_annotate(unit) || may_annotate(linkable.interface));
-        let traits = Traits { gentype, from_ast: sources[unit].from_ast, ..traits };
-        Some(Self { stage, unit, setup, package, module, source: program[unit].source?, traits })
+        let gentype = options.gentype
+            && !options.is_interface
+            && (may_annotate(unit) || may_annotate(linked.interface));
+        let options = FileOptions { gentype, from_ast: sources[unit].from_ast, ..options };
+        Some(Self { plan, unit, setup, package, module, source: program[unit].source?, options })
     }
 
-    fn view(&self) -> View {
-        View { module: self.stage.program[self.unit].module, with_code: !self.traits.is_interface }
+    fn view(&self) -> ModuleView {
+        ModuleView {
+            module: self.plan.program[self.unit].module,
+            with_code: !self.options.is_interface,
+        }
     }
 
     fn artifact(&self, extension: &str) -> Utf8PathBuf {
         self.package.artifact(self.module, extension)
     }
 
+    /// The file that the compiler is told to write. It puts the others beside it.
+    fn main_artifact(&self) -> Utf8PathBuf {
+        self.artifact(if self.options.is_interface { "cmi" } else { "cmj" })
+    }
+
     fn typed_tree(&self) -> Utf8PathBuf {
-        self.artifact(if self.traits.is_interface { "cmti" } else { "cmt" })
+        self.artifact(if self.options.is_interface { "cmti" } else { "cmt" })
     }
 
     fn observation_path(&self) -> Utf8PathBuf {
@@ -96,83 +104,86 @@ impl<'a> CompileStep<'a> {
     }
 
     fn input_path(&self) -> Utf8PathBuf {
-        let input = if self.traits.from_ast { &parse::ast_path(self.source) } else { self.source };
+        let input = if self.options.from_ast { &parse::ast_path(self.source) } else { self.source };
         self.package.root.join(input)
     }
 
     /// One digest for the versions of the `loaded` modules, if they are all there and none of the
     /// `missing` ones is.
     fn versions(&self, context: &Context, loaded: &[&str], missing: &[&str]) -> Option<Digest> {
-        if missing.iter().any(|name| self.stage.view(self.unit, name).is_some()) {
+        if missing.iter().any(|name| self.plan.view(self.unit, name).is_some()) {
             return None;
         }
         let mut hasher = Hasher::default();
         for name in loaded {
-            hasher.add_digest(self.stage.version(context, self.stage.view(self.unit, name)?)?);
+            hasher.add_digest(self.plan.version(context, self.plan.view(self.unit, name)?)?);
         }
         Some(hasher.finish())
     }
 
-    fn observe(&self, context: &Context, diagnostics: &[Diagnostic]) -> Result<Facts> {
+    fn observe(&self, context: &Context, diagnostics: &[Diagnostic]) -> Result<ArtifactSummary> {
         let (tree_path, input_path) =
             (self.package.root.join(self.typed_tree()), self.input_path());
         let (tree, input) = (files::read(&tree_path)?, files::read(&input_path)?);
         let uses = Uses::read(&tree, self.package.artifact_layout());
         let text;
-        let words = if self.traits.from_ast {
+        let words = if self.options.from_ast {
             ast::strings(&input).map_err(unreadable(&input_path))?
         } else {
             text = String::from_utf8_lossy(&input);
             scan::words(&text).collect()
         };
-        let own = &*self.stage.interface(self.view())?;
+        let own = &*self.plan.interface(self.view())?;
         let (uses, probe) =
             (uses.map_err(unreadable(&tree_path))?, |name: &str| self.loads(context, name));
-        let evidence = Evidence { uses, words, own, diagnostics, probe: &probe };
-        let observation = Observation::capture(self.stage, context, self.unit, &evidence)?;
+        let captured = CaptureInput { uses, words, own, diagnostics, probe: &probe };
+        let observation = Observation::capture(self.plan, context, self.unit, &captured)?;
         let compiled_against =
             self.versions(context, &observation.loaded(), &observation.missing());
-        Ok(Facts { observation, shape: own.shape(), has_types: own.has_types(), compiled_against })
+        Ok(ArtifactSummary {
+            observation,
+            shape: own.shape(),
+            has_types: own.has_types(),
+            compiled_against,
+        })
     }
 
-    /// Finishes what the compiler wrote, or what was `restored` in its place.
+    /// Moves outputs into place and records the result, after a compile or a cache restore.
     fn publish(
         &self,
         context: &Context,
         diagnostics: Vec<Diagnostic>,
-        restored: Option<Facts>,
+        restored: Option<ArtifactSummary>,
     ) -> Result<Outcome> {
-        let mut outcome = Outcome { diagnostics, ..Outcome::default() };
-        outcome.outputs.push(self.typed_tree());
+        let mut outcome = Outcome::new(vec![self.typed_tree()], diagnostics);
         outcome.outputs.extend(self.gentype_output());
-        // A half-saved file must not reach the page. The engine runs the step again.
-        let is_outdated =
-            self.ledger().observe(self.source)? != self.stage.sources[self.unit].state;
-        outcome.diagnostics.extend(self.hidden_modules(&outcome.diagnostics));
-        if is_outdated || outcome.diagnostics.iter().any(Diagnostic::is_error) {
+        // The output of a half-saved file must not reach a dev server. The engine reruns the step.
+        let is_outdated = self.ledger().observe(self.source)? != self.plan.sources[self.unit].state;
+        outcome.diagnostics.extend(self.shadowing_warnings(&outcome.diagnostics));
+        if is_outdated || outcome.has_errors() {
             return self.discard_javascript().map(|()| outcome);
         }
-        let exact = publish_artifacts(self.stage, self.unit, &mut outcome.outputs)?;
+        let exact = publish_artifacts(self.plan, self.unit, &mut outcome.outputs)?;
         let is_new = restored.is_none();
-        let facts = restored.map_or_else(|| self.observe(context, &outcome.diagnostics), Ok)?;
-        if let Some(fault) = self.find_wrong_module(context, &facts.observation)? {
+        let summary = restored.map_or_else(|| self.observe(context, &outcome.diagnostics), Ok)?;
+        if let Some(fault) = self.find_wrong_module(context, &summary.observation)? {
             outcome.diagnostics.push(fault);
             return self.discard_javascript().map(|()| outcome);
         }
         if is_new {
-            self.keep(context, &facts, &outcome.diagnostics);
+            self.store(context, &summary, &outcome.diagnostics);
         }
         outcome.outputs.append(&mut self.publish_javascript(context)?);
         outcome.diagnostics.extend(self.run_hook(context)?);
-        let Facts { observation, shape, has_types, compiled_against } = facts;
+        let ArtifactSummary { observation, shape, has_types, compiled_against } = summary;
         let path = self.observation_path();
         files::write(&self.package.root.join(&path), &resbuild_engine::encode(&observation))?;
         outcome.outputs.push(path);
         let (loaded, missing) = (observation.loaded(), observation.missing());
         Ok(outcome.with_data(&Record {
-            offer: Offer { exact, shape, has_types },
+            exports: ExportDigests { exact, shape, has_types },
             provenance: self.provenance(context, compiled_against),
-            source: Record::source_digest(self.stage.sources[self.unit].state),
+            source: Record::source_digest(self.plan.sources[self.unit].state),
             unscanned: self.unscanned(&loaded),
             direct: self.direct_dependencies(context, &observation),
             compiled_against,
@@ -182,41 +193,41 @@ impl<'a> CompileStep<'a> {
         }))
     }
 
-    /// The error for a compilation that read another package's module in place of the one meant,
-    /// or one that it had not waited for. The build mends the second by ordering it again.
+    /// The error for a compile that loaded the wrong package's module, or one that it had not
+    /// waited for. In the second case the build adds the edge and compiles again.
     fn find_wrong_module(
         &self,
         context: &Context,
         observation: &Observation,
     ) -> Result<Option<Diagnostic>> {
-        let (stage, probe) = (self.stage, |name: &str| self.loads(context, name));
-        if let Some(clash) = observation.find_clash(stage, context, self.unit, &probe)? {
-            return Ok(Some(clash));
+        let (plan, probe) = (self.plan, |name: &str| self.loads(context, name));
+        if let Some(conflict) = observation.find_conflict(plan, context, self.unit, &probe)? {
+            return Ok(Some(conflict));
         }
-        let views = observation.unordered().filter_map(|name| stage.view(self.unit, name));
+        let views = observation.unordered().filter_map(|name| plan.view(self.unit, name));
         let modules: Vec<_> = views.map(|view| view.module).collect();
         let Some(first) = modules.first() else { return Ok(None) };
-        let name = display_name(&stage.program[*first].name);
+        let name = display_name(&plan.program[*first].name);
         let error = Diagnostic::error(format!(
             "this file needs {name}, which cannot be compiled before it"
         ));
-        stage.unordered[self.unit.0].get_or_init(|| modules);
-        Ok(Some(error.at(Location::file(stage.program.path(self.unit)))))
+        plan.unordered[self.unit.0].get_or_init(|| modules);
+        Ok(Some(error.at(Location::file(plan.program.path(self.unit)))))
     }
 
-    /// Those of the `loaded` modules that the next build would not know to wait for.
+    /// The `loaded` modules that the scan missed, so that the next build waits for them too.
     fn unscanned<'n>(&self, loaded: &[&'n str]) -> Vec<&'n str> {
-        let source = &self.stage.sources[self.unit];
-        let names = source.learned.iter().chain(&source.remembered);
-        let names: Vec<_> = names.map(|module| self.stage.program[*module].name.as_str()).collect();
+        let source = &self.plan.sources[self.unit];
+        let names = source.discovered.iter().chain(&source.discovered_earlier);
+        let names: Vec<_> = names.map(|module| self.plan.program[*module].name.as_str()).collect();
         loaded.iter().copied().filter(|name| names.contains(name)).collect()
     }
 
     fn direct_dependencies<'n>(&self, context: &Context, seen: &'n Observation) -> Vec<&'n str> {
-        let stage = self.stage;
+        let plan = self.plan;
         let record = |name| {
-            let interface = stage.program[stage.view(self.unit, name)?.module].interface;
-            stage.entry(context, interface)?.data::<Record>()
+            let interface = plan.program[plan.view(self.unit, name)?.module].interface;
+            plan.entry(context, interface)?.data::<Record>()
         };
         let records = seen.loaded().into_iter().filter_map(record);
         let indirect: FxHashSet<_> = records.flat_map(|record| record.loaded).collect();
@@ -225,28 +236,30 @@ impl<'a> CompileStep<'a> {
 
     /// The text and the artifact of an implementation's interface file.
     fn own_interface(&self, context: &Context) -> Option<Digest> {
-        (self.traits.has_interface && !self.traits.is_interface).then(|| {
-            let interface = self.stage.program[self.view().module].interface;
-            let text = self.stage.sources[interface].state.map(|state| state.digest);
-            let compiled = self.stage.offer(context, interface).map(|offer| offer.exact);
+        (self.options.has_interface && !self.options.is_interface).then(|| {
+            let interface = self.plan.program[self.view().module].interface;
+            let text = self.plan.sources[interface].state.map(|state| state.digest);
+            let compiled =
+                self.plan.export_digests(context, interface).map(|digests| digests.exact);
             Digest::of_value(&(text, compiled))
         })
     }
 
     /// Whether the file can see more than the interfaces that it loads.
-    fn sees_ancestors(&self) -> bool {
-        self.traits.gentype || self.stage.sees_beyond_interfaces
+    fn reads_transitive_dependencies(&self) -> bool {
+        self.options.gentype || self.plan.sees_beyond_interfaces
     }
 
-    fn ancestry(&self, context: &Context) -> Option<Digest> {
+    fn transitive_digest(&self, context: &Context) -> Option<Digest> {
         let node = graph::node(self.unit);
-        self.sees_ancestors().then(|| self.stage.ancestry(context, node, self.traits.gentype))
+        self.reads_transitive_dependencies()
+            .then(|| self.plan.transitive_digest(context, node, self.options.gentype))
     }
 }
 
 impl Step for CompileStep<'_> {
     fn ledger(&self) -> &Ledger {
-        self.stage.build_context.ledger(self.package)
+        self.plan.build.ledger(self.package)
     }
 
     fn kind(&self) -> &'static str {
@@ -262,13 +275,13 @@ impl Step for CompileStep<'_> {
     }
 
     fn cost(&self) -> u64 {
-        START_COST + self.stage.sources[self.unit].state.map_or(0, |state| state.size())
+        START_COST + self.plan.sources[self.unit].state.map_or(0, |state| state.size())
     }
 
     fn inputs(&self, context: &Context) -> Result<Inputs<'_>> {
-        let Self { stage, setup, traits, unit, .. } = *self;
-        let source = &stage.sources[unit];
-        let flags = setup.compile_flags[usize::from(traits.dev)];
+        let Self { plan, setup, options, unit, .. } = *self;
+        let source = &plan.sources[unit];
+        let flags = setup.compile_flags[usize::from(options.dev)];
         let mut inputs = Inputs::default()
             .observed_file("the source", self.ledger(), self.source, source.state)
             .value("the compiler", setup.compiler)
@@ -276,18 +289,18 @@ impl Step for CompileStep<'_> {
         if let Some(interface) = self.own_interface(context) {
             inputs = inputs.value("its interface", interface);
         }
-        inputs = inputs.value("the flags", Digest::of_value(&(flags, traits, self.module.public)));
+        inputs = inputs.value("the flags", Digest::of_value(&(flags, options, self.module.public)));
         if let Some(parse) =
-            source.parse.as_ref().and_then(|it| it.success()).filter(|_| traits.from_ast)
+            source.parse.as_ref().and_then(|parse| parse.success()).filter(|_| options.from_ast)
         {
             let tree = parse.output(&parse::ast_path(self.source));
             inputs = inputs.value("the parse tree", tree.unwrap_or_default());
         }
-        if traits.gentype {
+        if options.gentype {
             inputs = inputs.value("genType's configuration", setup.gentype);
         }
-        if let Some(ancestry) = self.ancestry(context) {
-            inputs = inputs.value("a transitive dependency", ancestry);
+        if let Some(transitive_digest) = self.transitive_digest(context) {
+            inputs = inputs.value("a transitive dependency", transitive_digest);
         }
         Ok(inputs)
     }
@@ -296,13 +309,13 @@ impl Step for CompileStep<'_> {
         let damaged = || Ok(Recheck::Stale("its record is damaged".to_owned()));
         let Some(record) = previous.data::<Record>() else { return damaged() };
         let current = self.versions(context, &record.loaded, &record.missing);
-        let by_module = self.stage.build_context.options.rebuild == Rebuild::Modules;
+        let by_module = self.plan.build.options.rebuild == Rebuild::Modules;
         let known = if by_module { record.compiled_against } else { record.checked_against };
         if current.is_some() && current == known {
             return Ok(Recheck::Fresh);
         }
         let Some(observation) = self.read_observation(previous) else { return damaged() };
-        Ok(match observation.first_change(self.stage, context, self.unit)? {
+        Ok(match observation.first_change(self.plan, context, self.unit)? {
             Some(change) => Recheck::Stale(change),
             None if by_module => Recheck::Stale("a module that it loaded changed".to_owned()),
             None => Recheck::refreshed(&Record { checked_against: current, ..record }),
@@ -313,12 +326,13 @@ impl Step for CompileStep<'_> {
         output.as_str().ends_with(OBSERVATION_ENDING) && output.as_str().starts_with(STATE_FOLDER)
     }
 
-    /// The artifacts of a file that was skipped hold old positions, so only their shape counts.
+    /// A skipped file's artifacts hold old positions, so only its exports are compared.
     fn differences(&self, one: &Entry, other: &Entry) -> Vec<Utf8PathBuf> {
         let mut paths = one.differing_outputs(other);
         let folders = [layout::BUILD, layout::PUBLIC, STATE_FOLDER];
         paths.retain(|path| !folders.iter().any(|folder| path.starts_with(folder)));
-        let [one, other] = [one, other].map(|it| it.data::<Offer>().map(|offer| offer.shape));
+        let [one, other] =
+            [one, other].map(|entry| entry.data::<ExportDigests>().map(|digests| digests.shape));
         if paths.is_empty() && one != other {
             paths.push(self.source.to_owned());
         }
@@ -336,11 +350,13 @@ impl Step for CompileStep<'_> {
     fn run(&self, context: &Context) -> Result<Outcome> {
         self.prepare()?;
         let diagnostics = self.keeping_gentype_time(|| match self.plain_config() {
-            Some(config) => self.compile_with_stand_in(context, config),
-            None => self.run_compiler(context, &self.package.root, &self.input_path(), self.traits),
+            Some(config) => self.compile_in_mirror(context, config),
+            None => {
+                self.run_compiler(context, &self.package.root, &self.input_path(), self.options)
+            }
         });
         let diagnostics = diagnostics.inspect_err(|_| drop(self.discard_javascript()))?;
-        if !self.traits.gentype {
+        if !self.options.gentype {
             self.remove_gentype_output()?;
         }
         self.publish(context, diagnostics, None)

@@ -1,7 +1,7 @@
-//! Puts what the compiler wrote where it belongs.
+//! Moves what the compiler wrote into place.
 //!
-//! The compiler is told to write JavaScript under a temporary ending. That way a page's file is
-//! replaced in one step, and not at all when its content is the same.
+//! JavaScript is first written under a temporary ending, so that the real file is replaced
+//! atomically, and not at all when its content is the same.
 
 use std::fs;
 use std::time::SystemTime;
@@ -14,36 +14,35 @@ use resbuild_engine::{Context, Digest, Error, Hasher, Result, Step as _};
 
 use super::{CompileStep, unreadable};
 use crate::layout;
+use crate::plan::CompilePlan;
 use crate::program::UnitId;
-use crate::stage::Stage;
 
-/// Finishes the `.cmi` and `.cmj` that `unit` wrote and copies them to their flat folder. Adds
-/// them to `outputs` and returns their digest, which is the same in any checkout.
+/// Rewrites the `.cmi` and `.cmj` that `unit` wrote and copies them to their flat folder. Adds them
+/// to `outputs` and returns their digest, which is the same in any checkout.
 pub fn publish_artifacts(
-    stage: &Stage,
+    plan: &CompilePlan,
     unit: UnitId,
     outputs: &mut Vec<Utf8PathBuf>,
 ) -> Result<Digest> {
-    let (program, portable) = (stage.program, &stage.sources.setup(unit).places);
+    let (program, remapper) = (plan.program, &plan.sources.setup(unit).remapper);
     let module = program[unit].module;
     let root = &program.package_of(module).root;
     let mut hasher = Hasher::default();
     for extension in program.linking_extensions(unit) {
-        let places =
-            [program.artifact(module, extension), program.flat_artifact(module, extension)];
-        let written = root.join(&places[0]);
+        let paths = [program.artifact(module, extension), program.flat_artifact(module, extension)];
+        let written = root.join(&paths[0]);
         let bytes = match extension {
             "cmi" => cmi::detach(&files::read(&written)?),
             _ => cmj::replace_suffix(&files::read(&written)?, TEMPORARY_ENDING, ""),
         };
         let bytes = bytes.map_err(unreadable(&written))?;
         fs::write(&written, &bytes).map_err(|cause| Error::io("write", &written, &cause))?;
-        files::write_if_changed(&root.join(&places[1]), &bytes)?;
-        // A path in a `.cmj` is as likely a constant that other modules inline, so it counts.
-        let hidden =
-            (extension == "cmi").then(|| cmi::replace_strings(&bytes, |it| portable.hide(it)));
-        hasher.add(hidden.unwrap_or(Ok(bytes)).map_err(unreadable(&written))?);
-        outputs.extend(places);
+        files::write_if_changed(&root.join(&paths[1]), &bytes)?;
+        // A path in a `.cmj` may be a constant that others inline, so it is hashed as it is.
+        let portable = (extension == "cmi")
+            .then(|| cmi::replace_strings(&bytes, |text| remapper.to_portable(text)));
+        hasher.add(portable.unwrap_or(Ok(bytes)).map_err(unreadable(&written))?);
+        outputs.extend(paths);
     }
     Ok(hasher.finish())
 }
@@ -56,8 +55,8 @@ impl CompileStep<'_> {
         for path in outputs.map(|output| root.join(output)) {
             files::create_folder(path.parent().unwrap_or(root))?;
         }
-        let stale_interface = (!self.traits.has_interface).then_some("cmti");
-        for extension in self.stage.program.linking_extensions(self.unit).chain(stale_interface) {
+        let stale_interface = (!self.options.has_interface).then_some("cmti");
+        for extension in self.plan.program.linking_extensions(self.unit).chain(stale_interface) {
             files::remove(&root.join(self.artifact(extension)))?;
         }
         Ok(())
@@ -65,7 +64,7 @@ impl CompileStep<'_> {
 
     /// One file for each spec.
     pub(super) fn javascript(&self) -> impl Iterator<Item = Utf8PathBuf> {
-        let specs = self.package.profile.specs.iter().filter(|_| !self.traits.is_interface);
+        let specs = self.package.profile.specs.iter().filter(|_| !self.options.is_interface);
         specs.map(|spec| self.package.javascript(self.module, spec))
     }
 
@@ -82,28 +81,28 @@ impl CompileStep<'_> {
                 files::remove(&temporary)?;
                 continue;
             }
-            if let Some(old) = old.filter(|old| self.is_somebody_elses(path, old, &new)) {
+            if let Some(old) = old.filter(|old| self.is_hand_written(path, old, &new)) {
                 let copy = self.package.root.join(layout::replaced_file(path, Digest::of(&old)));
                 files::write(&copy, &old)?;
                 context.relay(&format!(
                     "{target} was not generated code; its content is kept in {copy}"
                 ));
             }
-            move_into_place(&temporary, &target).map_err(|it| Error::io("write", &target, &it))?;
+            move_into_place(&temporary, &target)
+                .map_err(|cause| Error::io("write", &target, &cause))?;
         }
         Ok(paths)
     }
 
     /// genType's file, if the module has one.
     pub(super) fn gentype_output(&self) -> Option<Utf8PathBuf> {
-        let path = self.package.gentype_output(self.module).filter(|_| self.traits.gentype);
+        let path = self.package.gentype_output(self.module).filter(|_| self.options.gentype);
         path.filter(|path| self.package.root.join(path).is_file())
     }
 
-    /// Where genType does not run, a file left by a module that lost its annotations goes, as it
-    /// would if it ran.
+    /// Removes the file of a module that lost its annotations, as genType would if it ran.
     pub(super) fn remove_gentype_output(&self) -> Result<()> {
-        let path = self.package.gentype_output(self.module).filter(|_| !self.traits.is_interface);
+        let path = self.package.gentype_output(self.module).filter(|_| !self.options.is_interface);
         let Some(path) = path.map(|path| self.package.root.join(path)) else { return Ok(()) };
         if files::read_if_present(&path)?.is_some_and(|text| starts_near(&text, "by genType")) {
             files::remove(&path)?;
@@ -114,7 +113,7 @@ impl CompileStep<'_> {
     /// genType writes its file in place even when nothing changed, which tools that go by
     /// modification times would take for an edit.
     pub(super) fn keeping_gentype_time<T>(&self, compile: impl FnOnce() -> Result<T>) -> Result<T> {
-        let path = self.package.gentype_output(self.module).filter(|_| self.traits.gentype);
+        let path = self.package.gentype_output(self.module).filter(|_| self.options.gentype);
         let Some(path) = path.map(|path| self.package.root.join(path)) else { return compile() };
         let time = fs::metadata(&path).and_then(|metadata| metadata.modified());
         let before = files::read_if_present(&path)?;
@@ -131,7 +130,7 @@ impl CompileStep<'_> {
         self.package.root.join(format!("{path}{TEMPORARY_ENDING}"))
     }
 
-    fn is_somebody_elses(&self, path: &Utf8Path, old: &[u8], new: &[u8]) -> bool {
+    fn is_hand_written(&self, path: &Utf8Path, old: &[u8], new: &[u8]) -> bool {
         let is_generated = |text| starts_near(text, "// Generated by ");
         self.package.local && is_generated(new) && !is_generated(old) && !self.ledger().owns(path)
     }

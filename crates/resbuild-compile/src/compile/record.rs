@@ -3,12 +3,12 @@
 use resbuild_engine::{Digest, Entry, FileState};
 use serde::{Deserialize, Serialize};
 
-use crate::stage::Offer;
+use crate::plan::ExportDigests;
 
-/// The step's ledger data. Others read its first fields alone.
+/// The step's ledger data. Other steps decode only its first fields, so their order matters.
 #[derive(Serialize, Deserialize)]
 pub struct Record<'a> {
-    pub(super) offer: Offer,
+    pub(super) exports: ExportDigests,
     /// See [`provenance`].
     pub(super) provenance: Option<Digest>,
     /// See [`Record::source_digest`].
@@ -21,7 +21,7 @@ pub struct Record<'a> {
     pub direct: Vec<&'a str>,
     /// The versions of the loaded modules when the compiler ran.
     pub(super) compiled_against: Option<Digest>,
-    /// Their versions when the observation last held.
+    /// Their versions at the last check that found the file fresh.
     pub(super) checked_against: Option<Digest>,
     #[serde(borrow)]
     pub loaded: Vec<&'a str>,
@@ -44,5 +44,5 @@ impl<'a> Record<'a> {
 /// Equal for two compilations whose typed trees differ only in where their checkouts are. `None`
 /// without a cache.
 pub fn provenance(compiled: &Entry) -> Option<Digest> {
-    compiled.data::<(Offer, Option<Digest>)>()?.1
+    compiled.data::<(ExportDigests, Option<Digest>)>()?.1
 }

@@ -1,4 +1,4 @@
-//! The files that the ledger's records account for, spelled out so that a trace can check them.
+//! Lists the recorded inputs of each compile, to be checked against a system call trace.
 
 use camino::Utf8PathBuf;
 use resbuild_engine::{Result, Step as _};
@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::{CompileStep, Record};
 use crate::graph::{Graph, Sources};
+use crate::plan::CompilePlan;
 use crate::program::{ModuleId, Program};
 use crate::setup::Setup;
-use crate::stage::Stage;
 use crate::{BuildContext, COMPILE};
 
 /// What makes one file compile again if it changes. Paths are absolute.
@@ -17,43 +17,43 @@ pub struct RecordedInputs {
     /// The source or parse tree that the compiler is given.
     input: Utf8PathBuf,
     artifacts: Vec<Utf8PathBuf>,
-    /// Folders whose artifacts count all together.
+    /// Folders that are an input as a whole.
     folders: Vec<Utf8PathBuf>,
-    /// Modules whose absence counts.
+    /// Modules that were looked for and not found.
     missing: Vec<String>,
 }
 
 /// One for each source that has compiled.
-pub fn recorded_inputs(build_context: BuildContext) -> Result<Vec<RecordedInputs>> {
-    let (program, setups) = (&Program::new(build_context.project), &Setup::all(build_context)?);
-    let mut sources = Sources::read(build_context, program, setups)?;
+pub fn recorded_inputs(build: BuildContext) -> Result<Vec<RecordedInputs>> {
+    let (program, setups) = (&Program::new(build.project), &Setup::all(build)?);
+    let mut sources = Sources::read(build, program, setups)?;
     let graph = Graph::build(program, &mut sources)?;
-    let stage = Stage::new(build_context, program, &sources, &graph, &[]);
-    let steps = program.unit_ids().filter_map(|unit| CompileStep::new(&stage, unit));
+    let plan = CompilePlan::new(build, program, &sources, &graph, &[]);
+    let steps = program.unit_ids().filter_map(|unit| CompileStep::new(&plan, unit));
     Ok(steps.filter_map(|step| step.recorded_inputs()).collect())
 }
 
 impl CompileStep<'_> {
     fn recorded_inputs(&self) -> Option<RecordedInputs> {
-        let Self { stage, unit, .. } = *self;
-        let entry = self.ledger().entry(COMPILE, self.source).filter(|it| it.succeeded())?;
+        let Self { plan, unit, .. } = *self;
+        let entry = self.ledger().entry(COMPILE, self.source).filter(|entry| entry.succeeded())?;
         let record: Record = entry.data()?;
         let mut artifacts = Vec::new();
         let mut add = |module: ModuleId, extensions: &[&str]| {
-            let (program, root) = (stage.program, &stage.program.package_of(module).root);
+            let (program, root) = (plan.program, &plan.program.package_of(module).root);
             for extension in extensions {
                 artifacts.push(root.join(program.artifact(module, extension)));
                 artifacts.push(root.join(program.flat_artifact(module, extension)));
             }
         };
         add(self.view().module, &EVERY_ARTIFACT);
-        for view in record.loaded.iter().filter_map(|name| stage.view(unit, name)) {
+        for view in record.loaded.iter().filter_map(|name| plan.view(unit, name)) {
             add(view.module, if view.with_code { &["cmi", "cmj"] } else { &["cmi"] });
         }
-        if self.sees_ancestors() {
-            let ancestors = stage.graph.needed_by([unit].into_iter());
-            for ancestor in stage.program.unit_ids().filter(|it| ancestors[it.0]) {
-                add(stage.program[ancestor].module, &EVERY_ARTIFACT);
+        if self.reads_transitive_dependencies() {
+            let dependencies = plan.graph.needed_by([unit].into_iter());
+            for dependency in plan.program.unit_ids().filter(|id| dependencies[id.0]) {
+                add(plan.program[dependency].module, &EVERY_ARTIFACT);
             }
         }
         let mut folders = self.setup.flags.foreign_includes();

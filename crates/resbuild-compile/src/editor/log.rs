@@ -28,12 +28,10 @@ pub fn write_logs(
         holders.max_by_key(|package| package.as_str().len())
     };
     for folder in packages.iter().copied().filter(|folder| *folder != root).chain([root]) {
-        let own = diagnostics.iter().filter(|it| home(it).unwrap_or(root) == folder);
+        let own = diagnostics.iter().filter(|message| home(message).unwrap_or(root) == folder);
         let body: String = own.map(|diagnostic| entry(diagnostic, root)).collect();
-        write(
-            folder,
-            &format!("{}{body}{}", marker("Start", start), marker("Done", SystemTime::now())),
-        )?;
+        let text = format!("{}{body}{}", marker("Start", start), marker("Done", SystemTime::now()));
+        overwrite(&folder.join(LOG), text.replace('\n', os::LINE_ENDING).as_bytes())?;
     }
     // An editor that has the whole workspace open watches only the workspace's log.
     if workspace != root
@@ -43,10 +41,6 @@ pub fn write_logs(
         overwrite(&workspace.join(LOG), &log)?;
     }
     Ok(())
-}
-
-fn write(root: &Utf8Path, text: &str) -> Result<()> {
-    overwrite(&root.join(LOG), text.replace('\n', os::LINE_ENDING).as_bytes())
 }
 
 fn marker(name: &str, moment: SystemTime) -> String {
@@ -62,7 +56,7 @@ fn entry(diagnostic: &Diagnostic, root: &Utf8Path) -> String {
     let title =
         if diagnostic.is_error() { "We've found a bug for you!" } else { "Warning number 0" };
     let location = diagnostic.location.as_ref();
-    let file = location.map_or_else(|| root.join("rescript.json"), |it| it.file.clone());
+    let file = location.map_or_else(|| root.join("rescript.json"), |at| at.file.clone());
     let Range { start, end } = location.and_then(|it| it.range).unwrap_or_default();
     let end_column = if start == end { end.column + 1 } else { end.column };
     let place = format!("{}:{}-{}:{end_column}", start.line + 1, start.column + 1, end.line + 1);

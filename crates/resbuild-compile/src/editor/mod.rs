@@ -1,4 +1,4 @@
-//! The files through which editors, genType and reanalyze find their way around a build.
+//! The files that tell editors, genType and reanalyze about a build.
 
 mod log;
 
@@ -35,7 +35,8 @@ pub(crate) fn write_compiler_info(package: &Package) -> Result<bool> {
 
 /// Written before compiling, because genType reads it on 11.
 pub(crate) fn write_source_dirs(project: &Project) -> Result<()> {
-    let heads = project.packages.iter().filter(|it| it.developed).map(|it| it.root.as_path());
+    let heads =
+        project.packages.iter().filter(|it| it.developed).map(|package| package.root.as_path());
     let roots = heads.chain(project.package_at(&project.root).is_none().then_some(&*project.root));
     for root in roots {
         let text = source_dirs(project, root).to_string();
@@ -48,7 +49,11 @@ fn source_dirs(project: &Project, root: &Utf8Path) -> Value {
     let own = project.package_at(root);
     let is_alone = own.is_some_and(|package| package.capabilities().gentype_reads_source_dirs);
     let (mut dirs, mut scans) = (Vec::new(), Vec::new());
-    for package in project.packages.iter().filter(|it| it.local && (!is_alone || it.root == root)) {
+    for package in project
+        .packages
+        .iter()
+        .filter(|package| package.local && (!is_alone || package.root == root))
+    {
         let Ok(place) = package.root.strip_prefix(root) else { continue };
         let folders = package.sources.folders.iter().map(|folder| folder.path.as_path());
         dirs.extend(folders.clone().map(|folder| slashed(&place.join(folder))));
@@ -79,20 +84,14 @@ fn slashed(path: &Utf8Path) -> String {
 pub(crate) fn write_flags(flags: &Flags, modules: Digest) -> Result<()> {
     let package = flags.package;
     let ppx = ppx::commands(package, Markers::ALL).unwrap_or_default();
-    let quote = |word: &String| {
-        if word.contains(' ') && !word.starts_with('\'') {
-            format!("'{word}'")
-        } else {
-            word.clone()
-        }
+    let quote = |word: &str| match word.contains(' ') && !word.starts_with('\'') {
+        true => format!("'{word}'"),
+        false => word.to_owned(),
     };
     let [parse, compile] = flags::ninja_rules(flags, &ppx).map(|words| {
-        [package.profile.compiler.bsc.to_string()]
-            .iter()
-            .chain(&words)
-            .map(quote)
-            .collect::<Vec<_>>()
-            .join(" ")
+        words.iter().fold(quote(package.profile.compiler.bsc.as_str()), |line, word| {
+            line + " " + &quote(word)
+        })
     });
     let text = format!(
         "# Written by resbuild for editors. Modules: {modules}\n\

@@ -18,15 +18,14 @@ pub use sources::{Source, Sources};
 use crate::program::{ModuleId, Program, UnitId};
 use uses::{UnitUses, open_namespaces};
 
-/// An edge leads from a node to one that it needs. The first nodes are the units; then comes one
-/// for each package, which stands for all of it. The edges from there to each member save
-/// everyone who names a namespace from having their own.
+/// An edge leads from a node to one that it needs. The first nodes are the units. Then comes one
+/// per package, with an edge to each member, so that naming a namespace costs one edge.
 pub struct Graph {
     pub nodes: DiGraph<(), ()>,
     unit_count: usize,
-    /// For each module, the group of modules that mention each other, if it is in one. Such a
-    /// tangle compiles as long as interfaces break its cycles.
-    tangles: Vec<Option<usize>>,
+    /// Each module's strongly connected component (SCC), if that has other members. An SCC compiles
+    /// as long as interfaces break its cycles.
+    sccs: Vec<Option<usize>>,
     /// Units in a cycle, and a message for each cycle.
     pub in_cycles: Vec<UnitId>,
     pub cycle_errors: Vec<Diagnostic>,
@@ -42,67 +41,62 @@ impl Graph {
                 .into_par_iter()
                 .map(|unit| UnitUses::of(program, sources, UnitId(unit)))
                 .collect();
-            let mut tangles = find_tangles(program, &uses);
+            let mut sccs = find_sccs(program, &uses);
             // A scan can see a cycle where the parser sees none.
-            let units = tangles.iter().flatten().map(|module| &program[*module]);
+            let units = sccs.iter().flatten().map(|module| &program[*module]);
             let mut units: Vec<_> =
-                units.flat_map(|it| [it.interface, it.implementation]).collect();
+                units.flat_map(|module| [module.interface, module.implementation]).collect();
             units.dedup();
             if sources.parse(&units)? {
                 continue;
             }
-            if !tangles.is_empty() {
-                drop_guesses_within(program, &tangles, &mut uses);
-                tangles = find_tangles(program, &uses);
+            if !sccs.is_empty() {
+                drop_guesses_within(program, &sccs, &mut uses);
+                sccs = find_sccs(program, &uses);
             }
-            return Ok(Self::connect(program, sources, &uses, &tangles));
+            return Ok(Self::connect(program, sources, &uses, &sccs));
         }
     }
 
-    fn connect(
-        program: &Program,
-        sources: &Sources,
-        uses: &Uses,
-        tangles: &[Vec<ModuleId>],
-    ) -> Self {
+    fn connect(program: &Program, sources: &Sources, uses: &Uses, sccs: &[Vec<ModuleId>]) -> Self {
         let unit_count = program.units.len();
         let mut graph = Self {
             nodes: with_nodes(unit_count + program.project.packages.len()),
             unit_count,
-            tangles: vec![None; program.modules.len()],
+            sccs: vec![None; program.modules.len()],
             in_cycles: Vec::new(),
             cycle_errors: Vec::new(),
         };
-        for (index, tangle) in tangles.iter().enumerate() {
-            tangle.iter().for_each(|module| graph.tangles[module.0] = Some(index));
+        for (index, scc) in sccs.iter().enumerate() {
+            scc.iter().for_each(|module| graph.sccs[module.0] = Some(index));
         }
         for unit in program.unit_ids() {
             let module = &program[program[unit].module];
             let maps = open_namespaces(program, sources, unit).into_iter();
             let own = maps.map(|map| program[map].implementation).chain([module.interface]);
-            let mut needed: Vec<_> = own.filter(|it| *it != unit).map(node).collect();
+            let mut needed: Vec<_> = own.filter(|other| *other != unit).map(node).collect();
             for used in uses[unit.0].all() {
-                graph.add_needs(program, tangles, unit, used, &mut needed);
+                graph.add_needs(program, sccs, unit, used, &mut needed);
             }
             for needed in needed {
                 graph.nodes.add_edge(node(unit), needed, ());
             }
-            if module.implementation == unit && is_offered(program, program[unit].module) {
+            if module.implementation == unit && is_namespace_member(program, program[unit].module) {
                 graph.nodes.add_edge(graph.package_node(module.package), node(unit), ());
             }
         }
-        if !tangles.is_empty() {
+        if !sccs.is_empty() {
             cycle::report(program, &mut graph);
         }
         graph
     }
 
-    /// Whatever a unit can load must be complete, `.cmj` included, before it starts. Only within
-    /// a tangle does an interface make do with other interfaces.
+    /// Whatever a unit can load must be complete, `.cmj` included, before it starts. Only within an
+    /// SCC does an interface wait for just the other interfaces.
     fn add_needs(
         &self,
         program: &Program,
-        tangles: &[Vec<ModuleId>],
+        sccs: &[Vec<ModuleId>],
         unit: UnitId,
         used: ModuleId,
         needed: &mut Vec<NodeIndex>,
@@ -111,9 +105,9 @@ impl Graph {
         if target.source.is_none() {
             needed.push(self.package_node(target.package));
         }
-        match self.tangles[used.0] {
-            Some(tangle) if self.tangles[program[unit].module.0] != Some(tangle) => {
-                needed.extend(tangles[tangle].iter().map(|it| node(program[*it].implementation)));
+        match self.sccs[used.0] {
+            Some(scc) if self.sccs[program[unit].module.0] != Some(scc) => {
+                needed.extend(sccs[scc].iter().map(|id| node(program[*id].implementation)));
             }
             Some(_) if program[unit].is_interface => needed.push(node(target.interface)),
             _ => needed.push(node(target.implementation)),
@@ -130,15 +124,10 @@ impl Graph {
 
     /// Whether the `.cmj` of a module that `unit` loaded is sure to be written before it.
     pub fn waits_for_code(&self, program: &Program, unit: UnitId, loaded: ModuleId) -> bool {
-        let tangle = self.tangles[loaded.0];
-        tangle.is_none()
-            || tangle != self.tangles[program[unit].module.0]
-            || has_path_connecting(
-                &self.nodes,
-                node(unit),
-                node(program[loaded].implementation),
-                None,
-            )
+        let (scc, code) = (self.sccs[loaded.0], node(program[loaded].implementation));
+        scc.is_none()
+            || scc != self.sccs[program[unit].module.0]
+            || has_path_connecting(&self.nodes, node(unit), code, None)
     }
 
     /// For each node, whether one of `units` needs it, or is it.
@@ -172,13 +161,12 @@ fn with_nodes(count: usize) -> DiGraph<(), ()> {
     graph
 }
 
-fn drop_guesses_within(program: &Program, tangles: &[Vec<ModuleId>], uses: &mut Uses) {
-    for tangle in tangles {
-        for module in tangle.iter().map(|module| &program[*module]) {
+fn drop_guesses_within(program: &Program, sccs: &[Vec<ModuleId>], uses: &mut Uses) {
+    for scc in sccs {
+        for module in scc.iter().map(|module| &program[*module]) {
             for unit in [module.interface, module.implementation] {
-                // A namespace's map stands for its whole package, which no tangle lists.
-                let is_outside =
-                    |it: &ModuleId| program[*it].source.is_some() && !tangle.contains(it);
+                // A namespace's map stands for its whole package, so it may close the cycle.
+                let is_outside = |id: &ModuleId| program[*id].source.is_some() && !scc.contains(id);
                 uses[unit.0].guessed.retain(is_outside);
             }
         }
@@ -186,14 +174,14 @@ fn drop_guesses_within(program: &Program, tangles: &[Vec<ModuleId>], uses: &mut 
 }
 
 /// Whether another package can reach a module through its namespace.
-fn is_offered(program: &Program, module: ModuleId) -> bool {
+fn is_namespace_member(program: &Program, module: ModuleId) -> bool {
     let package = program.package_of(module);
     let hides_dev = package.capabilities().hides_dev_modules;
     package.config.namespace.is_some()
-        && program[module].source.is_some_and(|it| !(it.dev && hides_dev))
+        && program[module].source.is_some_and(|source| !(source.dev && hides_dev))
 }
 
-fn find_tangles(program: &Program, uses: &Uses) -> Vec<Vec<ModuleId>> {
+fn find_sccs(program: &Program, uses: &Uses) -> Vec<Vec<ModuleId>> {
     let count = program.modules.len();
     let mut graph = with_nodes(count + program.project.packages.len());
     let package_node = |module: ModuleId| NodeIndex::new(count + program[module].package.0);
@@ -204,12 +192,12 @@ fn find_tangles(program: &Program, uses: &Uses) -> Vec<Vec<ModuleId>> {
             graph.add_edge(NodeIndex::new(unit.module.0), target, ());
         }
     }
-    for module in program.module_ids().filter(|module| is_offered(program, *module)) {
+    for module in program.module_ids().filter(|module| is_namespace_member(program, *module)) {
         graph.add_edge(package_node(module), NodeIndex::new(module.0), ());
     }
     let groups = kosaraju_scc(&graph).into_iter().filter(|group| group.len() > 1);
     let modules = |group: Vec<NodeIndex>| {
-        group.iter().map(|it| ModuleId(it.index())).filter(|it| it.0 < count).collect()
+        group.iter().map(|node| ModuleId(node.index())).filter(|id| id.0 < count).collect()
     };
     groups.map(modules).collect()
 }

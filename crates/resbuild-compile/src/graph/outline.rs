@@ -18,10 +18,10 @@ pub struct OutlinedModule<'a> {
 }
 
 /// Every module of the project, with those that its implementation or its interface names.
-pub fn outline(build_context: BuildContext<'_>) -> Result<Vec<OutlinedModule<'_>>> {
-    let program = &Program::new(build_context.project);
-    let setups = &Setup::all(build_context)?;
-    let sources = Sources::read(build_context, program, setups)?;
+pub fn outline(build: BuildContext<'_>) -> Result<Vec<OutlinedModule<'_>>> {
+    let program = &Program::new(build.project);
+    let setups = &Setup::all(build)?;
+    let sources = Sources::read(build, program, setups)?;
     let ids: Vec<_> = program.module_ids().filter(|id| program[*id].source.is_some()).collect();
     let mut outline = Vec::with_capacity(ids.len());
     for (id, module) in ids.iter().filter_map(|&id| Some((id, program[id].source?))) {
@@ -30,11 +30,10 @@ pub fn outline(build_context: BuildContext<'_>) -> Result<Vec<OutlinedModule<'_>
             for used in UnitUses::of(program, &sources, unit).all() {
                 match ids.binary_search(&used) {
                     Ok(index) => uses.push(index),
-                    Err(_) => uses.extend(
-                        members_named(program, unit, used)?
-                            .iter()
-                            .flat_map(|it| ids.binary_search(it)),
-                    ),
+                    Err(_) => {
+                        let members = members_named(program, unit, used)?;
+                        uses.extend(members.iter().flat_map(|member| ids.binary_search(member)));
+                    }
                 }
             }
         }
@@ -49,8 +48,9 @@ pub fn outline(build_context: BuildContext<'_>) -> Result<Vec<OutlinedModule<'_>
 fn members_named(program: &Program, unit: UnitId, namespace: ModuleId) -> Result<Vec<ModuleId>> {
     let bytes = files::read_if_present(&program.path(unit))?.unwrap_or_default();
     let words: FxHashSet<_> =
-        bytes.split(|it| !(it.is_ascii_alphanumeric() || *it == b'_')).collect();
-    let is_named =
-        |id: &ModuleId| program[*id].source.is_some_and(|it| words.contains(it.name.as_bytes()));
+        bytes.split(|byte| !(byte.is_ascii_alphanumeric() || *byte == b'_')).collect();
+    let is_named = |id: &ModuleId| {
+        program[*id].source.is_some_and(|source| words.contains(source.name.as_bytes()))
+    };
     Ok(program.modules_of(program[namespace].package).filter(is_named).collect())
 }

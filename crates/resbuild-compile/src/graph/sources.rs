@@ -23,9 +23,9 @@ pub struct Source {
     pub mentions_gentype: bool,
     pub sees_beyond_interfaces: bool,
     /// Modules that the scan missed, and that the compiler has asked for in this build.
-    pub learned: Vec<ModuleId>,
-    /// Those of earlier builds of the same text.
-    pub remembered: Vec<ModuleId>,
+    pub discovered: Vec<ModuleId>,
+    /// Those that earlier builds of the same text discovered.
+    pub discovered_earlier: Vec<ModuleId>,
 }
 
 impl Source {
@@ -49,7 +49,7 @@ impl Source {
 
 /// One [`Source`] for each unit. That of a namespace's map is empty.
 pub struct Sources<'a> {
-    build_context: BuildContext<'a>,
+    build: BuildContext<'a>,
     program: &'a Program<'a>,
     setups: &'a [Setup<'a>],
     all: Vec<Source>,
@@ -59,22 +59,19 @@ pub struct Sources<'a> {
 
 impl<'a> Sources<'a> {
     pub fn read(
-        build_context: BuildContext<'a>,
+        build: BuildContext<'a>,
         program: &'a Program,
         setups: &'a [Setup],
     ) -> Result<Self> {
         let scan = |unit: UnitId| {
             let package = program.package_of(program[unit].module);
-            Some((
-                unit,
-                ScanStep::new(package, build_context.ledger(package), program[unit].source?),
-            ))
+            Some((unit, ScanStep::new(package, build.ledger(package), program[unit].source?)))
         };
         let (units, steps): (Vec<_>, Vec<_>) = program.unit_ids().filter_map(scan).unzip();
-        let report = build_context.engine.run(&Plan::of(&steps))?;
+        let report = build.engine.run(&Plan::of(&steps))?;
         let all = program.unit_ids().map(|_| Source::default()).collect();
         let mut sources =
-            Self { build_context, program, setups, all, is_superseded: report.is_superseded() };
+            Self { build, program, setups, all, is_superseded: report.is_superseded() };
         let mut to_parse = Vec::new();
         for ((unit, step), status) in units.into_iter().zip(&steps).zip(report.iter()) {
             sources.is_superseded |= step.state().is_none();
@@ -94,8 +91,10 @@ impl<'a> Sources<'a> {
         let from_ast =
             has_ppx || setup.always_parses || scanned.is_opaque || scanned.configures_compiler;
         self.all[unit.0] = Source {
-            learned: Vec::new(),
-            remembered: self.recorded(unit, state, |record| record.unscanned).unwrap_or_default(),
+            discovered: Vec::new(),
+            discovered_earlier: self
+                .recorded(unit, state, |record| record.unscanned)
+                .unwrap_or_default(),
             state,
             scan: scan.success().cloned(),
             parse: None,
@@ -105,8 +104,9 @@ impl<'a> Sources<'a> {
             sees_beyond_interfaces: scanned.sees_beyond_interfaces || setup.sees_beyond_interfaces,
         };
         // A needless edge would let that module's errors block this one.
-        let is_other =
-            |name: &&str| self.program.find_mentioned(module, name).is_some_and(|it| it != module);
+        let is_other = |name: &&str| {
+            self.program.find_mentioned(module, name).is_some_and(|found| found != module)
+        };
         from_ast || scanned.ambiguous.iter().any(is_other)
     }
 
@@ -117,41 +117,42 @@ impl<'a> Sources<'a> {
         state: Option<FileState>,
         list: fn(Record) -> Vec<&str>,
     ) -> Option<Vec<ModuleId>> {
-        let (program, ledger) = (self.program, self.build_context.ledger(self.setup(unit).package));
+        let (program, ledger) = (self.program, self.build.ledger(self.setup(unit).package));
         let entry = ledger.entry(COMPILE, program[unit].source?)?;
         let names = list(Record::of_text(&entry, state)?).into_iter();
         Some(names.filter_map(|name| program.find_compiled(program[unit].module, name)).collect())
     }
 
-    /// Notes that `unit` needs `modules`. Returns whether any of that is news.
-    pub fn learn(&mut self, unit: UnitId, modules: &[ModuleId]) -> bool {
-        let learned = &mut self.all[unit.0].learned;
-        let new: Vec<_> = modules.iter().filter(|module| !learned.contains(module)).collect();
-        learned.extend(new.iter().copied());
+    /// Notes that `unit` needs `modules`. Returns whether any of them is new.
+    pub fn add_discovered(&mut self, unit: UnitId, modules: &[ModuleId]) -> bool {
+        let discovered = &mut self.all[unit.0].discovered;
+        let new: Vec<_> = modules.iter().filter(|module| !discovered.contains(module)).collect();
+        discovered.extend(new.iter().copied());
         !new.is_empty()
     }
 
-    /// Asks the compiler's parser what the units that failed mention, in case the scan missed a
-    /// module and so is to blame. Returns whether one of them has to wait for more than it did.
-    pub fn check_scans(&mut self, graph: &Graph, ends: &[StepStatus]) -> Result<bool> {
-        let (program, mut has_learned) = (self.program, false);
-        let is_suspect = |unit: &UnitId| self[*unit].parse.is_none() && blames_code(&ends[unit.0]);
-        let suspects: Vec<_> = program.unit_ids().filter(is_suspect).collect();
-        self.parse(&suspects)?;
-        for unit in suspects {
-            let ancestors = graph.needed_by([unit].into_iter());
+    /// Parses the units that failed, in case they failed because the scan missed a module. Returns
+    /// whether one of them gained an edge.
+    pub fn check_scans(&mut self, graph: &Graph, statuses: &[StepStatus]) -> Result<bool> {
+        let (program, mut has_new_edges) = (self.program, false);
+        let is_unparsed_failure =
+            |unit: &UnitId| self[*unit].parse.is_none() && has_code_error(&statuses[unit.0]);
+        let failed: Vec<_> = program.unit_ids().filter(is_unparsed_failure).collect();
+        self.parse(&failed)?;
+        for unit in failed {
+            let dependencies = graph.needed_by([unit].into_iter());
             let was_complete = |module: ModuleId| {
                 let last = program[module].implementation;
-                ancestors[last.0] || matches!(ends[last.0], StepStatus::Fresh(_))
+                dependencies[last.0] || matches!(statuses[last.0], StepStatus::Fresh(_))
             };
             let mut missed = UnitUses::of(program, self, unit).known;
             missed.retain(|module| match program[*module].source {
                 Some(_) => !was_complete(*module),
                 None => !program.modules_of(program[*module].package).all(was_complete),
             });
-            has_learned |= self.learn(unit, &missed);
+            has_new_edges |= self.add_discovered(unit, &missed);
         }
-        Ok(has_learned)
+        Ok(has_new_edges)
     }
 
     /// Has the compiler confirm why each blocked unit waits, since the scan also finds modules that
@@ -163,13 +164,14 @@ impl<'a> Sources<'a> {
         &mut self,
         graph: &Graph,
         wanted: &[bool],
-        ends: &[StepStatus],
+        statuses: &[StepStatus],
     ) -> Result<bool> {
         let program = self.program;
-        let unbuilt =
-            program.unit_ids().filter(|unit| wanted[unit.0] && ends[unit.0].success().is_none());
+        let unbuilt = program
+            .unit_ids()
+            .filter(|unit| wanted[unit.0] && statuses[unit.0].success().is_none());
         let (blocked, failed): (Vec<_>, Vec<_>) =
-            unbuilt.partition(|unit| matches!(ends[unit.0], StepStatus::Blocked));
+            unbuilt.partition(|unit| matches!(statuses[unit.0], StepStatus::Blocked));
         let mut corrected = None;
         loop {
             let graph = corrected.as_ref().unwrap_or(graph);
@@ -205,7 +207,7 @@ impl<'a> Sources<'a> {
         let step = |&unit: &UnitId| {
             let source = Some(&self[unit]).filter(|source| source.parse.is_none())?;
             let step = ParseStep {
-                build_context: self.build_context,
+                build: self.build,
                 setup: self.setup(unit),
                 source: self.program[unit].source?,
                 state: source.state,
@@ -217,7 +219,7 @@ impl<'a> Sources<'a> {
         if steps.is_empty() {
             return Ok(false);
         }
-        let report = self.build_context.engine.run(&Plan::of(&steps))?;
+        let report = self.build.engine.run(&Plan::of(&steps))?;
         self.is_superseded |= report.is_superseded();
         for (unit, status) in units.into_iter().zip(report.iter()) {
             self.all[unit.0].parse = Some(status.clone());
@@ -253,8 +255,11 @@ impl<'a> Sources<'a> {
     }
 }
 
-fn blames_code(end: &StepStatus) -> bool {
-    end.diagnostics().iter().any(|it| it.is_error() && it.code.as_deref() != Some(TOOL_FAILURE))
+fn has_code_error(status: &StepStatus) -> bool {
+    status
+        .diagnostics()
+        .iter()
+        .any(|message| message.is_error() && message.code.as_deref() != Some(TOOL_FAILURE))
 }
 
 impl std::ops::Index<UnitId> for Sources<'_> {

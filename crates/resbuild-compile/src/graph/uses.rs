@@ -7,8 +7,7 @@ use crate::program::{ModuleId, Program, UnitId};
 pub struct UnitUses {
     /// From the compiler if it has parsed the unit, and otherwise from the scan.
     pub known: Vec<ModuleId>,
-    /// Modules that it may need though the compiler's parser does not say so. They are worth
-    /// waiting for, but not worth a cycle.
+    /// Modules that it may need though the parser does not say so. Dropped if they close a cycle.
     pub guessed: Vec<ModuleId>,
 }
 
@@ -21,15 +20,16 @@ impl UnitUses {
             resolver.add(path, &mut known);
         }
         let opened = sources.setup(unit).opened.iter().filter(|_| program[unit].source.is_some());
-        for path in opened.filter(|path| resolver.maps.iter().all(|it| program[*it].name != **path))
+        for path in
+            opened.filter(|path| resolver.maps.iter().all(|map| program[*map].name != **path))
         {
             resolver.add(path, &mut known);
         }
-        known.extend(&source.learned);
+        known.extend(&source.discovered);
         for name in sources.named_through_own_namespace(unit) {
             resolver.add(name, &mut guessed);
         }
-        guessed.extend(&source.remembered);
+        guessed.extend(&source.discovered_earlier);
         for list in [&mut known, &mut guessed] {
             list.retain(|module| *module != from);
             list.sort_unstable();
@@ -74,7 +74,8 @@ pub fn open_namespaces(program: &Program, sources: &Sources, unit: UnitId) -> Ve
     if program[unit].source.is_none() {
         return Vec::new();
     }
-    let opened = sources.setup(unit).opened.iter().filter_map(|it| program.find_compiled(from, it));
+    let opened =
+        sources.setup(unit).opened.iter().filter_map(|name| program.find_compiled(from, name));
     let maps = opened.filter(|module| program[*module].source.is_none());
     maps.chain(program.namespace_map(program[from].package)).collect()
 }

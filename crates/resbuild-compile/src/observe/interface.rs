@@ -42,7 +42,7 @@ impl Interface {
     }
 
     pub fn has_types(&self) -> bool {
-        self.exports.declarations.iter().any(|it| it.kind != DeclarationKind::Value)
+        self.exports.declarations.iter().any(|decl| decl.kind != DeclarationKind::Value)
     }
 
     /// The declarations that have one of the sorted `names`, in the interface's order.
@@ -82,6 +82,6 @@ impl Interface {
 
     fn indices_of(&self, name: Name) -> impl Iterator<Item = u32> {
         let start = self.by_name.partition_point(|(other, _)| *other < name);
-        self.by_name[start..].iter().take_while(move |it| it.0 == name).map(|it| it.1)
+        self.by_name[start..].iter().take_while(move |pair| pair.0 == name).map(|it| it.1)
     }
 }

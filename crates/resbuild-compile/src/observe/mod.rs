@@ -2,34 +2,34 @@
 //! any of that has changed since.
 
 mod capture;
-mod clash;
+mod closure;
+mod conflict;
 mod interface;
 mod paths;
-mod reach;
 
 use resbuild_artifact::{DeclarationKind, Fingerprint};
 use resbuild_engine::{Context, Digest, Result};
 use serde::{Deserialize, Serialize};
 
-pub use capture::Evidence;
+pub use capture::CaptureInput;
 pub use interface::Interface;
 use interface::Name;
 
+use crate::plan::CompilePlan;
 use crate::program::UnitId;
-use crate::stage::Stage;
 
 #[derive(Serialize, Deserialize)]
 pub struct Observation {
     /// Every name by which the file could reach a declaration, sorted.
     names: Vec<Name>,
-    modules: Vec<SeenModule>,
+    modules: Vec<UsedModule>,
     /// The compiled names that the compiler may have looked for, and that no module of the build
     /// had. It takes a type whose interface it cannot find for abstract.
     missing: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct SeenModule {
+struct UsedModule {
     name: String,
     /// `None` if the file did not wait for it.
     version: Option<Digest>,
@@ -39,18 +39,18 @@ struct SeenModule {
     /// The components of the paths into it, less the names that count anyway.
     path_names: Vec<Name>,
     /// `None` if it was used whole.
-    parts: Option<Parts>,
+    parts: Option<UsedDeclarations>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
-struct Parts {
+struct UsedDeclarations {
     module_wide: Fingerprint,
     /// In order, because of two declarations with one name the later wins.
-    declarations: Vec<SeenDeclaration>,
+    declarations: Vec<UsedDeclaration>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
-struct SeenDeclaration {
+struct UsedDeclaration {
     kind: DeclarationKind,
     path: String,
     fingerprint: Fingerprint,
@@ -79,19 +79,19 @@ impl Observation {
     /// Why `unit` would now compile differently, if it could.
     pub fn first_change(
         &self,
-        stage: &Stage,
+        plan: &CompilePlan,
         context: &Context,
         unit: UnitId,
     ) -> Result<Option<String>> {
-        if let Some(name) = self.missing.iter().find(|name| stage.view(unit, name).is_some()) {
+        if let Some(name) = self.missing.iter().find(|name| plan.view(unit, name).is_some()) {
             return Ok(Some(format!("the module {} was added", display_name(name))));
         }
         for seen in &self.modules {
             let label = display_name(&seen.name);
-            let Some(view) = stage.view(unit, &seen.name) else {
+            let Some(view) = plan.view(unit, &seen.name) else {
                 return Ok(Some(format!("the module {label} is gone")));
             };
-            let version = stage.version(context, view);
+            let version = plan.version(context, view);
             if version.is_some() && version == seen.version {
                 continue;
             }
@@ -99,7 +99,7 @@ impl Observation {
                 return Ok(Some(format!("{label} changed, and is used whole")));
             };
             let names = if seen.is_listed { &self.names[..] } else { &[] };
-            let now = Parts::of(&*stage.interface(view)?, names, &seen.path_names);
+            let now = UsedDeclarations::of(&*plan.interface(view)?, names, &seen.path_names);
             if now != *before {
                 return Ok(Some(before.describe_change(&now, label)));
             }
@@ -108,28 +108,31 @@ impl Observation {
     }
 }
 
-impl Parts {
+impl UsedDeclarations {
     fn of(interface: &Interface, names: &[Name], path_names: &[Name]) -> Self {
-        let declarations = interface.observed(names, path_names).map(|it| SeenDeclaration {
-            kind: it.kind,
-            path: it.path.clone(),
-            fingerprint: it.fingerprint,
+        let declarations = interface.observed(names, path_names).map(|decl| UsedDeclaration {
+            kind: decl.kind,
+            path: decl.path.clone(),
+            fingerprint: decl.fingerprint,
         });
         Self { module_wide: interface.exports.module_wide, declarations: declarations.collect() }
     }
 
     fn describe_change(&self, now: &Self, module: &str) -> String {
-        let has_place = |parts: &Self, wanted: &SeenDeclaration| {
-            parts.declarations.iter().any(|it| it.kind == wanted.kind && it.path == wanted.path)
+        let has_place = |parts: &Self, wanted: &UsedDeclaration| {
+            parts
+                .declarations
+                .iter()
+                .any(|decl| decl.kind == wanted.kind && decl.path == wanted.path)
         };
         let mut changes: Vec<_> = (now.declarations.iter())
-            .filter(|it| !self.declarations.contains(it))
-            .map(|it| (it, if has_place(self, it) { "changed" } else { "was added" }))
+            .filter(|decl| !self.declarations.contains(decl))
+            .map(|decl| (decl, if has_place(self, decl) { "changed" } else { "was added" }))
             .collect();
-        let removed = self.declarations.iter().filter(|it| !has_place(now, it));
-        changes.extend(removed.map(|it| (it, "was removed")));
-        let describe = |(it, change): &(&SeenDeclaration, &str)| {
-            format!("{} {module}.{} {change}", noun(it.kind), it.path)
+        let removed = self.declarations.iter().filter(|decl| !has_place(now, decl));
+        changes.extend(removed.map(|decl| (decl, "was removed")));
+        let describe = |(decl, change): &(&UsedDeclaration, &str)| {
+            format!("{} {module}.{} {change}", noun(decl.kind), decl.path)
         };
         match changes.len() {
             0 if self.module_wide == now.module_wide => {

@@ -43,7 +43,8 @@ impl Parser {
     /// `None` if the parser rejects it.
     fn parse(&self, sources: &[(&str, String)]) -> Vec<Option<BTreeSet<String>>> {
         let (project, compiler) = (&self.project, self.project.compiler());
-        let names: Vec<_> = (0..).zip(sources).map(|(at, it)| format!("M{at}.{}", it.0)).collect();
+        let names: Vec<_> =
+            (0..).zip(sources).map(|(at, source)| format!("M{at}.{}", source.0)).collect();
         names.iter().zip(sources).for_each(|(name, (_, text))| project.write(name, text));
         let mentioned = |(index, name): (usize, &String)| {
             let tree = project.path(&name.replace(".resi", ".iast").replace(".res", ".ast"));
@@ -99,7 +100,7 @@ fn published_folders() -> Vec<PathBuf> {
 #[test]
 fn in_published_code() {
     let files = published_folders().into_iter().flat_map(|folder| tree::walk(&folder));
-    let paths = files.map(|entry| entry.unwrap().into_path()).filter(|it| tree::is_source(it));
+    let paths = files.map(|entry| entry.unwrap().into_path()).filter(|path| tree::is_source(path));
     let read = |path: PathBuf| {
         let ending = if path.extension().unwrap() == "resi" { "resi" } else { "res" };
         (ending, String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned())

@@ -119,7 +119,7 @@ impl Writer {
                     self.rule(rule, depth);
                 }
                 // Before a letter it starts the label of an argument.
-                ('~', next) if !next.is_some_and(|it| it.is_lowercase()) => self.rule('~', 0),
+                ('~', next) if !next.is_some_and(|c| c.is_lowercase()) => self.rule('~', 0),
                 _ => self.text.push(letter),
             }
         }

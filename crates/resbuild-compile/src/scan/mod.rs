@@ -1,4 +1,4 @@
-//! The step that reads a source for what the graph needs to know of it.
+//! The step that scans a source for its dependencies.
 
 #[cfg(test)]
 mod against_parser;
@@ -40,9 +40,9 @@ pub struct Scanned<'a> {
     pub mentions_gentype: bool,
     /// It sets flags for itself.
     pub configures_compiler: bool,
-    /// Those flags reach beyond interfaces.
+    /// Those flags let it read modules whose interfaces it never loads.
     pub sees_beyond_interfaces: bool,
-    /// Only the compiler can read it.
+    /// The scan is unreliable, as for OCaml syntax or unbalanced brackets.
     pub is_opaque: bool,
 }
 
@@ -58,7 +58,7 @@ impl<'a> ScanStep<'a> {
         Self { package, ledger, source, state: OnceLock::new() }
     }
 
-    /// The source as this build saw it. Later steps hold it to that.
+    /// The source as this build saw it. A later step that sees another state is superseded.
     pub fn state(&self) -> Option<FileState> {
         self.state.get().copied().flatten()
     }

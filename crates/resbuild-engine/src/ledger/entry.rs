@@ -40,8 +40,8 @@ impl Entry {
 
     /// The outputs that only one of the two has, or that they have with different content.
     pub fn differing_outputs(&self, other: &Self) -> Vec<Utf8PathBuf> {
-        let changed = self.outputs.iter().filter(|it| other.output(&it.path) != Some(it.digest));
-        let added = other.outputs.iter().filter(|it| self.output(&it.path).is_none());
+        let changed = self.outputs.iter().filter(|own| other.output(&own.path) != Some(own.digest));
+        let added = other.outputs.iter().filter(|new| self.output(&new.path).is_none());
         changed.chain(added).map(|output| output.path.clone()).collect()
     }
 

@@ -1,4 +1,4 @@
-//! File hashes, remembered beside the metadata that vouches for them.
+//! File hashes, cached by file metadata.
 
 use std::fs::{self, File};
 use std::io;
@@ -27,13 +27,10 @@ impl FileState {
     }
 }
 
-/// A state that may be believed for as long as the stamp stays the same.
-pub(super) type Hashed = FileState;
-
 #[derive(Default)]
 pub(super) struct Hashes {
-    trusted: RwLock<FxHashMap<Box<str>, Hashed>>,
-    unsaved: Mutex<Vec<(Box<str>, Hashed)>>,
+    trusted: RwLock<FxHashMap<Box<str>, FileState>>,
+    unsaved: Mutex<Vec<(Box<str>, FileState)>>,
 }
 
 impl Hashes {
@@ -44,7 +41,7 @@ impl Hashes {
         }
         let start = SystemTime::now();
         let state = hash(&root.path.join(path))?;
-        if let Some(state) = state.filter(|state| state.stamp.is_settled_at(start)) {
+        if let Some(state) = state.filter(|state| state.stamp.is_reliable_at(start)) {
             self.trusted.write().insert(path.as_str().into(), state);
             self.unsaved.lock().push((path.as_str().into(), state));
         }
@@ -56,7 +53,7 @@ impl Hashes {
         unsaved.into_iter().map(|(path, state)| Change::Hashed(path, state)).collect()
     }
 
-    pub fn restore(&mut self, path: Box<str>, state: Hashed) {
+    pub fn restore(&mut self, path: Box<str>, state: FileState) {
         self.trusted.get_mut().insert(path, state);
     }
 
@@ -84,7 +81,7 @@ pub(super) fn hash(path: &Utf8Path) -> Result<Option<FileState>> {
             return Ok(None);
         }
         files::check_size(metadata.len())?;
-        // The stamp is older than the content, so a write in between shows next time.
+        // The stamp was taken before the read, so a write in between shows next time.
         let digest = blake3::Hasher::new().update_reader(File::open(path)?)?.finalize().into();
         Ok(Some(FileState { digest, stamp: Stamp::from(&metadata) }))
     };

@@ -11,13 +11,12 @@ use camino::Utf8PathBuf;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::hashes::Hashed;
-use super::{Entry, Output};
+use super::{Entry, FileState, Output};
 use crate::os::Stamp;
 use crate::step::encode;
 use crate::{Digest, Error, Result, files};
 
-/// Raise the number whenever a [`Change`] does. Steps answer for the form of their own data.
+/// Raise the number when [`Change`] changes. Step data is versioned by `Step::code_version`.
 const HEADER: &[u8] = concat!("resbuild ledger 2 ", env!("CARGO_PKG_VERSION"), "\n").as_bytes();
 
 /// Frames of this size load in parallel, and their checksums cost next to nothing.
@@ -27,7 +26,7 @@ const CHANGES_PER_FRAME: usize = 1024;
 pub(super) enum Change {
     Record { kind: Box<str>, subject: Box<str>, entry: Arc<Entry> },
     Forget { kind: Box<str>, subject: Box<str> },
-    Hashed(Box<str>, Hashed),
+    Hashed(Box<str>, FileState),
     Orphaned(Output),
     Swept(Utf8PathBuf),
 }
@@ -38,13 +37,13 @@ pub(super) struct Journal {
     /// How many changes the file holds, or `None` if it must be written afresh.
     pub length: Option<usize>,
     /// The file as this process left it.
-    left_as: Option<Stamp>,
+    stamp_at_close: Option<Stamp>,
 }
 
 impl Journal {
     pub fn load(path: Utf8PathBuf) -> Result<(Self, Vec<Vec<Change>>)> {
         // Taken first, so that a write during the read shows.
-        let left_as = Stamp::of(&path);
+        let stamp_at_close = Stamp::of(&path);
         let bytes = files::read_if_present(&path)?.unwrap_or_default();
         let mut rest = bytes.strip_prefix(HEADER).unwrap_or_default();
         let frames: Vec<_> = std::iter::from_fn(|| split_frame(&mut rest)).collect();
@@ -52,7 +51,7 @@ impl Journal {
         let changes: Vec<_> = decoded.into_iter().map_while(|frame| frame).collect();
         let whole = bytes.starts_with(HEADER) && rest.is_empty() && changes.len() == frames.len();
         let length = whole.then(|| changes.iter().map(Vec::len).sum());
-        Ok((Self { path, file: None, length, left_as }, changes))
+        Ok((Self { path, file: None, length, stamp_at_close }, changes))
     }
 
     pub fn append(&mut self, changes: &[Change]) -> Result<()> {
@@ -77,12 +76,12 @@ impl Journal {
 
     pub fn close(&mut self) {
         self.file = None;
-        self.left_as = Stamp::of(&self.path);
+        self.stamp_at_close = Stamp::of(&self.path);
     }
 
     /// Whether nobody else wrote or removed the file since [`Self::close`].
-    pub fn is_as_left(&self) -> bool {
-        self.left_as.is_some() && self.left_as == Stamp::of(&self.path)
+    pub fn is_unchanged_since_close(&self) -> bool {
+        self.stamp_at_close.is_some() && self.stamp_at_close == Stamp::of(&self.path)
     }
 }
 

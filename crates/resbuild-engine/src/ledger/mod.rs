@@ -177,7 +177,7 @@ impl Ledger {
         shared.map(Stdio::from).map_err(|cause| Error::io("share", &self.state_folder, &cause))
     }
 
-    /// Hashes the files that a step has just written. They are too young to vouch for themselves,
+    /// Hashes the files that a step has just written. Their stamps are too recent to be reliable,
     /// but nothing else writes them while the ledger is locked.
     pub(crate) fn observe_outputs(&self, paths: Vec<Utf8PathBuf>) -> Result<Vec<Output>> {
         let observe = |path: Utf8PathBuf| {
@@ -219,7 +219,7 @@ impl Ledger {
     /// Writes the new file hashes, and rewrites the file once a third of it is outdated.
     fn save(&self) -> Result<()> {
         self.commit(self.hashes.take_unsaved())?;
-        self.commit(self.distrust_young_outputs())?;
+        self.commit(self.clear_racy_stamps())?;
         let mut journal = self.journal.lock();
         let entries: usize = self.records.read().entries.values().map(FxHashMap::len).sum();
         let current = entries + self.hashes.len();
@@ -230,18 +230,24 @@ impl Ledger {
         Ok(())
     }
 
-    /// Once the ledger is unlocked, others may write within the same tick as a step did.
-    fn distrust_young_outputs(&self) -> Vec<Change> {
+    /// Drops stamps of the current clock tick: after unlocking, another write would not change
+    /// them.
+    fn clear_racy_stamps(&self) -> Vec<Change> {
         let now = SystemTime::now();
-        let is_young = |output: &Output| output.stamp.is_some_and(|it| !it.is_settled_at(now));
-        let distrust = |(kind, subject): (Box<str>, Box<str>)| {
+        let is_racy =
+            |output: &Output| output.stamp.is_some_and(|stamp| !stamp.is_reliable_at(now));
+        let clear = |(kind, subject): (Box<str>, Box<str>)| {
             let recorded = self.entry(&kind, Utf8Path::new(&subject))?;
             let mut entry =
-                recorded.outputs.iter().any(is_young).then(|| Entry::clone(&recorded))?;
-            entry.outputs.iter_mut().filter(|it| is_young(it)).for_each(|it| it.stamp = None);
+                recorded.outputs.iter().any(is_racy).then(|| Entry::clone(&recorded))?;
+            entry
+                .outputs
+                .iter_mut()
+                .filter(|output| is_racy(output))
+                .for_each(|output| output.stamp = None);
             Some(Change::Record { kind, subject, entry: Arc::new(entry) })
         };
-        std::mem::take(&mut *self.recorded.lock()).into_iter().filter_map(distrust).collect()
+        std::mem::take(&mut *self.recorded.lock()).into_iter().filter_map(clear).collect()
     }
 
     fn snapshot(&self) -> Vec<Change> {

@@ -59,7 +59,7 @@ impl Ledgers {
         };
         let locks = roots.iter().map(lock).collect::<Result<_>>()?;
         self.by_root.retain(|root, ledger| {
-            roots.contains(root.as_path()) && ledger.journal.get_mut().is_as_left()
+            roots.contains(root.as_path()) && ledger.journal.get_mut().is_unchanged_since_close()
         });
         let missing: Vec<_> =
             roots.iter().filter(|root| !self.by_root.contains_key(**root)).collect();
@@ -111,7 +111,7 @@ fn wait_for_orphaned_children(path: &Utf8Path) -> Result<Option<FileLock>> {
         }
         std::thread::sleep(Duration::from_millis(5));
     }
-    // A new file leaves the hung process with a lock that delays nobody again.
+    // Replace the file, so that the hung process does not delay later builds too.
     crate::files::remove(path)?;
     FileLock::try_acquire(path)
 }

@@ -60,7 +60,7 @@ impl Stamp {
 
     /// Whether a write at `moment` or later would have changed the stamp. File systems count
     /// time in ticks, and a second write within the same tick leaves no trace.
-    pub(crate) fn is_settled_at(&self, moment: SystemTime) -> bool {
+    pub(crate) fn is_reliable_at(&self, moment: SystemTime) -> bool {
         let tick = Duration::from_millis(if self.is_coarse() { 2_000 } else { 20 });
         self.changed < nanoseconds(moment - tick)
     }

@@ -50,7 +50,8 @@ impl PrivateSocket {
 
     /// Whether nobody has removed or replaced its file.
     pub fn is_in_place(&self) -> bool {
-        fs::symlink_metadata(&self.path).is_ok_and(|it| Stamp::from(&it).is_same_file(&self.stamp))
+        fs::symlink_metadata(&self.path)
+            .is_ok_and(|file| Stamp::from(&file).is_same_file(&self.stamp))
     }
 }
 

@@ -1,4 +1,4 @@
-//! Which keys exist, and which builder heeds them.
+//! Which keys exist, and warnings about those that have no effect.
 
 use resbuild_engine::{Diagnostic, Result};
 
@@ -22,19 +22,13 @@ const RENAMED: &[(&str, &str)] = &[
 
 const REANALYZE: &[&str] = &["analysis", "suppress", "unsuppress", "transitive"];
 
-/// The keys of the objects under `key`, in either version. `None` if any name will do.
+/// The keys of the objects under `key`, in any version. `None` if any name will do.
+#[rustfmt::skip]
 fn keys_under(key: &str) -> Option<&'static [&'static str]> {
     Some(match key {
         "reanalyze" => REANALYZE,
         "sources" | "subdirs" => &[
-            "dir",
-            "subdirs",
-            "type",
-            "files",
-            "public",
-            "generators",
-            "resources",
-            "group",
+            "dir", "subdirs", "type", "files", "public", "generators", "resources", "group",
             "internal-depends",
         ],
         "files" => &["slow-re", "excludes"],
@@ -46,16 +40,8 @@ fn keys_under(key: &str) -> Option<&'static [&'static str]> {
         "js-post-build" => &["cmd"],
         "editor" => &["autocomplete"],
         "gentypeconfig" => &[
-            "module",
-            "moduleResolution",
-            "generatedFileExtension",
-            "exportInterfaces",
-            "shims",
-            "debug",
-            "language",
-            "path",
-            "importPath",
-            "suffix",
+            "module", "moduleResolution", "generatedFileExtension", "exportInterfaces", "shims",
+            "debug", "language", "path", "importPath", "suffix",
         ],
         _ => return None,
     })
@@ -73,8 +59,8 @@ impl<'a> Keys<'a> {
     }
 
     pub fn get(&self, key: &str) -> Result<Option<Field<'a>>> {
-        let heeded = |key: &str| self.root.get(key).filter(|_| self.heeds(key));
-        match (heeded(key), old_name(key).and_then(heeded)) {
+        let read_key = |key: &str| self.root.get(key).filter(|_| self.reads(key));
+        match (read_key(key), old_name(key).and_then(read_key)) {
             (Some(_), Some(old)) => Err(old
                 .error(format!("`{}` and `{key}` are two names for one setting", old.name))
                 .with_help(format!("keep only `{key}`"))),
@@ -91,27 +77,31 @@ impl<'a> Keys<'a> {
     }
 
     /// A warning for each key that has no effect, at any depth.
-    pub fn notices(&self) -> Vec<Diagnostic> {
-        self.root.members().flat_map(|field| self.notices_of(field)).collect()
+    pub fn key_warnings(&self) -> Vec<Diagnostic> {
+        self.root.members().flat_map(|field| self.warnings_of(field)).collect()
     }
 
     /// The warnings about `reanalyze`, and about keys that may be meant for it.
     pub fn misspelt_guards(&self) -> Vec<Diagnostic> {
         let is_near = |key: &str, known: &str| strsim::damerau_levenshtein(key, known) <= 2;
-        let is_guard = |field: &Field| {
+        let is_near_reanalyze = |field: &Field| {
             REANALYZE.iter().chain(&["reanalyze"]).any(|known| is_near(field.name, known))
         };
-        self.root.members().filter(is_guard).flat_map(|field| self.notices_of(field)).collect()
+        self.root
+            .members()
+            .filter(is_near_reanalyze)
+            .flat_map(|field| self.warnings_of(field))
+            .collect()
     }
 
-    fn notices_of(&self, field: Field) -> Vec<Diagnostic> {
-        match self.heeds(field.name) {
-            true => nested_notices(field),
-            false => vec![self.notice(field.name).at(field.location())],
+    fn warnings_of(&self, field: Field) -> Vec<Diagnostic> {
+        match self.reads(field.name) {
+            true => nested_warnings(field),
+            false => vec![self.warning(field.name).at(field.location())],
         }
     }
 
-    fn notice(&self, key: &str) -> Diagnostic {
+    fn warning(&self, key: &str) -> Diagnostic {
         if RELEASES.iter().any(|release| release.capabilities.config_keys.contains(&key)) {
             let (version, _) = self.release.versions[0];
             let help = old_name(key).map_or("remove it".to_owned(), |old| format!("use `{old}`"));
@@ -127,7 +117,7 @@ impl<'a> Keys<'a> {
             .with_help(format!("did you mean `{nearest}`?"))
     }
 
-    pub fn heeds(&self, key: &str) -> bool {
+    pub fn reads(&self, key: &str) -> bool {
         self.known().any(|known| known == key)
     }
 
@@ -136,18 +126,18 @@ impl<'a> Keys<'a> {
     }
 }
 
-fn nested_notices(block: Field) -> Vec<Diagnostic> {
+fn nested_warnings(block: Field) -> Vec<Diagnostic> {
     let Some(known) = keys_under(block.name) else { return Vec::new() };
-    let notices = |field: Field| {
+    let key_warnings = |field: Field| {
         if known.contains(&field.name) {
-            return nested_notices(field);
+            return nested_warnings(field);
         }
         let nearest = text::nearest(field.name, known.iter().copied()).unwrap_or_default();
         let warning =
             Diagnostic::warning(format!("unknown key `{}` in `{}`", field.name, block.name));
         vec![warning.at(field.location()).with_help(format!("did you mean `{nearest}`?"))]
     };
-    block.one_or_many().flat_map(Field::members).flat_map(notices).collect()
+    block.one_or_many().flat_map(Field::members).flat_map(key_warnings).collect()
 }
 
 fn old_name(key: &str) -> Option<&'static str> {

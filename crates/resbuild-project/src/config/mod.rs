@@ -48,7 +48,7 @@ pub struct Config {
     pub js_post_build: Option<String>,
     pub reanalyze: Reanalyze,
     /// Warnings about the file itself.
-    pub notices: Vec<Diagnostic>,
+    pub key_warnings: Vec<Diagnostic>,
     /// Those of them that are about the `reanalyze` block, which keeps code from being removed.
     pub misspelt_guards: Vec<Diagnostic>,
 }
@@ -122,7 +122,7 @@ impl Config {
             allowed_dependents: keys.read("allowed-dependents", strings)?,
             output_specs: output::parse_specs(&keys)?,
             jsx: Jsx::parse(&keys)?,
-            legacy_jsx: keys.get("reason")?.and_then(|it| it.get("react-jsx")?.as_number())
+            legacy_jsx: keys.get("reason")?.and_then(|block| block.get("react-jsx")?.as_number())
                 == Some(3),
             uncurried: keys.read("uncurried", Field::boolean)?.unwrap_or(true),
             experimental_features: keys
@@ -137,16 +137,16 @@ impl Config {
                 .unwrap_or_default(),
             ppx: keys.list("ppx-flags", Tool::parse)?.into_iter().flatten().collect(),
             preprocessor: keys.read("pp-flags", Tool::parse)?.flatten(),
-            gentype: keys.read("gentypeconfig", |it| GenType::parse(it, document))?,
-            js_post_build: keys.read("js-post-build", |it| it.require("cmd")?.string())?,
+            gentype: keys.read("gentypeconfig", |block| GenType::parse(block, document))?,
+            js_post_build: keys.read("js-post-build", |block| block.require("cmd")?.string())?,
             reanalyze: keys.read("reanalyze", Reanalyze::parse)?.unwrap_or_default(),
-            notices: [keys.notices(), repeats::check(&keys)?].concat(),
+            key_warnings: [keys.key_warnings(), repeats::check(&keys)?].concat(),
             misspelt_guards: keys.misspelt_guards(),
         })
     }
 
     pub(crate) fn lists(&self, package: &str) -> bool {
-        self.dependencies.iter().chain(&self.dev_dependencies).any(|it| it.name == package)
+        self.dependencies.iter().chain(&self.dev_dependencies).any(|listed| listed.name == package)
     }
 }
 
@@ -217,7 +217,8 @@ impl GenType {
     fn parse(block: Field, document: &Document) -> Result<Self> {
         let extension = block.object()?.string_at("generatedFileExtension")?;
         let extension = extension.unwrap_or_else(|| ".gen.tsx".to_owned());
-        let plain_copy = (!document.suits_the_compiler()).then(|| document.plain().to_string());
+        let plain_copy =
+            (!document.is_readable_by_compiler()).then(|| document.plain().to_string());
         let config_digest = plain_copy.as_ref().map_or_else(|| document.digest(), Digest::of);
         Ok(Self { extension, config_digest, plain_copy })
     }

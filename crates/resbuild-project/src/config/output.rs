@@ -81,7 +81,8 @@ fn parse_spec(
 
 fn parse_suffix(field: Field) -> Result<String> {
     let suffix = field.string()?;
-    let would_replace_a_source = crate::SOURCE_ENDINGS.iter().any(|it| suffix.ends_with(it));
+    let would_replace_a_source =
+        crate::SOURCE_ENDINGS.iter().any(|ending| suffix.ends_with(ending));
     if suffix.is_empty() || suffix.contains(['/', '\\', ':']) || would_replace_a_source {
         return Err(field.expected("the ending of a JavaScript file, such as \".res.mjs\""));
     }

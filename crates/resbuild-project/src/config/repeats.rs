@@ -8,12 +8,12 @@ use crate::json::Field;
 /// Even a builder that rejects repeated keys does not look inside these.
 const UNCHECKED: [&str; 4] = ["gentypeconfig", "reanalyze", "editor", "experimental-features"];
 
-const CURE: &str = "remove one of the two";
+const HELP: &str = "remove one of the two";
 
 /// Returns a warning for each repeat that is no error.
 pub(super) fn check(keys: &Keys) -> Result<Vec<Diagnostic>> {
     let is_refused = |repeat: Field| {
-        keys.root.members().filter(|top| keys.heeds(top.name)).any(|top| {
+        keys.root.members().filter(|top| keys.reads(top.name)).any(|top| {
             let is_inside = || top.repeated_keys().iter().any(|inner| inner.is(repeat));
             top.is(repeat) || (!UNCHECKED.contains(&top.name) && is_inside())
         })
@@ -21,13 +21,13 @@ pub(super) fn check(keys: &Keys) -> Result<Vec<Diagnostic>> {
     let mut warnings = Vec::new();
     // A key such as "//" is a comment.
     let repeats = keys.root.repeated_keys().into_iter();
-    for repeat in repeats.filter(|it| it.name.starts_with(char::is_alphabetic)) {
+    for repeat in repeats.filter(|key| key.name.starts_with(char::is_alphabetic)) {
         let message = format!("`{}` is given twice", repeat.name);
         if keys.capabilities().rejects_repeated_keys && is_refused(repeat) {
-            return Err(repeat.error(message).with_help(CURE));
+            return Err(repeat.error(message).with_help(HELP));
         }
         let warning = Diagnostic::warning(format!("{message}, and the last counts"));
-        warnings.push(warning.at(repeat.location()).with_help(CURE));
+        warnings.push(warning.at(repeat.location()).with_help(HELP));
     }
     Ok(warnings)
 }

@@ -69,7 +69,7 @@ fn flatten(
     for entry in entries.one_or_many() {
         let rule = parse_rule(keys, entry, parent)?;
         rules.push(rule.clone());
-        if let Some(children) = entry.get("subdirs").filter(|it| it.as_bool().is_none()) {
+        if let Some(children) = entry.get("subdirs").filter(|list| list.as_bool().is_none()) {
             flatten(keys, children, Some(&rule), rules)?;
         }
     }
@@ -153,7 +153,7 @@ fn parse_edge(keys: &Keys, entry: Field, folder: &Utf8Path) -> Result<GeneratorE
             .with_help("declare it under the top-level \"generators\"")
     })?;
     let words = super::strings(edge)?;
-    let paths = |names: &[String]| names.iter().map(|it| normalise(&folder.join(it))).collect();
+    let paths = |names: &[String]| names.iter().map(|name| normalise(&folder.join(name))).collect();
     match words.iter().position(|word| word == ":") {
         Some(colon) if colon > 0 => Ok(GeneratorEdge {
             command: rule.require("command")?.string()?,

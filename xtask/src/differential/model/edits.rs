@@ -135,7 +135,8 @@ fn change_form(model: &mut Model, rng: &mut Rng) -> Option<()> {
 
 /// Follows an indirect use two or more declarations deep, and changes the type there.
 fn change_indirect_type(model: &mut Model, rng: &mut Rng) -> Option<()> {
-    let mut places: Vec<_> = (0..model.files.len()).flat_map(|it| Place::all(model, it)).collect();
+    let mut places: Vec<_> =
+        (0..model.files.len()).flat_map(|file| Place::all(model, file)).collect();
     places.retain(|(_, item)| item.kind.name == catalog::INDIRECT_USE);
     let mut place = rng.choice(places)?.0;
     for _ in 0..rng.usize(2..4) {

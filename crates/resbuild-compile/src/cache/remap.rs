@@ -12,41 +12,41 @@ use resbuild_project::config::ModuleSystem;
 use resbuild_project::{Package, Project};
 
 /// A placeholder is this, a label and a zero byte.
-const MARK: &[u8] = b"\0resbuild:";
+const PLACEHOLDER_START: &[u8] = b"\0resbuild:";
 
-pub struct Places<'a> {
+pub struct PathRemapper<'a> {
     project: &'a Project,
-    /// A build with nothing to do never needs it.
+    /// Built on first use, so that a no-op build does not pay for it.
     index: OnceLock<Index>,
 }
 
 struct Index {
-    places: Vec<Place>,
+    prefixes: Vec<Prefix>,
     finder: AhoCorasick,
-    anchor: Option<Digest>,
+    checkout_digest: Option<Digest>,
 }
 
 #[derive(PartialEq)]
-struct Place {
-    /// A package's ends with a separator.
+struct Prefix {
+    /// Ends with a separator for a package.
     path: String,
-    /// What it is in any checkout.
+    /// Its name in any checkout.
     label: String,
     is_package: bool,
 }
 
-impl<'a> Places<'a> {
+impl<'a> PathRemapper<'a> {
     pub fn new(project: &'a Project) -> Self {
         Self { project, index: OnceLock::new() }
     }
 
-    /// Ties results to this checkout, where they depend on it in ways that cannot be swapped.
-    pub fn anchor(&self) -> Option<Digest> {
-        self.index().anchor
+    /// Goes into cache keys if outputs depend on the checkout in a way that cannot be remapped.
+    pub fn checkout_digest(&self) -> Option<Digest> {
+        self.index().checkout_digest
     }
 
     /// For one string of an artifact: its portable form, if it is a path of the build.
-    pub fn hide(&self, string: &[u8]) -> Option<Vec<u8>> {
+    pub fn to_portable(&self, string: &[u8]) -> Option<Vec<u8>> {
         // Most strings are names, which unlike `/a` and `C:\a` have no separator this early.
         memchr::memchr2(b'/', b'\\', string.get(..3)?)?;
         let found = self.build_paths(string).next().filter(|found| found.start() == 0)?;
@@ -54,37 +54,38 @@ impl<'a> Places<'a> {
     }
 
     /// The portable form of a message.
-    pub fn hide_in_text(&self, text: &str) -> String {
-        let (mut hidden, mut copied) = (String::new(), 0);
+    pub fn text_to_portable(&self, text: &str) -> String {
+        let (mut portable, mut copied) = (String::new(), 0);
         for found in self.build_paths(text.as_bytes()) {
-            hidden += &text[copied..found.start()];
-            hidden += &String::from_utf8_lossy(&self.placeholder(found));
+            portable += &text[copied..found.start()];
+            portable += &String::from_utf8_lossy(&self.placeholder(found));
             copied = found.end();
         }
-        hidden + &text[copied..]
+        portable + &text[copied..]
     }
 
-    /// Undoes either. `None` if a placeholder stands for nothing in this project.
-    pub fn reveal(&self, mut hidden: &[u8]) -> Option<Vec<u8>> {
+    /// Replaces placeholders by local paths. `None` if this project lacks one of them.
+    pub fn to_local(&self, mut portable: &[u8]) -> Option<Vec<u8>> {
         let mut text = Vec::new();
-        while let Some(start) = memmem::find(hidden, MARK) {
-            let rest = &hidden[start + MARK.len()..];
+        while let Some(start) = memmem::find(portable, PLACEHOLDER_START) {
+            let rest = &portable[start + PLACEHOLDER_START.len()..];
             let label = &rest[..memchr::memchr(0, rest)?];
-            let place = self.index().places.iter().find(|it| it.label.as_bytes() == label)?;
-            text.extend([&hidden[..start], place.path.as_bytes()].concat());
-            hidden = &rest[label.len() + 1..];
+            let prefix =
+                self.index().prefixes.iter().find(|prefix| prefix.label.as_bytes() == label)?;
+            text.extend([&portable[..start], prefix.path.as_bytes()].concat());
+            portable = &rest[label.len() + 1..];
         }
-        text.extend_from_slice(hidden);
+        text.extend_from_slice(portable);
         Some(text)
     }
 
-    pub fn is_hidden(string: &[u8]) -> bool {
-        string.starts_with(MARK)
+    pub fn is_placeholder(string: &[u8]) -> bool {
+        string.starts_with(PLACEHOLDER_START)
     }
 
-    /// Whether some of a source or of JavaScript would be mistaken for the build's own doing.
+    /// Whether user text holds something that remapping would take for a path or a placeholder.
     pub fn is_ambiguous(&self, text: &[u8]) -> bool {
-        self.build_paths(text).next().is_some() || memmem::find(text, MARK).is_some()
+        self.build_paths(text).next().is_some() || memmem::find(text, PLACEHOLDER_START).is_some()
     }
 
     /// Whether `text` names any path in this checkout, as a ppx may.
@@ -95,7 +96,8 @@ impl<'a> Places<'a> {
     fn paths(&self, text: &[u8]) -> impl Iterator<Item = Match> {
         self.index().finder.find_iter(text).filter(|found| {
             // A colour code ends with `m`.
-            let continues = |it: &u8| *it == b'.' || (it.is_ascii_alphanumeric() && *it != b'm');
+            let continues =
+                |byte: &u8| *byte == b'.' || (byte.is_ascii_alphanumeric() && *byte != b'm');
             !text[..found.start()].last().is_some_and(continues)
         })
     }
@@ -103,7 +105,7 @@ impl<'a> Places<'a> {
     fn build_paths(&self, text: &[u8]) -> impl Iterator<Item = Match> {
         self.paths(text).filter(|found| {
             let line = text[found.end()..].split(|byte| *byte == b'\n').next().unwrap_or_default();
-            !self.index().places[found.pattern()].is_package
+            !self.index().prefixes[found.pattern()].is_package
                 || line.starts_with(b"lib/")
                 || line.starts_with(b"lib\\")
                 || [&b".res"[..], b".ml"].iter().any(|ending| memmem::find(line, ending).is_some())
@@ -111,32 +113,36 @@ impl<'a> Places<'a> {
     }
 
     fn placeholder(&self, found: Match) -> Vec<u8> {
-        [MARK, self.index().places[found.pattern()].label.as_bytes(), b"\0"].concat()
+        [PLACEHOLDER_START, self.index().prefixes[found.pattern()].label.as_bytes(), b"\0"].concat()
     }
 
     fn index(&self) -> &Index {
         self.index.get_or_init(|| {
-            let places = list(self.project);
-            let paths: Vec<_> = places.iter().map(|place| &place.path).collect();
+            let prefixes = list_prefixes(self.project);
+            let paths: Vec<_> = prefixes.iter().map(|prefix| &prefix.path).collect();
             let finder =
                 AhoCorasick::builder().match_kind(MatchKind::LeftmostLongest).build(&paths);
             let finder = finder.expect("a project's paths are far below the searcher's limits");
-            let anchor =
-                self.project.packages.iter().any(is_tied).then(|| Digest::of_value(&paths));
-            Index { places, finder, anchor }
+            let checkout_digest = self
+                .project
+                .packages
+                .iter()
+                .any(depends_on_location)
+                .then(|| Digest::of_value(&paths));
+            Index { prefixes, finder, checkout_digest }
         })
     }
 }
 
-fn list(project: &Project) -> Vec<Place> {
-    let mut places: Vec<Place> = Vec::new();
+fn list_prefixes(project: &Project) -> Vec<Prefix> {
+    let mut prefixes: Vec<Prefix> = Vec::new();
     let mut add = |path: String, mut label: String, is_package| {
-        if places.iter().all(|place| place.path != path) {
+        if prefixes.iter().all(|prefix| prefix.path != path) {
             // Two copies of a package are told apart by their order.
-            while places.iter().any(|place| place.label == label) {
+            while prefixes.iter().any(|prefix| prefix.label == label) {
                 label.push('+');
             }
-            places.push(Place { path, label, is_package });
+            prefixes.push(Prefix { path, label, is_package });
         }
     };
     for package in &project.packages {
@@ -148,12 +154,12 @@ fn list(project: &Project) -> Vec<Place> {
             add(library.to_string(), "standard library".to_owned(), false);
         }
     }
-    places
+    prefixes
 }
 
-/// Global modules import by the way from one package to another, and a source outside its package
-/// has a path that no placeholder covers.
-fn is_tied(package: &Package) -> bool {
+/// `es6-global` imports other packages by relative path, and a source outside its package has a
+/// path that no placeholder covers.
+fn depends_on_location(package: &Package) -> bool {
     package.profile.specs.iter().any(|spec| spec.system == ModuleSystem::EsModuleGlobal)
         || package.modules().iter().any(|module| {
             let path = &module.implementation;

@@ -1,5 +1,4 @@
-//! Clears a package of what would mislead a build: the outputs of sources that are gone, and
-//! whatever another builder left.
+//! Removes stale files: the outputs of deleted sources, and what another builder left.
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Ledger, Result, files};
@@ -9,33 +8,29 @@ use rustc_hash::FxHashSet;
 use crate::program::{ModuleId, Program};
 use crate::{BuildContext, COMPILE, editor, format, layout, namespace, parse, scan};
 
-/// While these exist, the 11 builder trusts its own idea of what is built.
+/// While these exist, the builder of 11 skips files that it believes are up to date.
 const NINJA_STATE: [&str; 4] =
     ["lib/bs/.bsdeps", "lib/bs/.ninja_log", "lib/ocaml/.ninja_log", "lib/ocaml/install.stamp"];
 
-pub fn take_over(build_context: BuildContext, program: &Program, id: PackageId) -> Result<()> {
-    let package = &build_context.project[id];
-    let ledger = build_context.ledger(package);
+pub fn remove_stale_files(build: BuildContext, program: &Program, id: PackageId) -> Result<()> {
+    let package = &build.project[id];
+    let ledger = build.ledger(package);
     let modules: Vec<_> = program.modules_of(id).collect();
     files::create_folder(&package.root.join(layout::BUILD))?;
-    forget_lost_sources(ledger, program, id)?;
+    forget_removed_sources(ledger, program, id)?;
     sweep(ledger)?;
     for leftover in &package.sources.leftovers {
         files::remove(&package.root.join(leftover))?;
     }
-    let mut was_anothers = editor::write_compiler_info(package)?;
+    let mut had_other_builder = editor::write_compiler_info(package)?;
     for state in NINJA_STATE {
-        was_anothers |= files::remove(&package.root.join(state))?;
+        had_other_builder |= files::remove(&package.root.join(state))?;
     }
-    if was_anothers || ledger.kinds().iter().all(|kind| **kind != *COMPILE) {
+    if had_other_builder || ledger.kinds().iter().all(|kind| **kind != *COMPILE) {
         let stems =
             modules.iter().map(|module| program.artifact(*module, "cmt").with_extension(""));
-        clear_build_folder(
-            ledger,
-            &stems.collect(),
-            &package.sources.skipped_folders,
-            layout::BUILD.into(),
-        )?;
+        let skipped = &package.sources.skipped_folders;
+        clear_build_folder(ledger, &stems.collect(), skipped, layout::BUILD.into())?;
     }
     clear_flat_folders(&package.root, program, &modules)
 }
@@ -53,7 +48,7 @@ pub fn sweep(ledger: &Ledger) -> Result<usize> {
     Ok(removed.len())
 }
 
-fn forget_lost_sources(ledger: &Ledger, program: &Program, id: PackageId) -> Result<()> {
+fn forget_removed_sources(ledger: &Ledger, program: &Program, id: PackageId) -> Result<()> {
     let package = &program.project[id];
     let sources = package.modules().iter().flat_map(|module| module.sources());
     let sources: FxHashSet<&str> = sources.map(Utf8Path::as_str).collect();
@@ -71,9 +66,9 @@ fn forget_lost_sources(ledger: &Ledger, program: &Program, id: PackageId) -> Res
 
 /// The compiler would find any `.cmi` here, so a module that is gone would go on compiling.
 fn clear_flat_folders(root: &Utf8Path, program: &Program, modules: &[ModuleId]) -> Result<()> {
-    let places: Vec<_> = modules.iter().map(|module| program.flat_place(*module)).collect();
+    let locations: Vec<_> = modules.iter().map(|module| program.flat_place(*module)).collect();
     let expected: FxHashSet<_> =
-        places.iter().map(|(folder, stem)| (*folder, stem.as_str())).collect();
+        locations.iter().map(|(folder, stem)| (*folder, stem.as_str())).collect();
     for folder in layout::FLAT_FOLDERS {
         for (name, _) in files::list(&root.join(folder))? {
             if let Some((stem, "cmi" | "cmj")) = name.rsplit_once('.')
@@ -95,7 +90,7 @@ fn clear_build_folder(
 ) -> Result<()> {
     for (name, kind) in files::list(&ledger.root().join(folder))? {
         let path = folder.join(&name);
-        let is_skipped = skipped.iter().any(|it| Utf8Path::new(layout::BUILD).join(it) == path);
+        let is_skipped = skipped.iter().any(|dir| Utf8Path::new(layout::BUILD).join(dir) == path);
         if kind.is_dir() && name != "___incremental" && !is_skipped {
             clear_build_folder(ledger, stems, skipped, &path)?;
         } else if matches!(path.extension(), Some("cmi" | "cmj" | "cmt" | "cmti"))

@@ -1,4 +1,4 @@
-//! What the compile steps of one plan share, and what they can learn of each other.
+//! The state that the compile steps of one plan share.
 
 use std::sync::{Arc, OnceLock};
 
@@ -13,10 +13,10 @@ use crate::graph::{Graph, Sources};
 use crate::observe::Interface;
 use crate::program::{ModuleId, Program, UnitId};
 
-/// The start of every unit's ledger data: what it offers to the units after it.
+/// The start of every unit's ledger data: digests of what its dependents can load.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Offer {
-    /// The `.cmi` and `.cmj` that it wrote, positions and all, wherever the checkout is.
+pub struct ExportDigests {
+    /// The `.cmi` and `.cmj` that it wrote, positions included, with paths remapped.
     pub exact: Digest,
     /// Its exports, without positions.
     pub shape: Digest,
@@ -26,14 +26,14 @@ pub struct Offer {
 
 /// A module as one unit sees it.
 #[derive(Clone, Copy)]
-pub struct View {
+pub struct ModuleView {
     pub module: ModuleId,
     /// Whether the `.cmj` counts. It does not where the unit may run before that is written.
     pub with_code: bool,
 }
 
-pub struct Stage<'a> {
-    pub build_context: BuildContext<'a>,
+pub struct CompilePlan<'a> {
+    pub build: BuildContext<'a>,
     pub program: &'a Program<'a>,
     pub sources: &'a Sources<'a>,
     pub graph: &'a Graph,
@@ -43,17 +43,17 @@ pub struct Stage<'a> {
     pub sees_beyond_interfaces: bool,
     /// For each unit, the modules that it loaded without waiting for them, if there were any.
     pub unordered: Vec<OnceLock<Vec<ModuleId>>>,
-    /// By module, then by [`View::with_code`].
+    /// By module, then by [`ModuleView::with_code`].
     versions: Vec<[OnceLock<Digest>; 2]>,
     interfaces: Vec<[OnceLock<Arc<Interface>>; 2]>,
     /// By node, then by whether it is for genType.
-    ancestries: Vec<[OnceLock<Digest>; 2]>,
+    transitive_digests: Vec<[OnceLock<Digest>; 2]>,
 }
 
-impl<'a> Stage<'a> {
+impl<'a> CompilePlan<'a> {
     /// `planned` says which nodes of the graph are in the plan, which adds them in order.
     pub fn new(
-        build_context: BuildContext<'a>,
+        build: BuildContext<'a>,
         program: &'a Program<'a>,
         sources: &'a Sources<'a>,
         graph: &'a Graph,
@@ -61,16 +61,18 @@ impl<'a> Stage<'a> {
     ) -> Self {
         let mut ids = (0..).map(StepId::from_index);
         Self {
-            build_context,
+            build,
             program,
             sources,
             graph,
             steps: planned.iter().map(|planned| planned.then(|| ids.next()).flatten()).collect(),
-            sees_beyond_interfaces: program.unit_ids().any(|it| sources[it].sees_beyond_interfaces),
+            sees_beyond_interfaces: program
+                .unit_ids()
+                .any(|unit| sources[unit].sees_beyond_interfaces),
             unordered: program.unit_ids().map(|_| OnceLock::new()).collect(),
             versions: program.module_ids().map(|_| Default::default()).collect(),
             interfaces: program.module_ids().map(|_| Default::default()).collect(),
-            ancestries: planned.iter().map(|_| Default::default()).collect(),
+            transitive_digests: planned.iter().map(|_| Default::default()).collect(),
         }
     }
 
@@ -78,35 +80,38 @@ impl<'a> Stage<'a> {
         context.success(self.steps[unit.0]?)
     }
 
-    pub fn offer(&self, context: &Context, unit: UnitId) -> Option<Offer> {
+    pub fn export_digests(&self, context: &Context, unit: UnitId) -> Option<ExportDigests> {
         self.entry(context, unit)?.data()
     }
 
     /// The project's module that the compiler finds for `name` while it compiles `unit`.
-    pub fn view(&self, unit: UnitId, name: &str) -> Option<View> {
+    pub fn view(&self, unit: UnitId, name: &str) -> Option<ModuleView> {
         let module = self.program.find_compiled(self.program[unit].module, name)?;
-        Some(View { module, with_code: self.graph.waits_for_code(self.program, unit, module) })
+        Some(ModuleView {
+            module,
+            with_code: self.graph.waits_for_code(self.program, unit, module),
+        })
     }
 
     /// The unit that writes the last of a view's artifacts.
-    pub fn last_unit(&self, view: View) -> UnitId {
+    pub fn last_unit(&self, view: ModuleView) -> UnitId {
         let module = &self.program[view.module];
         if view.with_code { module.implementation } else { module.interface }
     }
 
     /// Changes with any byte of the artifacts. `None` while they are not complete.
-    pub fn version(&self, context: &Context, view: View) -> Option<Digest> {
+    pub fn version(&self, context: &Context, view: ModuleView) -> Option<Digest> {
         let slot = &self.versions[view.module.0][usize::from(view.with_code)];
         if let Some(version) = slot.get() {
             return Some(*version);
         }
         let (interface, last) = (self.program[view.module].interface, self.last_unit(view));
-        let parts = [self.offer(context, interface)?, self.offer(context, last)?];
-        Some(*slot.get_or_init(|| Digest::of_value(&parts.map(|offer| offer.exact))))
+        let parts = [self.export_digests(context, interface)?, self.export_digests(context, last)?];
+        Some(*slot.get_or_init(|| Digest::of_value(&parts.map(|digests| digests.exact))))
     }
 
     /// The declarations of a module whose artifacts are complete.
-    pub fn interface(&self, view: View) -> Result<Arc<Interface>> {
+    pub fn interface(&self, view: ModuleView) -> Result<Arc<Interface>> {
         let slot = &self.interfaces[view.module.0][usize::from(view.with_code)];
         if let Some(interface) = slot.get() {
             return Ok(Arc::clone(interface));
@@ -125,22 +130,27 @@ impl<'a> Stage<'a> {
     ///
     /// genType reads other modules' types as they are written, doc comments and order included,
     /// from the `.cmti` or else the `.cmt`. Exports do not show that, so for it the sources count.
-    pub fn ancestry(&self, context: &Context, node: NodeIndex, for_gentype: bool) -> Digest {
-        let slot = &self.ancestries[node.index()][usize::from(for_gentype)];
+    pub fn transitive_digest(
+        &self,
+        context: &Context,
+        node: NodeIndex,
+        for_gentype: bool,
+    ) -> Digest {
+        let slot = &self.transitive_digests[node.index()][usize::from(for_gentype)];
         if let Some(known) = slot.get() {
             return *known;
         }
         let mut hasher = Hasher::default();
         for needed in self.graph.nodes.neighbors(node) {
-            hasher.add_digest(self.ancestry(context, needed, for_gentype));
+            hasher.add_digest(self.transitive_digest(context, needed, for_gentype));
             // A namespace's map is left out, or adding any module would change every digest.
             if let Some(unit) = self.graph.unit_at(needed)
                 && let Some(source) = self.program[unit].source
-                && let Some(offer) = self.offer(context, unit)
+                && let Some(exports) = self.export_digests(context, unit)
             {
-                hasher.add(source.as_str()).add_digest(offer.shape);
+                hasher.add(source.as_str()).add_digest(exports.shape);
                 let is_interface = self.program[self.program[unit].module].interface == unit;
-                if for_gentype && is_interface && offer.has_types {
+                if for_gentype && is_interface && exports.has_types {
                     hasher.add_digest(self.sources[unit].content_digest());
                 }
             }

@@ -18,23 +18,23 @@ pub struct Loaded {
     pub is_whole: bool,
 }
 
-/// Both lists are sorted once [`Reach::close`] returns.
-pub struct Reach {
+/// Both lists are sorted once [`NameClosure::close`] returns.
+pub struct NameClosure {
     pub names: Vec<Name>,
     /// The names of the modules that are used whole.
     pub whole: Vec<Name>,
 }
 
-impl Reach {
+impl NameClosure {
     pub fn close(&mut self, loaded: &mut [Loaded]) {
-        let mut size = self.settle();
+        let mut size = self.sort_and_count();
         loop {
             let (mut names, mut whole) = (Vec::new(), Vec::new());
             for module in &mut *loaded {
                 module.is_whole |= self.uses_whole(module);
                 let mut follow = |declaration: &Declaration| {
                     names.extend(declaration.refers_to.iter().map(Name::of));
-                    if module.is_whole || declaration.names.iter().any(|it| self.is_whole(it)) {
+                    if module.is_whole || declaration.names.iter().any(|name| self.is_whole(name)) {
                         whole.extend(declaration.alias_targets.iter().map(Name::of));
                     }
                 };
@@ -46,7 +46,7 @@ impl Reach {
             }
             self.names.append(&mut names);
             self.whole.append(&mut whole);
-            if std::mem::replace(&mut size, self.settle()) == size {
+            if std::mem::replace(&mut size, self.sort_and_count()) == size {
                 return;
             }
         }
@@ -65,7 +65,7 @@ impl Reach {
         self.whole.binary_search(&Name::of(name)).is_ok()
     }
 
-    fn settle(&mut self) -> usize {
+    fn sort_and_count(&mut self) -> usize {
         for list in [&mut self.names, &mut self.whole] {
             list.sort();
             list.dedup();

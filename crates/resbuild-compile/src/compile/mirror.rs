@@ -1,8 +1,8 @@
 //! Runs genType for a package whose configuration it cannot read.
 //!
-//! genType parses the nearest `rescript.json` above the compiler's working folder, and takes one
-//! that it cannot parse for empty. So it runs in a stand-in for the package: a temporary folder
-//! with a plain copy of that file, and links to everything else.
+//! genType parses the nearest `rescript.json` above its working folder, and treats one that it
+//! cannot parse as empty. So it runs in a mirror of the package: a temporary folder with a plain
+//! copy of that file, and links to everything else.
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::{ast, cmt};
@@ -10,46 +10,47 @@ use resbuild_engine::{Context, Diagnostic, Error, Location, Result, files, os};
 use resbuild_project::config::FILE_NAMES;
 
 use super::{CompileStep, unreadable};
-use crate::cache::swap_texts;
-use crate::flags::Traits;
+use crate::cache::replace_texts;
+use crate::flags::FileOptions;
 use crate::layout;
 use crate::messages::GENTYPE_WARNING;
 
 impl CompileStep<'_> {
-    /// Compiles twice: in the stand-in for genType's file, then in the package for all the rest,
+    /// Compiles twice: in the mirror for genType's file, then in the package for all the rest,
     /// since artifacts and messages name the folder that they were made in.
-    pub(super) fn compile_with_stand_in(
+    pub(super) fn compile_in_mirror(
         &self,
         context: &Context,
         plain_config: &str,
     ) -> Result<Vec<Diagnostic>> {
-        let scratch = tempfile::tempdir().map_err(|cause| self.no_stand_in(&cause))?;
-        let folder = files::real_path(scratch.path()).map_err(|cause| self.no_stand_in(&cause))?;
+        let scratch = tempfile::tempdir().map_err(|cause| self.mirror_error(&cause))?;
+        let folder = files::real_path(scratch.path()).map_err(|cause| self.mirror_error(&cause))?;
         let root = folder.join("package");
-        self.lay_out(&root, plain_config)?;
-        let input = self.stand_in_input(&root, folder.join("input.ast"))?;
-        let mut of_gentype = self.run_compiler(context, &root, &input, self.traits)?;
+        self.create_mirror(&root, plain_config)?;
+        let input = self.mirror_input(&root, folder.join("input.ast"))?;
+        let mut of_gentype = self.run_compiler(context, &root, &input, self.options)?;
         self.fetch_gentype_output(&root)?;
 
-        let traits = Traits { gentype: false, ..self.traits };
+        let options = FileOptions { gentype: false, ..self.options };
         let mut diagnostics =
-            self.run_compiler(context, &self.package.root, &self.input_path(), traits)?;
+            self.run_compiler(context, &self.package.root, &self.input_path(), options)?;
         if !diagnostics.iter().any(Diagnostic::is_error) {
-            of_gentype.retain(|it| it.is_error() || it.code.as_deref() == Some(GENTYPE_WARNING));
+            of_gentype.retain(|message| {
+                message.is_error() || message.code.as_deref() == Some(GENTYPE_WARNING)
+            });
             let moved = |text: &str| Some(text.replace(root.as_str(), self.package.root.as_str()));
-            of_gentype.iter_mut().for_each(|diagnostic| _ = swap_texts(diagnostic, moved));
+            of_gentype.iter_mut().for_each(|diagnostic| _ = replace_texts(diagnostic, moved));
             diagnostics.append(&mut of_gentype);
         }
         Ok(diagnostics)
     }
 
-    fn lay_out(&self, root: &Utf8Path, plain_config: &str) -> Result<()> {
+    fn create_mirror(&self, root: &Utf8Path, plain_config: &str) -> Result<()> {
         let mut sources = self.package.modules().iter().map(|module| &module.implementation);
         if sources.any(|path| path.is_absolute() || path.starts_with("..")) {
-            return Err(self.no_stand_in(&"a source folder is outside the package"));
+            return Err(self.mirror_error(&"a source folder is outside the package"));
         }
-        // The folders down to the module's artifacts are real. From a linked working folder, the
-        // way up would lead to the real package.
+        // The module's artifact folder must be real: `..` from a link would lead to the package.
         let artifacts = Utf8Path::new(layout::BUILD).join(self.module.folder());
         files::create_folder(&root.join(&artifacts))?;
         let own = ["cmi", "cmj", "cmt", "cmti"].map(|extension| self.artifact(extension));
@@ -59,11 +60,11 @@ impl CompileStep<'_> {
                 let is_replaced = FILE_NAMES.contains(&path.as_str()) || own.contains(&path);
                 if !is_replaced && !artifacts.starts_with(&path) {
                     os::symlink(self.package.root.join(&path).as_ref(), root.join(&path).as_ref())
-                        .map_err(|cause| self.no_stand_in(&cause))?;
+                        .map_err(|cause| self.mirror_error(&cause))?;
                 }
             }
         }
-        if self.traits.has_interface {
+        if self.options.has_interface {
             let path = self.artifact("cmti");
             let tree = files::read(&self.package.root.join(&path))?;
             let tree = cmt::replace_strings(&tree, |string| self.moved_to(root, string));
@@ -72,8 +73,8 @@ impl CompileStep<'_> {
         files::write(&root.join(FILE_NAMES[0]), plain_config.as_bytes())
     }
 
-    fn stand_in_input(&self, root: &Utf8Path, copy: Utf8PathBuf) -> Result<Utf8PathBuf> {
-        if !self.traits.from_ast {
+    fn mirror_input(&self, root: &Utf8Path, copy: Utf8PathBuf) -> Result<Utf8PathBuf> {
+        if !self.options.from_ast {
             return Ok(root.join(self.source));
         }
         let path = self.input_path();
@@ -82,7 +83,7 @@ impl CompileStep<'_> {
         Ok(copy)
     }
 
-    /// genType places its file by the source's path as a tree spells it, so that has to move too.
+    /// genType derives its output path from the source path in the tree, so that is remapped too.
     fn moved_to(&self, root: &Utf8Path, string: &[u8]) -> Option<Vec<u8>> {
         let relative = Utf8Path::new(str::from_utf8(string).ok()?).strip_prefix(&self.package.root);
         let source = self.module.sources().find(|source| relative == Ok(source))?;
@@ -98,7 +99,7 @@ impl CompileStep<'_> {
         }
     }
 
-    fn no_stand_in(&self, cause: &dyn std::fmt::Display) -> Error {
+    fn mirror_error(&self, cause: &dyn std::fmt::Display) -> Error {
         Error::new(format!("genType cannot read this file, nor be given a plain copy: {cause}"))
             .at(Location::file(&self.package.config.path))
             .with_help("save it as UTF-8 without a byte-order mark, with double quotes throughout")
