@@ -13,7 +13,7 @@ use crate::format::{self, Formatting};
 use crate::graph::{Graph, Sources};
 use crate::namespace::NamespaceStep;
 use crate::plan::CompilePlan;
-use crate::program::{ModuleId, Program, UnitId};
+use crate::program::{ModuleId, Program, ProgramModule, UnitId};
 use crate::setup::Setup;
 use crate::{BuildContext, COMPILE, editor, stale};
 
@@ -54,8 +54,7 @@ pub fn compile(build: BuildContext) -> Result<Compilation> {
     let program = &engine.phase("index", || Program::new(project));
     let setups = &engine.phase("prepare", || prepare(build, program))?;
     let mut sources = engine.phase("scan", || Sources::read(build, program, setups))?;
-    let Some(PlanRun { graph, wanted, statuses, formatting }) =
-        compile_in_order(build, program, &mut sources)?
+    let Some(PlanRun { graph, wanted, statuses, formatting }) = compile_in_order(&mut sources)?
     else {
         return Ok(Compilation { is_superseded: true, ..compilation });
     };
@@ -66,7 +65,7 @@ pub fn compile(build: BuildContext) -> Result<Compilation> {
     compilation.diagnostics.extend(formatting.errors());
     compilation.is_superseded |= sources.is_superseded;
     compilation.add_modules(program, &statuses, &wanted);
-    engine.phase("finish", || finish(build, program, setups, &statuses))?;
+    engine.phase("finish", || finish(&sources, &statuses))?;
     Ok(compilation)
 }
 
@@ -82,22 +81,18 @@ struct PlanRun {
 
 /// Orders the units and compiles them, again if the compiler shows that the order was wrong.
 /// `None` if a file changed meanwhile.
-fn compile_in_order(
-    build: BuildContext,
-    program: &Program,
-    sources: &mut Sources,
-) -> Result<Option<PlanRun>> {
-    let engine = build.engine;
+fn compile_in_order(sources: &mut Sources) -> Result<Option<PlanRun>> {
+    let Sources { build: build @ BuildContext { engine, .. }, program, .. } = *sources;
     let mut earlier_statuses = Vec::new();
     loop {
-        let graph = engine.phase("graph", || Graph::build(program, sources))?;
+        let graph = engine.phase("graph", || Graph::build(sources))?;
         if sources.is_superseded {
             return Ok(None);
         }
         let wanted =
             graph.needed_by(program.unit_ids().filter(|unit| is_selected(build, program, *unit)));
         let (mut statuses, formatting, unordered) =
-            engine.phase("compile", || run_plan(build, program, sources, &graph, &wanted))?;
+            engine.phase("compile", || run_plan(sources, &graph, &wanted))?;
         keep_earlier_statuses(&mut statuses, earlier_statuses);
         let mut has_new_edges = sources.check_scans(&graph, &statuses)?;
         for (unit, modules) in program.unit_ids().zip(unordered) {
@@ -125,8 +120,8 @@ fn prepare<'a>(build: BuildContext<'a>, program: &Program) -> Result<Vec<Setup<'
     let remove_stale_files =
         || packages.par_iter().try_for_each(|id| stale::remove_stale_files(build, program, *id));
     let set_up = || editor::write_source_dirs(build.project).and_then(|()| Setup::all(build));
-    let (taken, setups) = rayon::join(remove_stale_files, set_up);
-    taken.and(setups)
+    let (removed, setups) = rayon::join(remove_stale_files, set_up);
+    removed.and(setups)
 }
 
 fn is_selected(build: BuildContext, program: &Program, unit: UnitId) -> bool {
@@ -137,21 +132,15 @@ fn is_selected(build: BuildContext, program: &Program, unit: UnitId) -> bool {
     program.package_of(module).local && names.any(|name| filter.is_match(name))
 }
 
-/// What each unit loaded without waiting for it.
-type Unordered = Vec<OnceLock<Vec<ModuleId>>>;
+/// Each unit's status, the format checks, and what each unit loaded without waiting for it.
+type PlanResults = (Vec<StepStatus>, Formatting, Vec<OnceLock<Vec<ModuleId>>>);
 
-/// Returns how each unit ended. One that was not wanted or cannot compile is blocked.
-fn run_plan(
-    build: BuildContext,
-    program: &Program,
-    sources: &Sources,
-    graph: &Graph,
-    wanted: &[bool],
-) -> Result<(Vec<StepStatus>, Formatting, Unordered)> {
-    let is_blocked = graph.needing(sources.uncompilable(graph));
-    let planned: Vec<_> =
-        wanted.iter().zip(is_blocked).map(|(wanted, is_blocked)| *wanted && !is_blocked).collect();
-    let plan = &CompilePlan::new(build, program, sources, graph, &planned);
+/// A unit that was not wanted or cannot compile is blocked.
+fn run_plan(sources: &Sources, graph: &Graph, wanted: &[bool]) -> Result<PlanResults> {
+    let Sources { build, program, .. } = *sources;
+    let stuck = graph.needing(sources.uncompilable(graph));
+    let planned: Vec<_> = wanted.iter().zip(stuck).map(|(wanted, stuck)| wanted & !stuck).collect();
+    let plan = &CompilePlan::new(sources, graph, &planned);
     let step = |unit| -> Box<dyn Step> {
         match CompileStep::new(plan, unit) {
             Some(step) => Box::new(step),
@@ -172,11 +161,8 @@ fn run_plan(
         };
     }
     for edge in graph.nodes.edge_references() {
-        if let [Some(earlier), Some(later)] =
-            [edge.target(), edge.source()].map(|node| plan.steps[node.index()])
-        {
-            schedule.order(earlier, later);
-        }
+        let ends = plan.steps[edge.target().index()].zip(plan.steps[edge.source().index()]);
+        ends.into_iter().for_each(|(earlier, later)| schedule.order(earlier, later));
     }
     let check_ids: Vec<_> = checks.iter().map(|check| schedule.add(check)).collect();
     let report = build.engine.run(&schedule)?;
@@ -187,12 +173,8 @@ fn run_plan(
     Ok((statuses, formatting, plan.unordered.clone()))
 }
 
-fn finish(
-    build: BuildContext,
-    program: &Program,
-    setups: &[Setup],
-    statuses: &[StepStatus],
-) -> Result<()> {
+fn finish(sources: &Sources, statuses: &[StepStatus]) -> Result<()> {
+    let Sources { build, program, setups, .. } = *sources;
     let mut typed_trees = Hasher::default();
     for (unit, status) in program.units.iter().zip(statuses) {
         let ledger = || build.ledger(program.package_of(unit.module));
@@ -229,20 +211,13 @@ impl Compilation {
             let modules = program.modules_of(package).filter(|id| program[*id].source.is_some());
             for (index, module) in modules.enumerate() {
                 if wanted[program[module].implementation.0] {
-                    self.add_module(program, statuses, module, index);
+                    self.add_module(&program[module], index, statuses);
                 }
             }
         }
     }
 
-    fn add_module(
-        &mut self,
-        program: &Program,
-        statuses: &[StepStatus],
-        id: ModuleId,
-        index: usize,
-    ) {
-        let module = &program[id];
+    fn add_module(&mut self, module: &ProgramModule, index: usize, statuses: &[StepStatus]) {
         let [interface, code] =
             [module.interface, module.implementation].map(|unit| &statuses[unit.0]);
         let typed_tree = |status: &StepStatus, extension| {

@@ -118,11 +118,8 @@ impl Flags<'_> {
     /// Flags to compile a file without writing JavaScript, with the artifacts in `first` hiding
     /// all others.
     pub fn probe(&self, options: FileOptions, folder: &Utf8Path, first: &Utf8Path) -> Vec<String> {
-        let mut line = Arguments::default();
-        line.each("-I", [first])
-            .words(self.compile(options, folder, ""))
-            .words(["-bs-cmj"])
-            .finish()
+        let ordinary = self.compile(options, folder, "");
+        Arguments::default().each("-I", [first]).words(ordinary).words(["-bs-cmj"]).finish()
     }
 
     /// Flags to compile the map of a namespace, whose modules do not exist yet.
@@ -139,9 +136,8 @@ impl Flags<'_> {
     pub fn foreign_includes(&self) -> Vec<Utf8PathBuf> {
         let root = &self.package.root;
         let external = self.package.config.external_includes.iter().map(|dir| root.join(dir));
-        external
-            .chain(self.user_values("-I").map(|dir| root.join(layout::BUILD).join(dir)))
-            .collect()
+        let flagged = self.user_values("-I").map(|dir| root.join(layout::BUILD).join(dir));
+        external.chain(flagged).collect()
     }
 
     pub fn has_unknown_effects(&self) -> bool {

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{
-    Context, Diagnostic, Digest, Entry, Error, Inputs, Ledger, Location, Outcome, Plan, Processes,
-    Recheck, Result, Step, StepStatus, files,
+    Context, Diagnostic, Digest, Entry, Error, Inputs, Location, Outcome, Plan, Processes, Recheck,
+    Result, Step, StepStatus, files,
 };
 use resbuild_project::{Compiler, Package};
 
@@ -57,14 +57,9 @@ pub(crate) fn steps<'a>(
     let project = build.project;
     let (plugins, mut steps) = (project.plugins()?, Vec::new());
     let owner = |file: &Utf8Path| {
-        let holders = project
-            .packages
-            .iter()
-            .filter(|package| package.local && file.starts_with(&package.root));
-        &holders
-            .max_by_key(|package| package.root.as_str().len())
-            .unwrap_or(&project.packages[0])
-            .root
+        let local = project.packages.iter().filter(|it| it.local).map(|it| &it.root);
+        let holders = local.filter(|root| file.starts_with(root));
+        holders.max_by_key(|root| root.as_str().len()).unwrap_or(&project.packages[0].root)
     };
     for package in project.packages.iter().filter(|package| package.local) {
         let compiler = compiler_digest(build, &package.profile.compiler)?;
@@ -122,21 +117,7 @@ impl FormatStep<'_> {
 }
 
 impl Step for FormatStep<'_> {
-    fn ledger(&self) -> &Ledger {
-        self.build.ledger(self.package)
-    }
-
-    fn kind(&self) -> &'static str {
-        KIND
-    }
-
-    fn code_version(&self) -> &str {
-        env!("SOURCE_FINGERPRINT")
-    }
-
-    fn subject(&self) -> &Utf8Path {
-        self.source
-    }
+    resbuild_engine::step_identity!(self, KIND, self.build.ledger(self.package), self.source);
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         let inputs = Inputs::default().value("the compiler", self.formatter);

@@ -2,8 +2,8 @@
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{
-    Context, Diagnostic, Digest, Inputs, Ledger, Location, Outcome, Plan, Report, Result, Step,
-    StepId, files, os,
+    Context, Diagnostic, Digest, Inputs, Location, Outcome, Plan, Report, Result, Step, StepId,
+    files, os,
 };
 use resbuild_project::Package;
 use resbuild_project::config::GeneratorEdge;
@@ -63,21 +63,12 @@ impl GeneratorStep<'_> {
 }
 
 impl Step for GeneratorStep<'_> {
-    fn ledger(&self) -> &Ledger {
-        self.build.ledger(self.package)
-    }
-
-    fn kind(&self) -> &'static str {
-        KIND
-    }
-
-    fn code_version(&self) -> &str {
-        env!("SOURCE_FINGERPRINT")
-    }
-
-    fn subject(&self) -> &Utf8Path {
+    resbuild_engine::step_identity!(
+        self,
+        KIND,
+        self.build.ledger(self.package),
         &self.edge.outputs[0]
-    }
+    );
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         let command = Digest::of_value(&(&self.edge.command, &self.edge.outputs));

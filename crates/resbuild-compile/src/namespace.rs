@@ -1,9 +1,7 @@
 //! The step that compiles a namespace's map: a module with an alias for each of its members.
 
-use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_engine::{
-    Context, Diagnostic, Digest, Entry, Inputs, Ledger, Outcome, Result, Step, files,
-};
+use camino::Utf8PathBuf;
+use resbuild_engine::{Context, Diagnostic, Digest, Entry, Inputs, Outcome, Result, Step, files};
 
 use crate::cache::Slot;
 use crate::compile::publish_artifacts;
@@ -28,12 +26,7 @@ pub struct NamespaceStep<'a> {
 impl<'a> NamespaceStep<'a> {
     pub fn new(plan: &'a CompilePlan<'a>, unit: UnitId) -> Self {
         let setup = plan.sources.setup(unit);
-        let entry = setup
-            .package
-            .config
-            .namespace
-            .as_ref()
-            .and_then(|namespace| namespace.entry.as_deref());
+        let entry = setup.package.namespace_entry();
         let names = setup.package.modules().iter().map(|module| module.name.as_str());
         let members = names.filter(|name| is_identifier(name) && Some(*name) != entry);
         let text = members.fold(MAP_HEADER.to_owned(), |text, name| text + name + "\n");
@@ -74,21 +67,12 @@ fn is_identifier(name: &str) -> bool {
 }
 
 impl Step for NamespaceStep<'_> {
-    fn ledger(&self) -> &Ledger {
-        self.plan.build.ledger(self.setup.package)
-    }
-
-    fn kind(&self) -> &'static str {
-        KIND
-    }
-
-    fn code_version(&self) -> &str {
-        env!("SOURCE_FINGERPRINT")
-    }
-
-    fn subject(&self) -> &Utf8Path {
+    resbuild_engine::step_identity!(
+        self,
+        KIND,
+        self.plan.build.ledger(self.setup.package),
         &self.path
-    }
+    );
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         Ok(Inputs::default()
@@ -100,7 +84,7 @@ impl Step for NamespaceStep<'_> {
     /// Its typed tree holds its command line, which may be that of another checkout.
     fn differences(&self, one: &Entry, other: &Entry) -> Vec<Utf8PathBuf> {
         let [one, other] =
-            [one, other].map(|entry| entry.data::<ExportDigests>().map(|digests| digests.exact));
+            [one, other].map(|entry| entry.data::<ExportDigests>().map(|it| it.exact));
         (one != other).then(|| self.artifact("cmi")).into_iter().collect()
     }
 

@@ -3,7 +3,7 @@
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::ast;
 use resbuild_engine::{
-    Context, Diagnostic, Digest, Entry, FileState, Inputs, Ledger, Outcome, Result, Step, files,
+    Context, Diagnostic, Digest, Entry, FileState, Inputs, Outcome, Result, Step, files,
 };
 
 use crate::cache::Slot;
@@ -87,21 +87,7 @@ impl ParseStep<'_> {
 }
 
 impl Step for ParseStep<'_> {
-    fn ledger(&self) -> &Ledger {
-        self.build.ledger(self.setup.package)
-    }
-
-    fn kind(&self) -> &'static str {
-        KIND
-    }
-
-    fn code_version(&self) -> &str {
-        env!("SOURCE_FINGERPRINT")
-    }
-
-    fn subject(&self) -> &Utf8Path {
-        self.source
-    }
+    resbuild_engine::step_identity!(self, KIND, self.build.ledger(self.setup.package), self.source);
 
     fn cost(&self) -> u64 {
         self.state.map_or(0, |state| state.size())

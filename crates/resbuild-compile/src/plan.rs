@@ -52,13 +52,8 @@ pub struct CompilePlan<'a> {
 
 impl<'a> CompilePlan<'a> {
     /// `planned` says which nodes of the graph are in the plan, which adds them in order.
-    pub fn new(
-        build: BuildContext<'a>,
-        program: &'a Program<'a>,
-        sources: &'a Sources<'a>,
-        graph: &'a Graph,
-        planned: &[bool],
-    ) -> Self {
+    pub fn new(sources: &'a Sources<'a>, graph: &'a Graph, planned: &[bool]) -> Self {
+        let Sources { build, program, .. } = *sources;
         let mut ids = (0..).map(StepId::from_index);
         Self {
             build,
@@ -66,9 +61,7 @@ impl<'a> CompilePlan<'a> {
             sources,
             graph,
             steps: planned.iter().map(|planned| planned.then(|| ids.next()).flatten()).collect(),
-            sees_beyond_interfaces: program
-                .unit_ids()
-                .any(|unit| sources[unit].sees_beyond_interfaces),
+            sees_beyond_interfaces: program.unit_ids().any(|id| sources[id].sees_beyond_interfaces),
             unordered: program.unit_ids().map(|_| OnceLock::new()).collect(),
             versions: program.module_ids().map(|_| Default::default()).collect(),
             interfaces: program.module_ids().map(|_| Default::default()).collect(),
@@ -87,10 +80,8 @@ impl<'a> CompilePlan<'a> {
     /// The project's module that the compiler finds for `name` while it compiles `unit`.
     pub fn view(&self, unit: UnitId, name: &str) -> Option<ModuleView> {
         let module = self.program.find_compiled(self.program[unit].module, name)?;
-        Some(ModuleView {
-            module,
-            with_code: self.graph.waits_for_code(self.program, unit, module),
-        })
+        let with_code = self.graph.waits_for_code(self.program, unit, module);
+        Some(ModuleView { module, with_code })
     }
 
     /// The unit that writes the last of a view's artifacts.

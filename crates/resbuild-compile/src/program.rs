@@ -182,9 +182,7 @@ impl<'a> Program<'a> {
     /// The absolute path of a unit's source, or of its package's configuration if it has none.
     pub fn path(&self, unit: UnitId) -> Utf8PathBuf {
         let package = self.package_of(self[unit].module);
-        self[unit]
-            .source
-            .map_or_else(|| package.config.path.clone(), |path| package.root.join(path))
+        self[unit].source.map_or(package.config.path.clone(), |path| package.root.join(path))
     }
 }
 

@@ -152,11 +152,8 @@ fn shadowed_standard_modules<'a>(
         names.extend(map.map(|name| (name, layout::PUBLIC)));
         let shadows =
             package.modules().iter().filter(|module| installed.modules.contains(&module.name));
-        names.extend(
-            shadows.map(|module| {
-                (package.compiled_name(module), layout::flat_folder(package, module))
-            }),
-        );
+        let locate = |module| (package.compiled_name(module), layout::flat_folder(package, module));
+        names.extend(shadows.map(locate));
     }
     names.retain(|(name, _)| installed.modules.contains(name));
     names
@@ -173,8 +170,7 @@ fn listed_files<'a>(flags: &Flags<'a>) -> Vec<(&'a str, Vec<&'a Utf8PathBuf>)> {
     visible_packages(flags).map(list).collect()
 }
 
-fn visible_packages<'a>(
-    &Flags { project, package, .. }: &Flags<'a>,
-) -> impl Iterator<Item = &'a Package> {
+fn visible_packages<'a>(flags: &Flags<'a>) -> impl Iterator<Item = &'a Package> {
+    let Flags { project, package, .. } = *flags;
     [package].into_iter().chain(package.visible_dependencies(true).map(|id| &project[id]))
 }

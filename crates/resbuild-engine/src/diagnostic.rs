@@ -72,15 +72,8 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self {
-            location: None,
-            severity,
-            code: None,
-            message: message.into(),
-            notes: Vec::new(),
-            help: None,
-            rendered: None,
-        }
+        let (location, code, notes, help, rendered) = Default::default();
+        Self { location, severity, code, message: message.into(), notes, help, rendered }
     }
 
     pub fn error(message: impl Into<String>) -> Self {

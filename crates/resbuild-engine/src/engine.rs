@@ -56,12 +56,8 @@ impl Engine {
     /// Brings every step of `plan` up to date, as far as the steps before it succeed.
     pub fn run(&self, plan: &Plan<'_>) -> Result<Report> {
         let statuses: Vec<_> = plan.graph.node_indices().map(|_| OnceLock::new()).collect();
-        let context = Context {
-            plan,
-            statuses: &statuses,
-            observer: &*self.observer,
-            processes: &self.processes,
-        };
+        let (observer, processes) = (&*self.observer, &self.processes);
+        let context = Context { plan, statuses: &statuses, observer, processes };
         let schedule = Schedule::new(plan)?;
         let barrier = StepStatus::Fresh(Arc::new(Entry { succeeded: true, ..Entry::default() }));
         self.observer.plan_started(plan.graph.node_weights().flatten().count());
@@ -85,8 +81,16 @@ impl Engine {
         let run_or_restore = |reason: &str| {
             self.processes.ensure_not_cancelled()?;
             self.processes.set_subject(step.ledger().root().join(step.subject()));
-            let run = || self.run_or_restore(step, &inputs, reason, context);
-            self.trace.span(step.kind(), step.subject().as_str(), run)
+            self.trace.span(step.kind(), step.subject().as_str(), || {
+                if !self.audit.is_active()
+                    && let Some(outcome) = step.restore(context).transpose()
+                {
+                    self.observer.step_restored(step, reason);
+                    return record(step, &inputs, outcome, StepStatus::Restored);
+                }
+                self.observer.step_started(step, reason);
+                record(step, &inputs, step.run(context), StepStatus::Ran)
+            })
         };
         let status = match (freshness::check(step, &inputs, context)?, self.audit.must_run(step)) {
             (Freshness::Fresh(entry), false) => StepStatus::Fresh(entry),
@@ -106,23 +110,6 @@ impl Engine {
         }
         let paths = paths.iter().map(|path| step.ledger().root().join(path));
         self.audit.note(paths.map(|path| Discrepancy { path, is_in_cache: false }));
-    }
-
-    fn run_or_restore(
-        &self,
-        step: &dyn Step,
-        inputs: &Inputs,
-        reason: &str,
-        context: &Context,
-    ) -> Result<StepStatus> {
-        if !self.audit.is_active()
-            && let Some(outcome) = step.restore(context).transpose()
-        {
-            self.observer.step_restored(step, reason);
-            return record(step, inputs, outcome, StepStatus::Restored);
-        }
-        self.observer.step_started(step, reason);
-        record(step, inputs, step.run(context), StepStatus::Ran)
     }
 }
 
@@ -145,6 +132,6 @@ fn record(
     }
     let Outcome { diagnostics, data, .. } = outcome;
     let entry = Entry { inputs: inputs.record(), outputs, diagnostics, data, succeeded };
-    let entry = ledger.record(step.kind(), step.subject(), entry)?;
+    let entry = ledger.record(step, entry)?;
     Ok(if inputs_unchanged { status(entry) } else { StepStatus::Superseded(entry) })
 }

@@ -33,7 +33,7 @@ pub(crate) fn check(step: &dyn Step, inputs: &Inputs, context: &Context) -> Resu
         Recheck::Stale(reason) => Freshness::Stale(reason),
         Recheck::Refreshed(data) => {
             let entry = Entry { data, ..Entry::clone(&entry) };
-            Freshness::Fresh(ledger.record(step.kind(), step.subject(), entry)?)
+            Freshness::Fresh(ledger.record(step, entry)?)
         }
     })
 }

@@ -20,7 +20,7 @@ pub(crate) struct RecordedInput {
 #[derive(Default)]
 pub struct Inputs<'a> {
     named: Vec<(Cow<'a, str>, Digest)>,
-    files: Vec<(&'a Ledger, Cow<'a, Utf8Path>, Option<FileState>)>,
+    files: Vec<(&'a Ledger, &'a Utf8Path, Option<FileState>)>,
 }
 
 impl<'a> Inputs<'a> {
@@ -30,26 +30,19 @@ impl<'a> Inputs<'a> {
     }
 
     /// A file, which may be missing, relative to the ledger's root or absolute.
-    pub fn file(
-        self,
-        name: impl Into<Cow<'a, str>>,
-        ledger: &'a Ledger,
-        path: impl Into<Cow<'a, Utf8Path>>,
-    ) -> Result<Self> {
-        let path = path.into();
-        let state = ledger.observe(&path)?;
-        Ok(self.observed_file(name, ledger, path, state))
+    pub fn file(self, name: &'a str, ledger: &'a Ledger, path: &'a Utf8Path) -> Result<Self> {
+        Ok(self.observed_file(name, ledger, path, ledger.observe(path)?))
     }
 
     /// A file as an earlier step observed it.
     pub fn observed_file(
         mut self,
-        name: impl Into<Cow<'a, str>>,
+        name: &'a str,
         ledger: &'a Ledger,
-        path: impl Into<Cow<'a, Utf8Path>>,
+        path: &'a Utf8Path,
         state: Option<FileState>,
     ) -> Self {
-        self.files.push((ledger, path.into(), state));
+        self.files.push((ledger, path, state));
         self.value(name, state.map(|state| state.digest).unwrap_or_default())
     }
 

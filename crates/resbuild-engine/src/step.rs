@@ -59,6 +59,18 @@ pub trait Step: Sync {
     fn run(&self, context: &Context<'_>) -> Result<Outcome>;
 }
 
+/// Writes the four methods that identify a [`Step`], in a crate that sets `SOURCE_FINGERPRINT`:
+/// `step_identity!(self, kind, ledger, subject)`.
+#[macro_export]
+macro_rules! step_identity {
+    ($this:ident, $kind:expr, $ledger:expr, $subject:expr) => {
+        fn ledger(&$this) -> &$crate::Ledger { $ledger }
+        fn kind(&$this) -> &'static str { $kind }
+        fn code_version(&$this) -> &str { env!("SOURCE_FINGERPRINT") }
+        fn subject(&$this) -> &camino::Utf8Path { $subject }
+    };
+}
+
 pub enum Recheck {
     Fresh,
     /// Fresh, with new data to record so that the next check is quicker.

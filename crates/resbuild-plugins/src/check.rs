@@ -1,8 +1,8 @@
 //! The step of a plugin that looks at the compiled modules and returns diagnostics.
 
-use camino::{Utf8Path, Utf8PathBuf};
+use camino::Utf8PathBuf;
 use resbuild_compile::{BuildContext, CompiledModule};
-use resbuild_engine::{Context, Diagnostic, Digest, Inputs, Ledger, Outcome, Plan, Result, Step};
+use resbuild_engine::{Context, Diagnostic, Digest, Inputs, Outcome, Plan, Result, Step};
 use resbuild_project::{PluginKind, Project};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -91,21 +91,7 @@ fn describe<'a>(project: &'a Project, compiled: &CompiledModule) -> Module<'a> {
 }
 
 impl Step for CheckStep<'_> {
-    fn ledger(&self) -> &Ledger {
-        self.command.ledger
-    }
-
-    fn kind(&self) -> &'static str {
-        KIND
-    }
-
-    fn code_version(&self) -> &str {
-        env!("SOURCE_FINGERPRINT")
-    }
-
-    fn subject(&self) -> &Utf8Path {
-        &self.command.subject
-    }
+    resbuild_engine::step_identity!(self, KIND, self.command.ledger, &self.command.subject);
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         Ok(Inputs::default()

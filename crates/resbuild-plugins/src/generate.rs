@@ -3,10 +3,9 @@
 //! The files stay the plugin's own: an `outputs` glob may match hand-written ones too, so
 //! resbuild never deletes them.
 
-use camino::Utf8Path;
 use resbuild_compile::BuildContext;
 use resbuild_engine::{
-    Context, Digest, Entry, Inputs, Ledger, Outcome, Plan, Recheck, Report, Result, Step, StepId,
+    Context, Digest, Entry, Inputs, Outcome, Plan, Recheck, Report, Result, Step, StepId,
 };
 use resbuild_project::PluginKind;
 
@@ -34,21 +33,7 @@ impl GenerateStep<'_> {
 }
 
 impl Step for GenerateStep<'_> {
-    fn ledger(&self) -> &Ledger {
-        self.0.ledger
-    }
-
-    fn kind(&self) -> &'static str {
-        "plugin"
-    }
-
-    fn code_version(&self) -> &str {
-        env!("SOURCE_FINGERPRINT")
-    }
-
-    fn subject(&self) -> &Utf8Path {
-        &self.0.subject
-    }
+    resbuild_engine::step_identity!(self, "plugin", self.0.ledger, &self.0.subject);
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         let command = Inputs::default().value("the command", self.0.command_digest()?);

@@ -155,9 +155,7 @@ const KEYS_12: &[&str] = &[
 impl Release {
     /// For a package whose compiler is unknown: one that reads both spellings of `dependencies`.
     pub(crate) fn fallback() -> &'static Self {
-        let found = RELEASES
-            .iter()
-            .find(|release| release.capabilities.config_keys.contains(&"dependencies"));
-        found.expect("the table has such a release")
+        let is_lenient = |row: &&Self| row.capabilities.config_keys.contains(&"dependencies");
+        RELEASES.iter().find(is_lenient).expect("the table has such a release")
     }
 }

@@ -1,10 +1,11 @@
 //! The lists of globs in `resbuild.toml`.
 
-use camino::{Utf8Component, Utf8Path, Utf8PathBuf};
+use camino::{Utf8Path, Utf8PathBuf};
 use globset::{GlobBuilder, GlobMatcher};
 use resbuild_engine::{Error, Location, Result};
 use walkdir::WalkDir;
 
+use crate::config::normalise;
 use crate::settings;
 
 /// `*` stays within a folder, `**` crosses folders, and a leading `!` excludes.
@@ -77,16 +78,10 @@ fn is_skipped(path: &Utf8Path) -> bool {
 
 impl Glob {
     fn new(folder: &Utf8Path, pattern: &str) -> Result<Self> {
-        let mut anchor = folder.to_owned();
-        let mut steps = Utf8Path::new(pattern).components().peekable();
-        while let Some(step) = steps.next_if(|step| !step.as_str().contains(['*', '?', '[', '{'])) {
-            match step {
-                Utf8Component::CurDir => {}
-                Utf8Component::ParentDir => drop(anchor.pop()),
-                other => anchor.push(other),
-            }
-        }
-        let rest: Vec<_> = steps.map(|step| step.as_str()).collect();
+        let steps: Vec<_> = Utf8Path::new(pattern).iter().collect();
+        let wildcard = steps.iter().position(|step| step.contains(['*', '?', '[', '{']));
+        let (literal, rest) = steps.split_at(wildcard.unwrap_or(steps.len()));
+        let anchor = normalise(&folder.join(Utf8PathBuf::from_iter(literal)));
         if rest.is_empty() {
             return Ok(Self { anchor, below: None });
         }
@@ -113,9 +108,7 @@ impl Glob {
             entry.depth() == 0 || !entry.file_type().is_dir() || !is_excluded
         };
         let entries = WalkDir::new(&self.anchor).max_depth(depth).into_iter();
-        entries
-            .filter_entry(may_enter)
-            .flatten()
-            .filter_map(|entry| entry.into_path().try_into().ok())
+        let entries = entries.filter_entry(may_enter).flatten();
+        entries.filter_map(|entry| entry.into_path().try_into().ok())
     }
 }

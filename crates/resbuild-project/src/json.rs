@@ -1,7 +1,7 @@
 //! JSON with comments, read through a cursor whose errors point at the offending value.
 
 use camino::{Utf8Path, Utf8PathBuf};
-use jsonc_parser::ast::Value;
+use jsonc_parser::ast::{ObjectProp, Value};
 use jsonc_parser::common::Ranged as _;
 use jsonc_parser::{CollectOptions, ParseOptions};
 use resbuild_engine::{Digest, Error, Location, Result};
@@ -133,10 +133,8 @@ impl From<Value<'_>> for Node {
             Value::StringLit(literal) => Json::String(literal.value.into_owned()),
             Value::Array(array) => Json::List(array.elements.into_iter().map(Self::from).collect()),
             Value::Object(object) => {
-                let members = object.properties.into_iter();
-                Json::Object(
-                    members.map(|prop| (prop.name.into_string(), prop.value.into())).collect(),
-                )
+                let member = |prop: ObjectProp| (prop.name.into_string(), prop.value.into());
+                Json::Object(object.properties.into_iter().map(member).collect())
             }
         };
         Self { offset, value }

@@ -37,7 +37,9 @@ impl Project {
             packages = select_packages(packages, &selection.packages)?;
         }
         mark_used_outside(&mut packages, &members);
-        packages.par_iter_mut().try_for_each(|package| find_sources(package, with_dev))?;
+        packages.par_iter_mut().try_for_each(|package| {
+            Sources::find(package, with_dev).map(|found| package.sources = found)
+        })?;
         problems.extend(packages.iter_mut().flat_map(take_problems));
         problems.extend(package_cycle(&packages));
         let settings = match Settings::read(root)? {
@@ -151,18 +153,9 @@ fn select_packages(mut packages: Vec<Package>, names: &[String]) -> Result<Vec<P
             id.0 = kept[..id.0].iter().filter(|kept| **kept).count();
         }
     }
-    Ok(packages
-        .into_iter()
-        .zip(kept)
-        .filter_map(|(package, kept)| kept.then_some(package))
-        .collect())
-}
-
-fn find_sources(package: &mut Package, with_dev: bool) -> Result<()> {
-    let with_dev = with_dev && package.developed;
-    package.sources =
-        Sources::find(&package.root, &package.config, package.capabilities(), with_dev)?;
-    Ok(())
+    let mut kept = kept.into_iter();
+    packages.retain(|_| kept.next() == Some(true));
+    Ok(packages)
 }
 
 /// Nobody can act on a warning about an installed package.

@@ -88,10 +88,11 @@ impl Package {
     }
 
     pub fn is_namespace_entry(&self, module: &Module) -> bool {
-        self.config
-            .namespace
-            .as_ref()
-            .is_some_and(|namespace| namespace.entry.as_deref() == Some(module.stem()))
+        self.namespace_entry() == Some(module.stem())
+    }
+
+    pub fn namespace_entry(&self) -> Option<&str> {
+        self.config.namespace.as_ref()?.entry.as_deref()
     }
 
     fn output_name(&self, module: &Module, ending: &str) -> String {

@@ -96,33 +96,28 @@ impl Resolver {
     fn find_all(
         &mut self,
         walk: &mut Walk,
-        dependent: PackageId,
+        from: PackageId,
         wanted: &[Dependency],
     ) -> Result<Vec<PackageId>> {
         let mut found = Vec::new();
         for dependency in wanted {
-            let folder = || node::find_package(&self.packages[dependent.0].root, &dependency.name);
+            let folder = || node::find_package(&self.packages[from.0].root, &dependency.name);
             if self.own_only && folder().is_none_or(|folder| node::is_installed(&folder)) {
                 continue;
             }
-            let id = self.find(walk, dependent, dependency)?;
-            check_allowed(&self.packages[dependent.0], &self.packages[id.0], dependency)?;
-            if id != dependent && !found.contains(&id) {
+            let id = self.find(walk, from, dependency)?;
+            check_allowed(&self.packages[from.0], &self.packages[id.0], dependency)?;
+            if id != from && !found.contains(&id) {
                 found.push(id);
             }
         }
         Ok(found)
     }
 
-    fn find(
-        &mut self,
-        walk: &mut Walk,
-        dependent: PackageId,
-        wanted: &Dependency,
-    ) -> Result<PackageId> {
+    fn find(&mut self, walk: &mut Walk, from: PackageId, wanted: &Dependency) -> Result<PackageId> {
         let Dependency { name, location } = wanted;
         // A linked package's peers are visible only from the root.
-        let folder = node::find_package(&self.packages[dependent.0].root, name)
+        let folder = node::find_package(&self.packages[from.0].root, name)
             .or_else(|| node::find_package(&walk.root.folder, name));
         if let Some(&chosen) = walk.by_name.get(name) {
             let used = &self.packages[chosen.0].root;
@@ -205,10 +200,10 @@ fn conflict(shared: &Package, root: &Root, setting: &str) -> Error {
     .with_help("make the two agree, or run resbuild in one member at a time")
 }
 
-fn check_allowed(dependent: &Package, package: &Package, wanted: &Dependency) -> Result<()> {
+fn check_allowed(from: &Package, package: &Package, wanted: &Dependency) -> Result<()> {
     match &package.config.allowed_dependents {
-        Some(allowed) if !allowed.contains(&dependent.name) => {
-            Err(Error::new(format!("`{}` may not depend on `{}`", dependent.name, package.name))
+        Some(allowed) if !allowed.contains(&from.name) => {
+            Err(Error::new(format!("`{}` may not depend on `{}`", from.name, package.name))
                 .at(wanted.location.clone())
                 .with_help(format!("add it to \"allowed-dependents\" in {}", package.config.path)))
         }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::config::{Config, SourceRule};
 use crate::module::capitalise;
-use crate::{BUILD_FOLDERS, Capabilities, Module, SourceFolder};
+use crate::{BUILD_FOLDERS, Capabilities, Module, Package, SourceFolder};
 
 #[derive(Debug, Default)]
 pub struct Sources {
@@ -47,17 +47,13 @@ struct Walk<'a> {
 }
 
 impl Sources {
-    pub(crate) fn find(
-        root: &Utf8Path,
-        config: &Config,
-        capabilities: &Capabilities,
-        with_dev: bool,
-    ) -> Result<Self> {
+    pub(crate) fn find(package: &Package, with_dev: bool) -> Result<Self> {
+        let (Package { root, config, .. }, capabilities) = (package, package.capabilities());
         let (listed, by_name, sources) = Default::default();
         let mut walk = Walk { root, config, capabilities, listed, by_name, sources };
         for rule in config.sources.iter().filter(|rule| !config.ignored_dirs.contains(&rule.folder))
         {
-            if rule.dev && !with_dev {
+            if rule.dev && !(with_dev && package.developed) {
                 walk.sources.skipped_folders.push(rule.folder.clone());
             } else if root.join(&rule.folder).is_dir() {
                 walk.visit(rule, &rule.folder)?;

@@ -79,33 +79,27 @@ impl Http {
 
     /// Tries twice, because servers close idle connections and shed load.
     fn send(&self, method: &str, url: &str, body: Option<&[u8]>) -> Result<Response> {
-        let response = match self.send_once(method, url, body) {
-            Err(ureq::Error::Io(_) | ureq::Error::Protocol(_)) => self.send_once(method, url, body),
-            Ok(response) if response.status.is_server_error() => self.send_once(method, url, body),
+        let attempt = || {
+            let mut request = Request::builder().method(method).uri(url);
+            if let Target::Plain { authorization: Some(value), .. } = &self.target {
+                request = request.header(header::AUTHORIZATION, value);
+            }
+            let mut response = match body {
+                Some(body) => {
+                    let request = request.header(header::CONTENT_TYPE, "application/octet-stream");
+                    self.agent.run(request.body(body)?)?
+                }
+                None => self.agent.run(request.body(())?)?,
+            };
+            let body = response.body_mut().with_config().limit(MAX_BYTES).read_to_vec()?;
+            Ok(Response { status: response.status(), body })
+        };
+        let response = match attempt() {
+            Err(ureq::Error::Io(_) | ureq::Error::Protocol(_)) => attempt(),
+            Ok(response) if response.status.is_server_error() => attempt(),
             response => response,
         };
         response.map_err(describe)
-    }
-
-    fn send_once(
-        &self,
-        method: &str,
-        url: &str,
-        body: Option<&[u8]>,
-    ) -> Result<Response, ureq::Error> {
-        let mut request = Request::builder().method(method).uri(url);
-        if let Target::Plain { authorization: Some(value), .. } = &self.target {
-            request = request.header(header::AUTHORIZATION, value);
-        }
-        let mut response = match body {
-            Some(body) => {
-                let request = request.header(header::CONTENT_TYPE, "application/octet-stream");
-                self.agent.run(request.body(body)?)?
-            }
-            None => self.agent.run(request.body(())?)?,
-        };
-        let body = response.body_mut().with_config().limit(MAX_BYTES).read_to_vec()?;
-        Ok(Response { status: response.status(), body })
     }
 }
 

@@ -59,7 +59,7 @@ impl Shared {
         let mut state = self.0.state.lock();
         if self.0.config.may_write && !state.refuses_writes && state.disabled_since.is_none() {
             state.uploads += 1;
-            state.queue.push_back(Job::Upload(key, candidate.clone(), existing));
+            state.queue.push_back(Job::Upload((key, candidate.clone(), existing)));
             self.0.add_worker(&mut state);
         }
     }

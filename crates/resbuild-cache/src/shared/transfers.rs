@@ -46,8 +46,10 @@ pub struct State {
 
 pub enum Job {
     Fetch(Digest),
-    Upload(Digest, Candidate, Existing),
+    Upload(Upload),
 }
+
+type Upload = (Digest, Candidate, Existing);
 
 pub enum Fetch {
     Queued,
@@ -85,9 +87,7 @@ impl Transfers {
         while let Some(job) = state.queue.pop_front() {
             match job {
                 Job::Fetch(key) => self.fetch(&mut state, key),
-                Job::Upload(key, candidate, existing) => {
-                    self.upload(&mut state, key, candidate, existing)
-                }
+                Job::Upload(upload) => self.upload(&mut state, upload),
             }
             self.changed.notify_all();
         }
@@ -106,15 +106,9 @@ impl Transfers {
         }
     }
 
-    fn upload(
-        &self,
-        state: &mut MutexGuard<State>,
-        key: Digest,
-        candidate: Candidate,
-        existing: Existing,
-    ) {
+    fn upload(&self, state: &mut MutexGuard<State>, upload: Upload) {
         if !state.refuses_writes {
-            match MutexGuard::unlocked(state, || self.merge(key, candidate, existing)) {
+            match MutexGuard::unlocked(state, || self.merge(upload)) {
                 Ok(()) => state.wait_budget += WAIT_BUDGET_PER_ENTRY,
                 Err(error) => {
                     state.refuses_writes = true;
@@ -138,7 +132,7 @@ impl Transfers {
     }
 
     /// Of two writers at once the later wins, which costs the other's readers a compile.
-    fn merge(&self, key: Digest, candidate: Candidate, existing: Existing) -> Result<()> {
+    fn merge(&self, (key, candidate, existing): Upload) -> Result<()> {
         let old = if existing == Existing::Keep { self.download(key)? } else { Vec::new() };
         if old.iter().any(|other| other.has_condition_of(&candidate)) {
             return Ok(());

@@ -65,11 +65,9 @@ impl<'a> Slot<'a> {
     pub fn unpack(&self, candidate: &Candidate, outputs: &[Utf8PathBuf]) -> Option<Unpacked> {
         let (remapper, mut blobs) = (&self.setup.remapper, candidate.blobs()?);
         let mut diagnostics: Vec<Diagnostic> = postcard::from_bytes(&blobs.pop()?).ok()?;
-        for diagnostic in &mut diagnostics {
-            replace_texts(diagnostic, |text| {
-                String::from_utf8(remapper.to_local(text.as_bytes())?).ok()
-            })?;
-        }
+        replace_texts(&mut diagnostics, |text| {
+            String::from_utf8(remapper.to_local(text.as_bytes())?).ok()
+        })?;
         let mut is_whole = blobs.len() == outputs.len();
         let mut to_local = |string: &[u8]| {
             let local = PathRemapper::is_placeholder(string).then(|| remapper.to_local(string))?;
@@ -106,10 +104,8 @@ impl<'a> Slot<'a> {
             return;
         };
         let held = engine.audit.is_active().then(|| cache.candidates(self.key, context));
-        let wrong = held
-            .iter()
-            .flatten()
-            .flat_map(|old| mismatched_outputs(old, check_fit(old), outputs, &blobs));
+        let mismatched = |old| mismatched_outputs(old, check_fit(old), outputs, &blobs);
+        let wrong = held.iter().flatten().flat_map(mismatched);
         let wrong: Vec<_> = wrong.map(|output| self.discrepancy(output)).collect();
         let candidate = Candidate::new(condition, &blobs);
         if wrong.is_empty() {
@@ -147,12 +143,9 @@ impl<'a> Slot<'a> {
         };
         let mut blobs = outputs.iter().map(pack).collect::<Option<Vec<_>>>()?;
         let mut diagnostics = diagnostics.to_vec();
-        for diagnostic in &mut diagnostics {
-            let is_portable = |text: &String| !remapper.is_named_in(text.as_bytes());
-            replace_texts(diagnostic, |text| {
-                Some(remapper.text_to_portable(text)).filter(is_portable)
-            })?;
-        }
+        let is_portable = |text: &String| !remapper.is_named_in(text.as_bytes());
+        let portable = |text: &str| Some(remapper.text_to_portable(text)).filter(is_portable);
+        replace_texts(&mut diagnostics, portable)?;
         blobs.push(encode(&diagnostics));
         Some(blobs)
     }
@@ -208,16 +201,19 @@ fn replace_strings(
 }
 
 pub fn replace_texts(
-    diagnostic: &mut Diagnostic,
+    all: &mut [Diagnostic],
     replace: impl Fn(&str) -> Option<String>,
 ) -> Option<()> {
-    let Diagnostic { location, message, notes, help, rendered, severity: _, code: _ } = diagnostic;
-    let (mut texts, mut locations) = (vec![message], vec![location]);
-    for note in notes {
-        texts.push(&mut note.message);
-        locations.push(&mut note.location);
+    let (mut texts, mut locations) = (Vec::new(), Vec::new());
+    for Diagnostic { location, message, notes, help, rendered, severity: _, code: _ } in all {
+        texts.extend([message].into_iter().chain(help).chain(rendered));
+        locations.push(location);
+        for note in notes {
+            texts.push(&mut note.message);
+            locations.push(&mut note.location);
+        }
     }
-    for text in texts.into_iter().chain(help).chain(rendered) {
+    for text in texts {
         *text = replace(text)?;
     }
     for location in locations.into_iter().flatten() {

@@ -123,12 +123,8 @@ impl<'a> PathRemapper<'a> {
             let finder =
                 AhoCorasick::builder().match_kind(MatchKind::LeftmostLongest).build(&paths);
             let finder = finder.expect("a project's paths are far below the searcher's limits");
-            let checkout_digest = self
-                .project
-                .packages
-                .iter()
-                .any(depends_on_location)
-                .then(|| Digest::of_value(&paths));
+            let is_pinned = self.project.packages.iter().any(depends_on_location);
+            let checkout_digest = is_pinned.then(|| Digest::of_value(&paths));
             Index { prefixes, finder, checkout_digest }
         })
     }

@@ -32,10 +32,8 @@ impl CompileStep<'_> {
             };
             let interface = plan.sources[plan.program[self.view().module].interface].state?;
             let arguments = setup.flags.compile(options, self.module.folder(), "");
-            let arguments: Vec<_> = arguments
-                .iter()
-                .map(|argument| setup.remapper.text_to_portable(argument))
-                .collect();
+            let portable = |argument: &String| setup.remapper.text_to_portable(argument);
+            let arguments: Vec<_> = arguments.iter().map(portable).collect();
             let texts = (self.source, source.state?.digest, tree, interface.digest);
             let gentype = options.gentype.then_some(setup.gentype);
             Some((texts, arguments, options, setup.environment, gentype))
@@ -79,14 +77,8 @@ impl CompileStep<'_> {
                 Condition { late_inputs: self.late_inputs(context), has_gentype_output, summary };
             let check_fit =
                 |candidate: &Candidate| self.check_fit(candidate, context).unwrap_or(Fit::Wrong);
-            let compiler_outputs = self.compiler_outputs(has_gentype_output);
-            slot.store_with_condition(
-                context,
-                &condition,
-                check_fit,
-                &compiler_outputs,
-                diagnostics,
-            );
+            let outputs = self.compiler_outputs(has_gentype_output);
+            slot.store_with_condition(context, &condition, check_fit, &outputs, diagnostics);
         }
     }
 

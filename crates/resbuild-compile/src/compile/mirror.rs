@@ -35,11 +35,10 @@ impl CompileStep<'_> {
         let mut diagnostics =
             self.run_compiler(context, &self.package.root, &self.input_path(), options)?;
         if !diagnostics.iter().any(Diagnostic::is_error) {
-            of_gentype.retain(|message| {
-                message.is_error() || message.code.as_deref() == Some(GENTYPE_WARNING)
-            });
+            let is_own_warning = |code: &Option<String>| code.as_deref() == Some(GENTYPE_WARNING);
+            of_gentype.retain(|message| message.is_error() || is_own_warning(&message.code));
             let moved = |text: &str| Some(text.replace(root.as_str(), self.package.root.as_str()));
-            of_gentype.iter_mut().for_each(|diagnostic| _ = replace_texts(diagnostic, moved));
+            replace_texts(&mut of_gentype, moved);
             diagnostics.append(&mut of_gentype);
         }
         Ok(diagnostics)

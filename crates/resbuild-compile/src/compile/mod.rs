@@ -13,8 +13,8 @@ mod shadowing;
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::{Uses, ast};
 use resbuild_engine::{
-    Context, Diagnostic, Digest, Entry, Error, Hasher, Inputs, Ledger, Location, Outcome, Recheck,
-    Result, Step, files,
+    Context, Diagnostic, Digest, Entry, Error, Hasher, Inputs, Location, Outcome, Recheck, Result,
+    Step, files,
 };
 use resbuild_project::settings::Rebuild;
 use resbuild_project::{Module, Package, STATE_FOLDER};
@@ -73,10 +73,8 @@ impl<'a> CompileStep<'a> {
     }
 
     fn view(&self) -> ModuleView {
-        ModuleView {
-            module: self.plan.program[self.unit].module,
-            with_code: !self.options.is_interface,
-        }
+        let module = self.plan.program[self.unit].module;
+        ModuleView { module, with_code: !self.options.is_interface }
     }
 
     fn artifact(&self, extension: &str) -> Utf8PathBuf {
@@ -122,10 +120,11 @@ impl<'a> CompileStep<'a> {
     }
 
     fn observe(&self, context: &Context, diagnostics: &[Diagnostic]) -> Result<ArtifactSummary> {
-        let (tree_path, input_path) =
-            (self.package.root.join(self.typed_tree()), self.input_path());
+        let tree_path = self.package.root.join(self.typed_tree());
+        let input_path = self.input_path();
         let (tree, input) = (files::read(&tree_path)?, files::read(&input_path)?);
-        let uses = Uses::read(&tree, self.package.artifact_layout());
+        let uses =
+            Uses::read(&tree, self.package.artifact_layout()).map_err(unreadable(&tree_path))?;
         let text;
         let words = if self.options.from_ast {
             ast::strings(&input).map_err(unreadable(&input_path))?
@@ -134,18 +133,13 @@ impl<'a> CompileStep<'a> {
             scan::words(&text).collect()
         };
         let own = &*self.plan.interface(self.view())?;
-        let (uses, probe) =
-            (uses.map_err(unreadable(&tree_path))?, |name: &str| self.loads(context, name));
+        let probe = |name: &str| self.loads(context, name);
         let captured = CaptureInput { uses, words, own, diagnostics, probe: &probe };
         let observation = Observation::capture(self.plan, context, self.unit, &captured)?;
         let compiled_against =
             self.versions(context, &observation.loaded(), &observation.missing());
-        Ok(ArtifactSummary {
-            observation,
-            shape: own.shape(),
-            has_types: own.has_types(),
-            compiled_against,
-        })
+        let (shape, has_types) = (own.shape(), own.has_types());
+        Ok(ArtifactSummary { observation, shape, has_types, compiled_against })
     }
 
     /// Moves outputs into place and records the result, after a compile or a cache restore.
@@ -208,11 +202,9 @@ impl<'a> CompileStep<'a> {
         let modules: Vec<_> = views.map(|view| view.module).collect();
         let Some(first) = modules.first() else { return Ok(None) };
         let name = display_name(&plan.program[*first].name);
-        let error = Diagnostic::error(format!(
-            "this file needs {name}, which cannot be compiled before it"
-        ));
+        let message = format!("this file needs {name}, which cannot be compiled before it");
         plan.unordered[self.unit.0].get_or_init(|| modules);
-        Ok(Some(error.at(Location::file(plan.program.path(self.unit)))))
+        Ok(Some(Diagnostic::error(message).at(Location::file(plan.program.path(self.unit)))))
     }
 
     /// The `loaded` modules that the scan missed, so that the next build waits for them too.
@@ -239,8 +231,7 @@ impl<'a> CompileStep<'a> {
         (self.options.has_interface && !self.options.is_interface).then(|| {
             let interface = self.plan.program[self.view().module].interface;
             let text = self.plan.sources[interface].state.map(|state| state.digest);
-            let compiled =
-                self.plan.export_digests(context, interface).map(|digests| digests.exact);
+            let compiled = self.plan.export_digests(context, interface).map(|it| it.exact);
             Digest::of_value(&(text, compiled))
         })
     }
@@ -258,21 +249,12 @@ impl<'a> CompileStep<'a> {
 }
 
 impl Step for CompileStep<'_> {
-    fn ledger(&self) -> &Ledger {
-        self.plan.build.ledger(self.package)
-    }
-
-    fn kind(&self) -> &'static str {
-        COMPILE
-    }
-
-    fn code_version(&self) -> &str {
-        env!("SOURCE_FINGERPRINT")
-    }
-
-    fn subject(&self) -> &Utf8Path {
+    resbuild_engine::step_identity!(
+        self,
+        COMPILE,
+        self.plan.build.ledger(self.package),
         self.source
-    }
+    );
 
     fn cost(&self) -> u64 {
         START_COST + self.plan.sources[self.unit].state.map_or(0, |state| state.size())
@@ -290,9 +272,7 @@ impl Step for CompileStep<'_> {
             inputs = inputs.value("its interface", interface);
         }
         inputs = inputs.value("the flags", Digest::of_value(&(flags, options, self.module.public)));
-        if let Some(parse) =
-            source.parse.as_ref().and_then(|parse| parse.success()).filter(|_| options.from_ast)
-        {
+        if let Some(parse) = source.input_parse() {
             let tree = parse.output(&parse::ast_path(self.source));
             inputs = inputs.value("the parse tree", tree.unwrap_or_default());
         }
@@ -332,7 +312,7 @@ impl Step for CompileStep<'_> {
         let folders = [layout::BUILD, layout::PUBLIC, STATE_FOLDER];
         paths.retain(|path| !folders.iter().any(|folder| path.starts_with(folder)));
         let [one, other] =
-            [one, other].map(|entry| entry.data::<ExportDigests>().map(|digests| digests.shape));
+            [one, other].map(|entry| entry.data::<ExportDigests>().map(|it| it.shape));
         if paths.is_empty() && one != other {
             paths.push(self.source.to_owned());
         }
@@ -349,11 +329,10 @@ impl Step for CompileStep<'_> {
 
     fn run(&self, context: &Context) -> Result<Outcome> {
         self.prepare()?;
+        let root = &self.package.root;
         let diagnostics = self.keeping_gentype_time(|| match self.plain_config() {
             Some(config) => self.compile_in_mirror(context, config),
-            None => {
-                self.run_compiler(context, &self.package.root, &self.input_path(), self.options)
-            }
+            None => self.run_compiler(context, root, &self.input_path(), self.options),
         });
         let diagnostics = diagnostics.inspect_err(|_| drop(self.discard_javascript()))?;
         if !self.options.gentype {
@@ -363,7 +342,7 @@ impl Step for CompileStep<'_> {
     }
 }
 
-/// The error for an artifact that the compiler has just written, or that its digest vouches for.
+/// The error for an artifact that the compiler has just written, or whose digest was checked.
 pub fn unreadable(path: &Utf8Path) -> impl FnOnce(resbuild_artifact::Error) -> Error {
     move |cause| {
         Error::new(format!("cannot read {path}: {cause}"))

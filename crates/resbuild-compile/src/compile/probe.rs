@@ -17,10 +17,7 @@ impl CompileStep<'_> {
         let options = FileOptions { gentype: false, ..self.options };
         let mut arguments = self.setup.flags.probe(options, self.module.folder(), &folder);
         arguments.extend(flags::target(&output, &self.input_path()));
-        let build = self.plan.build;
-        Ok(!build
-            .run(context, self.package, &mut build.bsc(self.package, arguments))?
-            .status
-            .success())
+        let mut command = self.plan.build.bsc(self.package, arguments);
+        Ok(!self.plan.build.run(context, self.package, &mut command)?.status.success())
     }
 }

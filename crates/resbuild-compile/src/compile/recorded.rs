@@ -27,8 +27,8 @@ pub struct RecordedInputs {
 pub fn recorded_inputs(build: BuildContext) -> Result<Vec<RecordedInputs>> {
     let (program, setups) = (&Program::new(build.project), &Setup::all(build)?);
     let mut sources = Sources::read(build, program, setups)?;
-    let graph = Graph::build(program, &mut sources)?;
-    let plan = CompilePlan::new(build, program, &sources, &graph, &[]);
+    let graph = Graph::build(&mut sources)?;
+    let plan = CompilePlan::new(&sources, &graph, &[]);
     let steps = program.unit_ids().filter_map(|unit| CompileStep::new(&plan, unit));
     Ok(steps.filter_map(|step| step.recorded_inputs()).collect())
 }

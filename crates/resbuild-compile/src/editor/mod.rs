@@ -88,11 +88,10 @@ pub(crate) fn write_flags(flags: &Flags, modules: Digest) -> Result<()> {
         true => format!("'{word}'"),
         false => word.to_owned(),
     };
-    let [parse, compile] = flags::ninja_rules(flags, &ppx).map(|words| {
-        words.iter().fold(quote(package.profile.compiler.bsc.as_str()), |line, word| {
-            line + " " + &quote(word)
-        })
-    });
+    let bsc = quote(package.profile.compiler.bsc.as_str());
+    let join =
+        |words: Vec<String>| words.iter().fold(bsc.clone(), |line, word| line + " " + &quote(word));
+    let [parse, compile] = flags::ninja_rules(flags, &ppx).map(join);
     let text = format!(
         "# Written by resbuild for editors. Modules: {modules}\n\
          rule astj\n  command = {parse} -o $out $i\nrule mij\n  command = {compile} $i\n"

@@ -35,12 +35,11 @@ pub struct Graph {
 type Uses = [UnitUses];
 
 impl Graph {
-    pub fn build(program: &Program, sources: &mut Sources) -> Result<Self> {
+    pub fn build(sources: &mut Sources) -> Result<Self> {
+        let program = sources.program;
         loop {
-            let mut uses: Vec<_> = (0..program.units.len())
-                .into_par_iter()
-                .map(|unit| UnitUses::of(program, sources, UnitId(unit)))
-                .collect();
+            let units = (0..program.units.len()).into_par_iter().map(UnitId);
+            let mut uses: Vec<_> = units.map(|unit| UnitUses::of(program, sources, unit)).collect();
             let mut sccs = find_sccs(program, &uses);
             // A scan can see a cycle where the parser sees none.
             let units = sccs.iter().flatten().map(|module| &program[*module]);

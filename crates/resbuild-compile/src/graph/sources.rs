@@ -38,20 +38,23 @@ impl Source {
         Some(self.parse.as_ref()?.success().and_then(|entry| entry.data()).unwrap_or_default())
     }
 
+    /// The parse that it is compiled from, if it is not compiled from its text.
+    pub fn input_parse(&self) -> Option<&Entry> {
+        Some(self.parse.as_ref().filter(|_| self.from_ast)?.success()?)
+    }
+
     /// A digest of the text, and of what a ppx made of it.
     pub fn content_digest(&self) -> Digest {
-        let parse = self.parse.as_ref().and_then(StepStatus::success).filter(|_| self.from_ast);
-        let tree = parse
-            .and_then(|entry| portable_digest(entry).or(entry.outputs.first().map(|it| it.digest)));
-        Digest::of_value(&(self.state.map(|state| state.digest), tree))
+        let tree = |parse: &Entry| portable_digest(parse).or(Some(parse.outputs.first()?.digest));
+        Digest::of_value(&(self.state.map(|state| state.digest), self.input_parse().map(tree)))
     }
 }
 
 /// One [`Source`] for each unit. That of a namespace's map is empty.
 pub struct Sources<'a> {
-    build: BuildContext<'a>,
-    program: &'a Program<'a>,
-    setups: &'a [Setup<'a>],
+    pub build: BuildContext<'a>,
+    pub program: &'a Program<'a>,
+    pub setups: &'a [Setup<'a>],
     all: Vec<Source>,
     /// A file changed while it was being read.
     pub is_superseded: bool,
@@ -90,18 +93,16 @@ impl<'a> Sources<'a> {
         let has_ppx = ppx::for_file(setup.package, scanned.markers).next().is_some();
         let from_ast =
             has_ppx || setup.always_parses || scanned.is_opaque || scanned.configures_compiler;
+        let unscanned = self.recorded(unit, state, |record| record.unscanned);
         self.all[unit.0] = Source {
-            discovered: Vec::new(),
-            discovered_earlier: self
-                .recorded(unit, state, |record| record.unscanned)
-                .unwrap_or_default(),
+            discovered_earlier: unscanned.unwrap_or_default(),
             state,
             scan: scan.success().cloned(),
-            parse: None,
             from_ast,
             has_ppx,
             mentions_gentype: scanned.mentions_gentype,
             sees_beyond_interfaces: scanned.sees_beyond_interfaces || setup.sees_beyond_interfaces,
+            ..Source::default()
         };
         // A needless edge would let that module's errors block this one.
         let is_other = |name: &&str| {
@@ -167,9 +168,8 @@ impl<'a> Sources<'a> {
         statuses: &[StepStatus],
     ) -> Result<bool> {
         let program = self.program;
-        let unbuilt = program
-            .unit_ids()
-            .filter(|unit| wanted[unit.0] && statuses[unit.0].success().is_none());
+        let is_unbuilt = |unit: &UnitId| wanted[unit.0] && statuses[unit.0].success().is_none();
+        let unbuilt = program.unit_ids().filter(is_unbuilt);
         let (blocked, failed): (Vec<_>, Vec<_>) =
             unbuilt.partition(|unit| matches!(statuses[unit.0], StepStatus::Blocked));
         let mut corrected = None;
@@ -188,18 +188,15 @@ impl<'a> Sources<'a> {
             if !self.parse(&unconfirmed)? {
                 return Ok(corrected.is_some() && blocked.iter().any(|unit| !stuck[unit.0]));
             }
-            corrected = Some(Graph::build(program, self)?);
+            corrected = Some(Graph::build(self)?);
         }
     }
 
     /// The units that have a syntax error or are in a cycle.
     pub fn uncompilable(&self, graph: &Graph) -> impl Iterator<Item = UnitId> {
-        let has_failed = |parse: &StepStatus| parse.success().is_none();
-        let unparsable = self
-            .program
-            .unit_ids()
-            .filter(move |unit| self[*unit].parse.as_ref().is_some_and(has_failed));
-        unparsable.chain(graph.in_cycles.iter().copied())
+        let has_failed =
+            |unit: &UnitId| self[*unit].parse.iter().any(|parse| parse.success().is_none());
+        self.program.unit_ids().filter(has_failed).chain(graph.in_cycles.iter().copied())
     }
 
     /// Parses those of `units` that have a source and were not parsed yet. Returns whether any.
@@ -256,10 +253,8 @@ impl<'a> Sources<'a> {
 }
 
 fn has_code_error(status: &StepStatus) -> bool {
-    status
-        .diagnostics()
-        .iter()
-        .any(|message| message.is_error() && message.code.as_deref() != Some(TOOL_FAILURE))
+    let mut errors = status.diagnostics().iter().filter(|message| message.is_error());
+    errors.any(|error| error.code.as_deref() != Some(TOOL_FAILURE))
 }
 
 impl std::ops::Index<UnitId> for Sources<'_> {

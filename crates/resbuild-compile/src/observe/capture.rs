@@ -124,13 +124,8 @@ impl Capture<'_> {
             let path_names: Vec<_> =
                 by_path.filter(|name| closure.names.binary_search(name).is_err()).collect();
             let parts = || UsedDeclarations::of(&module.interface, &closure.names, &path_names);
-            UsedModule {
-                version: plan.version(context, *view),
-                parts: (!module.is_whole).then(parts),
-                is_listed: true,
-                path_names,
-                name: module.name,
-            }
+            let (version, parts) = (plan.version(context, *view), (!module.is_whole).then(parts));
+            UsedModule { name: module.name, version, is_listed: true, path_names, parts }
         };
         let modules = views.iter().zip(loaded).map(seen).collect();
         Ok(Observation { names: closure.names, modules, missing: Vec::new() })

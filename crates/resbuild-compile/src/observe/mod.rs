@@ -120,10 +120,8 @@ impl UsedDeclarations {
 
     fn describe_change(&self, now: &Self, module: &str) -> String {
         let has_place = |parts: &Self, wanted: &UsedDeclaration| {
-            parts
-                .declarations
-                .iter()
-                .any(|decl| decl.kind == wanted.kind && decl.path == wanted.path)
+            let mut all = parts.declarations.iter();
+            all.any(|decl| decl.kind == wanted.kind && decl.path == wanted.path)
         };
         let mut changes: Vec<_> = (now.declarations.iter())
             .filter(|decl| !self.declarations.contains(decl))

@@ -69,21 +69,7 @@ impl<'a> ScanStep<'a> {
 }
 
 impl Step for ScanStep<'_> {
-    fn ledger(&self) -> &Ledger {
-        self.ledger
-    }
-
-    fn kind(&self) -> &'static str {
-        KIND
-    }
-
-    fn code_version(&self) -> &str {
-        env!("SOURCE_FINGERPRINT")
-    }
-
-    fn subject(&self) -> &Utf8Path {
-        self.source
-    }
+    resbuild_engine::step_identity!(self, KIND, self.ledger, self.source);
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         let state = self.ledger.observe(self.source)?;

@@ -16,7 +16,7 @@ use crate::os::Stamp;
 use crate::step::encode;
 use crate::{Digest, Error, Result, files};
 
-/// Raise the number when [`Change`] changes. Step data is versioned by `Step::code_version`.
+/// Raise the number when [`Change`] changes. Step data is versioned by its `code_version`.
 const HEADER: &[u8] = concat!("resbuild ledger 2 ", env!("CARGO_PKG_VERSION"), "\n").as_bytes();
 
 /// Frames of this size load in parallel, and their checksums cost next to nothing.

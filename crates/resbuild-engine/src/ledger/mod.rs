@@ -18,7 +18,7 @@ pub use hashes::FileState;
 pub use set::Ledgers;
 
 use crate::os::{Folder, Stamp};
-use crate::{Digest, Error, FileLock, Hasher, Result, files};
+use crate::{Digest, Error, FileLock, Hasher, Result, Step, files};
 use hashes::Hashes;
 use journal::{Change, Journal};
 
@@ -189,15 +189,10 @@ impl Ledger {
         paths.into_iter().map(observe).collect()
     }
 
-    pub(crate) fn record(
-        &self,
-        kind: &str,
-        subject: &Utf8Path,
-        entry: Entry,
-    ) -> Result<Arc<Entry>> {
+    pub(crate) fn record(&self, step: &dyn Step, entry: Entry) -> Result<Arc<Entry>> {
         let entry = Arc::new(entry);
-        let (kind, subject): (Box<str>, Box<str>) = (kind.into(), subject.as_str().into());
-        self.recorded.lock().push((kind.clone(), subject.clone()));
+        let (kind, subject) = (Box::from(step.kind()), Box::from(step.subject().as_str()));
+        self.recorded.lock().push((Box::clone(&kind), Box::clone(&subject)));
         self.commit(vec![Change::Record { kind, subject, entry: Arc::clone(&entry) }])?;
         Ok(entry)
     }
@@ -240,11 +235,8 @@ impl Ledger {
             let recorded = self.entry(&kind, Utf8Path::new(&subject))?;
             let mut entry =
                 recorded.outputs.iter().any(is_racy).then(|| Entry::clone(&recorded))?;
-            entry
-                .outputs
-                .iter_mut()
-                .filter(|output| is_racy(output))
-                .for_each(|output| output.stamp = None);
+            let racy = entry.outputs.iter_mut().filter(|output| is_racy(output));
+            racy.for_each(|output| output.stamp = None);
             Some(Change::Record { kind, subject, entry: Arc::new(entry) })
         };
         std::mem::take(&mut *self.recorded.lock()).into_iter().filter_map(clear).collect()
@@ -260,10 +252,8 @@ impl Ledger {
                 entry: Arc::clone(entry),
             }));
         }
-        let orphans = records.orphans.clone().into_iter();
-        changes.extend(
-            orphans.map(|(path, digest)| Change::Orphaned(Output { path, digest, stamp: None })),
-        );
+        let orphan = |(path, digest)| Change::Orphaned(Output { path, digest, stamp: None });
+        changes.extend(records.orphans.clone().into_iter().map(orphan));
         changes
     }
 }

@@ -87,11 +87,8 @@ impl<'a> Keys<'a> {
         let is_near_reanalyze = |field: &Field| {
             REANALYZE.iter().chain(&["reanalyze"]).any(|known| is_near(field.name, known))
         };
-        self.root
-            .members()
-            .filter(is_near_reanalyze)
-            .flat_map(|field| self.warnings_of(field))
-            .collect()
+        let suspects = self.root.members().filter(is_near_reanalyze);
+        suspects.flat_map(|field| self.warnings_of(field)).collect()
     }
 
     fn warnings_of(&self, field: Field) -> Vec<Diagnostic> {

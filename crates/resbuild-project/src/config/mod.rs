@@ -11,6 +11,7 @@ use resbuild_engine::{Diagnostic, Digest, Location, Result};
 
 pub use namespace::Namespace;
 pub use output::{Jsx, ModuleSystem, OutputSpec};
+pub(crate) use sources::normalise;
 pub use sources::{FileChoice, GeneratorEdge, SourceRule};
 
 use crate::json::{Document, Field};

@@ -169,7 +169,7 @@ pub(super) fn relative_path(field: Field) -> Result<Utf8PathBuf> {
     Ok(normalise(Utf8Path::new(&field.string()?)))
 }
 
-fn normalise(path: &Utf8Path) -> Utf8PathBuf {
+pub(crate) fn normalise(path: &Utf8Path) -> Utf8PathBuf {
     let mut normal = Utf8PathBuf::new();
     for component in path.components() {
         match component {
