@@ -2,6 +2,7 @@
 
 use std::io::{self, Read as _, Write as _};
 use std::net::{Ipv4Addr, Shutdown, TcpStream};
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -13,7 +14,6 @@ use super::Server;
 /// Its threads last as long as the process.
 pub struct Relay {
     port: u16,
-    line: Arc<Line>,
 }
 
 #[derive(Default)]
@@ -21,8 +21,9 @@ struct Line {
     delay: Duration,
     /// How many more bytes of answers get through.
     bytes_left: AtomicUsize,
-    delayed: AtomicUsize,
-    most_delayed: AtomicUsize,
+    /// The requests with these numbers wait until all of them have come.
+    batch: Range<usize>,
+    requests: AtomicUsize,
 }
 
 impl Relay {
@@ -40,15 +41,15 @@ impl Relay {
         format!("http://127.0.0.1:{}/{path}", self.port)
     }
 
-    /// The most requests that were held back at one time.
-    pub fn most_at_once(&self) -> usize {
-        self.line.most_delayed.load(SeqCst)
+    /// Holds the requests numbered `batch`, counted from zero, until the last of them has come. Only
+    /// a client that makes them side by side gets any further.
+    pub fn gathering(server: &Server, batch: Range<usize>) -> Relay {
+        Relay::start(server, Line { batch, bytes_left: usize::MAX.into(), ..Line::default() })
     }
 
     fn start(server: &Server, line: Line) -> Relay {
         let (listener, target) = (super::listen(), server.port);
-        let relay = Relay { port: listener.local_addr().unwrap().port(), line: Arc::new(line) };
-        let line = Arc::clone(&relay.line);
+        let (relay, line) = (Relay { port: listener.local_addr().unwrap().port() }, Arc::new(line));
         thread::spawn(move || {
             for client in listener.incoming().flatten() {
                 let line = Arc::clone(&line);
@@ -66,9 +67,11 @@ impl Line {
         let was_answered = AtomicBool::new(true);
         let request = |length| {
             if was_answered.swap(false, SeqCst) {
-                self.most_delayed.fetch_max(self.delayed.fetch_add(1, SeqCst) + 1, SeqCst);
+                if self.batch.contains(&self.requests.fetch_add(1, SeqCst)) {
+                    let is_complete = || self.requests.load(SeqCst) >= self.batch.end;
+                    crate::wait_until(is_complete, || "requests side by side".to_owned());
+                }
                 thread::sleep(self.delay);
-                self.delayed.fetch_sub(1, SeqCst);
             }
             length
         };

@@ -42,11 +42,11 @@ fn help_and_version_need_no_project() {
 fn bad_usage_exits_2_and_builds_nothing() {
     let project = Project::new(V12, PAIR);
     let mistakes: [(&[&str], &str); 6] = [
-        (&["build", "--frobnicate"], "--frobnicate"),
-        (&["build", "-j", "0"], "0"),
-        (&["build", "--filter", "("], "("),
-        (&["build", "--format", "maybe"], "maybe"),
-        (&["build", "absent"], "absent"),
+        (&["build", "--frobnicate"], "unexpected argument '--frobnicate'"),
+        (&["build", "-j", "0"], "invalid value '0' for '--jobs"),
+        (&["build", "--filter", "("], "invalid value '(' for '--filter"),
+        (&["build", "--format", "maybe"], "invalid value 'maybe' for '--format"),
+        (&["build", "absent"], "cannot open absent"),
         (&["biuld"], "biuld"),
     ];
     for (args, named) in mistakes {
@@ -61,8 +61,8 @@ fn explain_says_why_each_file_was_compiled() {
     assert_eq!(project.rebuild(), ["src/A.res", "src/B.res"]);
     project.write("src/A.res", "let double = x => Int.toString(x)\n");
     let run = project.build();
-    assert!(run.reason("src/A.res").contains("changed"), "{run}");
-    assert!(run.reason("src/B.res").contains('A'), "{run}");
+    assert_eq!(run.reason("src/A.res"), "the source changed");
+    assert_eq!(run.reason("src/B.res"), "value A.double changed");
     project.resbuild(&["build"]).assert_silent_on("compiled src/");
 }
 

@@ -22,6 +22,8 @@ fn elsewhere(built: &Project, store: &str, variables: &[(&str, &str)]) -> Run {
             command.env_remove(name);
         }
     }
+    // Only a test of the time limit may reach it, however busy the machine is.
+    command.env("RESBUILD_CACHE_TIMEOUT", "120");
     command.env("RESBUILD_CACHE_SHARED", store).envs(variables.iter().copied());
     let run = copy.run(&mut command);
     run.assert_success().assert_silent_on(SECRET);
@@ -156,11 +158,12 @@ fn a_deep_graph_is_fetched_side_by_side_and_a_slow_store_is_given_up() {
     let files = tempfile::tempdir().unwrap();
     let server = Server::webdav(files.path());
     elsewhere(&project, &server.url("open"), &[WRITE]);
-    let relay = Relay::delaying(&server, Duration::from_millis(700));
+    // The first two requests may come alone. The second sets off the prefetch of all the rest.
+    let relay = Relay::gathering(&server, 2..DEPTH);
     assert_eq!(elsewhere(&project, &relay.url("open"), &[]).restored().len(), DEPTH);
-    assert!(relay.most_at_once() > DEPTH / 2, "{} at once", relay.most_at_once());
 
     // No one request takes too long, but together they gain the build nothing.
+    let relay = Relay::delaying(&server, Duration::from_millis(700));
     let run = elsewhere(&project, &relay.url("open/empty"), &[("RESBUILD_CACHE_TIMEOUT", "1")]);
     assert_one_warning(&run, "too slowly");
 }

@@ -221,18 +221,19 @@ fn polling_sees_edits_too() {
     await_text(&project, &watcher, "src/A.res.mjs", "later");
 }
 
-/// A user namespace has a limit of its own, so the machine's is left alone.
+/// Lowering the real limit would affect the whole machine, so a preloaded library refuses every
+/// watch after the second. `cc` is there because Rust links with it.
 #[test]
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 fn it_polls_when_the_system_runs_out_of_watches() {
     let project = Project::new(Compiler::V12, TWO_MODULES);
-    let inner = watch_command(&project, &[]);
-    let mut command = std::process::Command::new("unshare");
-    let script = "echo 2 > /proc/sys/user/max_inotify_watches && exec \"$@\"";
-    command.args(["--map-root-user", "sh", "-c", script, "sh"]).arg(inner.get_program());
-    command.args(inner.get_args()).current_dir(project.root());
-    command.envs(inner.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    project.write("../limit.c", include_str!("watch_limit.c"));
+    let compile = ["-shared", "-fPIC", "-o", "../limit.so", "../limit.c"];
+    project.run(Command::new("cc").args(compile)).assert_success();
+    let mut command = watch_command(&project, &[]);
+    command.env("LD_PRELOAD", project.path("../limit.so"));
     let watcher = start(command);
+    assert!(watcher.output().contains("its limit on watches is reached"), "{}", watcher.output());
     assert!(watcher.output().contains("so resbuild is polling"), "{}", watcher.output());
     project.replace("src/A.res", "first", "later");
     await_text(&project, &watcher, "src/A.res.mjs", "later");

@@ -1,7 +1,9 @@
 //! SIGKILL at seeded moments of a build, a format and a fix.
+//!
+//! The clock only spreads the kills. Whatever they hit, the same must hold afterwards.
 
 use std::collections::BTreeSet;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::*;
 
@@ -10,12 +12,19 @@ fn kills() -> u64 {
     std::env::var("RESBUILD_KILLS").map_or(12, |count| count.parse().unwrap())
 }
 
-/// Kills resbuild, and nothing that it started, once `share` of `run_time` has passed.
-fn kill_during(project: &Project, args: &[&str], run_time: std::time::Duration, share: f64) {
-    let mut child = project.resbuild_command(args).stderr(Stdio::null()).spawn().unwrap();
-    std::thread::sleep(run_time.mul_f64(share));
-    child.kill().unwrap();
-    child.wait().unwrap();
+/// Kills resbuild, and nothing that it started, once `share` of `run_time` has passed. If it ends
+/// sooner, `reset` undoes its work and the next try waits half as long, so that every kill lands.
+fn kill_during(project: &Project, args: &[&str], run_time: Duration, share: f64, reset: impl Fn()) {
+    for halvings in 0..20 {
+        reset();
+        let mut child = project.resbuild_command(args).stderr(Stdio::null()).spawn().unwrap();
+        std::thread::sleep(run_time.mul_f64(share) / (1 << halvings));
+        child.kill().unwrap();
+        if child.wait().unwrap().code().is_none() {
+            return;
+        }
+    }
+    panic!("`{args:?}` always ended before it could be killed");
 }
 
 #[test]
@@ -27,12 +36,14 @@ fn a_build_killed_at_any_moment() {
     let run_time = start.elapsed();
     for seed in 0..kills() {
         let mut rng = fastrand::Rng::with_seed(seed);
-        if rng.u8(..4) == 0 {
-            project.resbuild(&["clean"]).assert_success();
-        }
-        // A text that no cache has seen.
-        project.write("src/A.res", &format!("let on = {}\n// {seed}\n", rng.bool()));
-        kill_during(&project, &["build"], run_time, rng.f64());
+        let (cleans, on) = (rng.u8(..4) == 0, rng.bool());
+        kill_during(&project, &["build"], run_time, rng.f64(), || {
+            if cleans {
+                project.resbuild(&["clean"]).assert_success();
+            }
+            // A text that no earlier build has seen.
+            project.write("src/A.res", &format!("let on = {on}\n// {}\n", fastrand::u64(..)));
+        });
         expected.assert_recovers(&project, rng.bool(), &format!("kill {seed}"));
     }
 }
@@ -48,8 +59,8 @@ fn a_format_killed_at_any_moment_leaves_each_file_whole() {
     project.resbuild(&["format"]).assert_success();
     let run_time = start.elapsed();
     for seed in 0..kills() {
-        mess_up(seed);
-        kill_during(&project, &["format"], run_time, fastrand::Rng::with_seed(seed).f64());
+        let share = fastrand::Rng::with_seed(seed).f64();
+        kill_during(&project, &["format"], run_time, share, || mess_up(seed));
         assert!(paths.iter().all(|path| texts(seed).contains(&project.read(path))), "kill {seed}");
         project.resbuild(&["format"]).assert_success();
         assert!(paths.iter().all(|path| project.read(path) == texts(seed)[1]), "kill {seed}");
@@ -102,7 +113,10 @@ fn a_fix_killed_at_any_moment_leaves_each_file_whole() {
     assert!(!finished.exists("src/Old.res"), "the cascade ends with a file");
     for seed in 0..kills() {
         let project = Project::new(V12, CASCADE);
-        kill_during(&project, &fix, run_time, fastrand::Rng::with_seed(seed).f64());
+        kill_during(&project, &fix, run_time, fastrand::Rng::with_seed(seed).f64(), || {
+            ["src", "lib"].iter().for_each(|dir| tree::remove(&project.path(dir)).unwrap());
+            project.add(CASCADE);
+        });
         assert_eq!(texts(&project).difference(&whole).next(), None, "kill {seed}");
         project.build_like_official();
         project.resbuild(&fix).assert_success();
