@@ -9,6 +9,8 @@ use super::CompileStep;
 use crate::flags::{self, FileOptions};
 use crate::{bsc, layout, messages};
 
+const GENTYPE_RETRIES: usize = 3;
+
 impl CompileStep<'_> {
     /// What genType must be given in place of a configuration that it cannot read.
     pub(super) fn plain_config(&self) -> Option<&str> {
@@ -38,7 +40,17 @@ impl CompileStep<'_> {
             false => &root.join(STATE_FOLDER),
         };
         command.env("BSB_PROJECT_ROOT", head);
-        let finished = build.run(context, self.package, &mut command)?;
+        let mut finished = build.run(context, self.package, &mut command)?;
+        // genType finds typed trees by file name. So it can open that of an unrelated module while
+        // another compiler is writing it, and crash.
+        for _ in 0..GENTYPE_RETRIES {
+            if options.gentype
+                && !finished.status.success()
+                && finished.text().contains("Fatal error: exception")
+            {
+                finished = build.run(context, self.package, &mut command)?;
+            }
+        }
         let source = self.package.root.join(self.source);
         let mut diagnostics = bsc::diagnose(&finished, &source);
         if options.gentype && capabilities.shows_gentype_warnings && finished.status.success() {

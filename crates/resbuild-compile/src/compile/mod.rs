@@ -277,7 +277,7 @@ impl Step for CompileStep<'_> {
             inputs = inputs.value("the parse tree", tree.unwrap_or_default());
         }
         if options.gentype {
-            inputs = inputs.value("genType's configuration", setup.gentype);
+            inputs = inputs.value("genType's configuration or list of files", setup.gentype);
         }
         if let Some(transitive_digest) = self.transitive_digest(context) {
             inputs = inputs.value("a transitive dependency", transitive_digest);

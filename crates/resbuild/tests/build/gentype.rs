@@ -237,3 +237,21 @@ fn its_warnings_are_the_official_ones() {
         }
     }
 }
+
+/// As when it opens the typed tree of a namesake that is still being written.
+#[cfg(unix)]
+#[test]
+fn a_crash_on_a_half_written_typed_tree_is_tried_again() {
+    let prelude = r#"
+        case "$*" in *-bs-gentype*Api.res) if [ -e "$root/crash" ]; then
+          "$bsc" "$@"; rm "$root/crash" "$root/src/Api.gen.tsx"
+          echo "Fatal error: exception End_of_file" >&2; exit 2
+        fi;; esac"#;
+    for compiler in Compiler::BOTH {
+        let project = with_gentype(compiler, TYPED);
+        project.write("crash", "");
+        crate::compiler::spied(&project, &["build"], prelude).assert_success();
+        assert!(!project.exists("crash"));
+        project.assert_matches_official();
+    }
+}
