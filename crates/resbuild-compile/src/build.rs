@@ -237,7 +237,9 @@ impl Compilation {
             } else if restored(interface) || restored(code) {
                 self.restored_count += 1;
             }
-        } else if matches!(code, StepStatus::Blocked) && interface.diagnostics().is_empty() {
+        } else if matches!(code, StepStatus::Blocked)
+            && interface.entry().is_none_or(|entry| entry.succeeded())
+        {
             self.blocked_count += 1;
         }
     }

@@ -149,6 +149,11 @@ impl<'a> Program<'a> {
         is_own || source.public
     }
 
+    /// The unit of `module` that `unit` waits for. An interface never reads a `.cmj`.
+    pub fn prerequisite(&self, unit: UnitId, module: ModuleId) -> UnitId {
+        if self[unit].is_interface { self[module].interface } else { self[module].implementation }
+    }
+
     /// An artifact's place in `lib/bs`, relative to its package.
     pub fn artifact(&self, module: ModuleId, extension: &str) -> Utf8PathBuf {
         match self[module].source {

@@ -74,7 +74,12 @@ impl Graph {
             let maps = open_namespaces(program, sources, unit).into_iter();
             let own = maps.map(|map| program[map].implementation).chain([module.interface]);
             let mut needed: Vec<_> = own.filter(|other| *other != unit).map(node).collect();
-            for used in uses[unit.0].all() {
+            // Code can reach other modules through its own interface, so it waits for theirs too.
+            let scc = graph.sccs[program[unit].module.0];
+            let inherited = uses[module.interface.0].all().filter(|used| {
+                module.interface != unit && (scc.is_none() || scc != graph.sccs[used.0])
+            });
+            for used in uses[unit.0].all().chain(inherited) {
                 graph.add_needs(program, sccs, unit, used, &mut needed);
             }
             for needed in needed {
@@ -90,8 +95,7 @@ impl Graph {
         graph
     }
 
-    /// Whatever a unit can load must be complete, `.cmj` included, before it starts. Only within an
-    /// SCC does an interface wait for just the other interfaces.
+    /// Whatever a unit can load must be complete before it starts. For code, that is a whole SCC.
     fn add_needs(
         &self,
         program: &Program,
@@ -104,12 +108,12 @@ impl Graph {
         if target.source.is_none() {
             needed.push(self.package_node(target.package));
         }
-        match self.sccs[used.0] {
-            Some(scc) if self.sccs[program[unit].module.0] != Some(scc) => {
-                needed.extend(sccs[scc].iter().map(|id| node(program[*id].implementation)));
+        let own = self.sccs[program[unit].module.0];
+        match self.sccs[used.0].filter(|scc| own != Some(*scc) && !program[unit].is_interface) {
+            Some(scc) => {
+                needed.extend(sccs[scc].iter().map(|id| node(program[*id].implementation)))
             }
-            Some(_) if program[unit].is_interface => needed.push(node(target.interface)),
-            _ => needed.push(node(target.implementation)),
+            None => needed.push(node(program.prerequisite(unit, used))),
         }
     }
 
@@ -124,9 +128,9 @@ impl Graph {
     /// Whether the `.cmj` of a module that `unit` loaded is sure to be written before it.
     pub fn waits_for_code(&self, program: &Program, unit: UnitId, loaded: ModuleId) -> bool {
         let (scc, code) = (self.sccs[loaded.0], node(program[loaded].implementation));
-        scc.is_none()
-            || scc != self.sccs[program[unit].module.0]
-            || has_path_connecting(&self.nodes, node(unit), code, None)
+        let is_apart = scc.is_none() || scc != self.sccs[program[unit].module.0];
+        !program[unit].is_interface
+            && (is_apart || has_path_connecting(&self.nodes, node(unit), code, None))
     }
 
     /// For each node, whether one of `units` needs it, or is it.

@@ -143,7 +143,7 @@ impl<'a> Sources<'a> {
         for unit in failed {
             let dependencies = graph.needed_by([unit].into_iter());
             let was_complete = |module: ModuleId| {
-                let last = program[module].implementation;
+                let last = program.prerequisite(unit, module);
                 dependencies[last.0] || matches!(statuses[last.0], StepStatus::Fresh(_))
             };
             let mut missed = UnitUses::of(program, self, unit).known;
@@ -176,15 +176,18 @@ impl<'a> Sources<'a> {
         loop {
             let graph = corrected.as_ref().unwrap_or(graph);
             let stuck = graph.needing(self.uncompilable(graph).chain(failed.iter().copied()));
+            let interface_of = |unit: UnitId| program[program[unit].module].interface;
             let is_confirmed = |unit: UnitId| {
-                let interface = program[program[unit].module].interface;
                 self.recorded(unit, self[unit].state, |record| record.direct).is_some_and(|used| {
-                    (interface != unit && stuck[interface.0])
-                        || used.iter().any(|module| stuck[program[*module].implementation.0])
+                    (interface_of(unit) != unit && stuck[interface_of(unit).0])
+                        || used.iter().any(|module| stuck[program.prerequisite(unit, *module).0])
                 })
             };
-            let mut unconfirmed = blocked.clone();
-            unconfirmed.retain(|unit| stuck[unit.0] && !is_confirmed(*unit));
+            let doubtful = blocked.iter().filter(|unit| stuck[unit.0] && !is_confirmed(**unit));
+            let mut unconfirmed: Vec<_> =
+                doubtful.flat_map(|&unit| [interface_of(unit), unit]).collect();
+            unconfirmed.sort_unstable();
+            unconfirmed.dedup();
             if !self.parse(&unconfirmed)? {
                 return Ok(corrected.is_some() && blocked.iter().any(|unit| !stuck[unit.0]));
             }

@@ -250,3 +250,32 @@ fn modules_that_compiled_before_are_not_parsed_to_stay_blocked() {
         assert!(calls.lines().all(|call| call == "-v" || call.ends_with("M0.res")), "{calls}");
     }
 }
+
+#[test]
+fn an_interface_does_not_wait_for_a_broken_implementation() {
+    for compiler in Compiler::BOTH {
+        let project = Project::new(
+            compiler,
+            r#"
+            //- src/A.resi
+            @deprecated("Gone soon") type t = int
+            //- src/A.res
+            type t = int
+            //- src/B.resi
+            let b: A.t
+            //- src/B.res
+            let b: A.t = 1
+            //- src/String.res
+            let wrong: int = "text"
+            //- src/C.resi
+            let c: int
+            //- src/C.res
+            let c = 1
+            "#,
+        );
+        project.append("src/A.res", TYPE_ERROR);
+        let run = project.resbuild(&["build"]);
+        run.assert_code(1).assert_stderr("src/B.resi:1:").assert_stderr("1 module not reached");
+        assert!(project.exists("src/C.res.mjs"));
+    }
+}
