@@ -68,7 +68,10 @@ pub fn run(args: &Args) -> Result<()> {
     match (&args.weaken, tally.conclude()) {
         (None, verdict) => verdict,
         (Some(rule), Ok(())) => bail!("the trace missed `{rule}`"),
-        (Some(rule), Err(faults)) => Ok(println!("The trace caught `{rule}`: {faults}")),
+        (Some(rule), Err(faults)) => {
+            println!("The trace caught `{rule}`: {faults}");
+            Ok(())
+        }
     }
 }
 
