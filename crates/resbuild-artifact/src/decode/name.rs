@@ -3,7 +3,7 @@
 use super::Decoder;
 use crate::marshal::{Tag, Value};
 use crate::tree::*;
-use crate::{Error, Layout, Result};
+use crate::{Error, Result};
 
 impl<'a, 'h> Decoder<'a, 'h> {
     pub(super) fn text(&mut self, string: Value<'h>) -> Result<&'a str> {
@@ -47,7 +47,11 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     pub(super) fn path(&mut self, path: Value<'h>) -> Result<&'a Path<'a>> {
-        self.shared(path, |it| &mut it.paths, |it| it.new_path(path).map(|path| it.alloc(path)))
+        self.shared(
+            path,
+            |this| &mut this.paths,
+            |this| this.new_path(path).map(|path| this.alloc(path)),
+        )
     }
 
     fn new_path(&mut self, path: Value<'h>) -> Result<Path<'a>> {
@@ -71,7 +75,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     pub(super) fn long_name(&mut self, name: Value<'h>) -> Result<&'a [&'a str]> {
-        self.shared(name, |it| &mut it.long_names, |it| it.new_long_name(name))
+        self.shared(name, |this| &mut this.long_names, |this| this.new_long_name(name))
     }
 
     /// A functor application, which only OCaml syntax can spell, is spelled as its functor.
@@ -99,9 +103,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
             Tag::Block(1) => ArgLabel::Optional,
             _ => return Err(Error::Unexpected("an argument's label")),
         };
-        let name = match self.layout {
-            Layout::V11 => label.only()?,
-            Layout::V12 => label.only()?.field(0)?,
+        let name = match self.layout.has_argument_records() {
+            false => label.only()?,
+            true => label.only()?.field(0)?,
         };
         Ok(kind(self.text(name)?))
     }

@@ -4,7 +4,7 @@ use super::Decoder;
 use crate::layout::{fields_without, removed};
 use crate::marshal::{Tag, Value};
 use crate::tree::*;
-use crate::{Error, Layout, Result};
+use crate::{Error, Result};
 
 const NAMED: Tag = Tag::Block(3);
 
@@ -38,7 +38,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     fn is_uncurried(&mut self, path: Value<'h>) -> Result<bool> {
-        Ok(self.layout == Layout::V11
+        Ok(!self.layout.has_native_arity()
             && matches!(self.path(path)?, Path::Ident(it) if it.is_predefined() && it.name == UNCURRIED))
     }
 
@@ -85,9 +85,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
 
     fn arrow(&mut self, arrow: Value<'h>) -> Result<Type<'a>> {
         let [first, second, third, _] = arrow.fields()?;
-        let ([label, parameter], result) = match self.layout {
-            Layout::V11 => ([first, second], third),
-            Layout::V12 => (first.fields()?, second),
+        let ([label, parameter], result) = match self.layout.has_argument_records() {
+            false => ([first, second], third),
+            true => (first.fields()?, second),
         };
         let (parameter, result) = (self.ty(parameter)?, self.ty(result)?);
         Ok(Type::Arrow { label: self.label(label)?, parameter, result })
@@ -118,7 +118,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
 
     /// A row continues in another when unification added tags to it.
     fn poly_variant(&mut self, mut kind: Value<'h>) -> Result<Type<'a>> {
-        let unused: &[usize] = if self.layout == Layout::V11 { &[2] } else { &[] };
+        let unused = self.layout.unused_row_fields();
         let mut tags = Vec::new();
         loop {
             self.spend(1)?;
@@ -157,19 +157,19 @@ impl<'a, 'h> Decoder<'a, 'h> {
 
     pub(super) fn type_syntax(&mut self, syntax: Value<'h>) -> Result<TypeSyntax<'a>> {
         let [kind, ty, _env, location, attributes] = syntax.fields()?;
-        self.nested(syntax, |it| {
-            let attributes = it.attributes(attributes)?;
-            let (reference, children) = it.type_syntax_parts(kind)?;
+        self.nested(syntax, |this| {
+            let attributes = this.attributes(attributes)?;
+            let (reference, children) = this.type_syntax_parts(kind)?;
             if let (Some(_), NAMED, [function, _arity]) = (reference, kind.tag(), children)
-                && it.is_uncurried(kind.field(0)?)?
+                && this.is_uncurried(kind.field(0)?)?
             {
-                let attributes = it.join(attributes, function.attributes);
+                let attributes = this.join(attributes, function.attributes);
                 return Ok(TypeSyntax { attributes, ..*function });
             }
-            let reference = reference.map(|reference| it.alloc(reference));
+            let reference = reference.map(|reference| this.alloc(reference));
             Ok(TypeSyntax {
-                ty: it.ty(ty)?,
-                span: it.span(location)?,
+                ty: this.ty(ty)?,
+                span: this.span(location)?,
                 attributes,
                 reference,
                 children,
@@ -185,9 +185,9 @@ impl<'a, 'h> Decoder<'a, 'h> {
         let children = match self.layout.tag(kind, removed::TYPE_SYNTAX) {
             Tag::Constant(0) | Tag::Block(0) => &[],
             Tag::Block(1) => {
-                let operands = match self.layout {
-                    Layout::V11 => fields_without(kind, &[0])?,
-                    Layout::V12 => [kind.field(0)?.field(2)?, kind.field(1)?],
+                let operands = match self.layout.has_argument_records() {
+                    false => fields_without(kind, &[0])?,
+                    true => [kind.field(0)?.field(2)?, kind.field(1)?],
                 };
                 self.each(operands.into_iter(), Self::type_syntax)?
             }
@@ -198,7 +198,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
                 self.list(arguments, Self::type_syntax)?
             }
             Tag::Block(4) => {
-                self.list(kind.field(0)?, |it, field| it.type_syntax(field.last()?))?
+                self.list(kind.field(0)?, |this, field| this.type_syntax(field.last()?))?
             }
             Tag::Block(6) => self.each(kind.children().take(1), Self::type_syntax)?,
             Tag::Block(7) => self.row_syntax(kind.field(0)?)?,
@@ -206,7 +206,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
             Tag::Block(9) => {
                 let [path, constraints, _module_type, name] = kind.only()?.fields()?;
                 reference = Some(self.reference(path, name)?);
-                self.list(constraints, |it, pair| it.type_syntax(pair.last()?))?
+                self.list(constraints, |this, pair| this.type_syntax(pair.last()?))?
             }
             _ => return Err(Error::Unexpected("a written type")),
         };

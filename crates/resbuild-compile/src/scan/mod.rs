@@ -1,4 +1,4 @@
-//! The step that reads a source for what the graph needs to know of it.
+//! The step that scans a source for its dependencies.
 
 #[cfg(test)]
 mod against_parser;
@@ -33,15 +33,16 @@ pub struct Scanned<'a> {
     /// Those of them that may mean a module of the file's own.
     #[serde(borrow)]
     pub ambiguous: Vec<&'a str>,
+    /// Those that it spells `Namespace.X` within its own namespace.
+    #[serde(borrow)]
+    pub namespace_members: Vec<&'a str>,
     pub markers: Markers,
     pub mentions_gentype: bool,
-    /// It instructs genType about the whole file, which its exports do not show.
-    pub configures_gentype: bool,
     /// It sets flags for itself.
     pub configures_compiler: bool,
-    /// Those flags reach beyond interfaces.
+    /// Those flags let it read modules whose interfaces it never loads.
     pub sees_beyond_interfaces: bool,
-    /// Only the compiler can read it.
+    /// The scan is unreliable, as for OCaml syntax or unbalanced brackets.
     pub is_opaque: bool,
 }
 
@@ -57,7 +58,7 @@ impl<'a> ScanStep<'a> {
         Self { package, ledger, source, state: OnceLock::new() }
     }
 
-    /// The source as this build saw it. Later steps hold it to that.
+    /// The source as this build saw it. A later step that sees another state is superseded.
     pub fn state(&self) -> Option<FileState> {
         self.state.get().copied().flatten()
     }
@@ -68,21 +69,7 @@ impl<'a> ScanStep<'a> {
 }
 
 impl Step for ScanStep<'_> {
-    fn ledger(&self) -> &Ledger {
-        self.ledger
-    }
-
-    fn kind(&self) -> &'static str {
-        KIND
-    }
-
-    fn code_version(&self) -> &str {
-        env!("SOURCE_FINGERPRINT")
-    }
-
-    fn subject(&self) -> &Utf8Path {
-        self.source
-    }
+    resbuild_engine::step_identity!(self, KIND, self.ledger, self.source);
 
     fn inputs(&self, _: &Context) -> Result<Inputs<'_>> {
         let state = self.ledger.observe(self.source)?;
@@ -102,9 +89,9 @@ impl Step for ScanStep<'_> {
         Ok(Outcome::default().with_data(&Scanned {
             ambiguous: found.modules.intersection(&found.defined).copied().collect(),
             mentioned: found.modules.into_iter().collect(),
+            namespace_members: found.namespace_members.into_iter().collect(),
             markers: Markers::of(&bytes),
             mentions_gentype: ["genType", "gentype"].iter().any(holds),
-            configures_gentype: ["@@genType", "@@gentype"].iter().any(holds),
             configures_compiler: PARSER_SETTINGS.iter().any(holds),
             sees_beyond_interfaces: flags::BEYOND_INTERFACES.iter().any(holds),
             is_opaque: found.is_doubtful || is_ocaml,

@@ -1,52 +1,16 @@
-//! Which keys exist, and which builder heeds them.
+//! Which keys exist, and warnings about those that have no effect.
 
 use resbuild_engine::{Diagnostic, Result};
 
-use crate::Generation::{self, V11, V12};
+use crate::capabilities::{Capabilities, RELEASES, Release};
 use crate::json::Field;
 use crate::text;
 
-/// Keys that both builders heed, or that belong to other tools.
+/// Keys that every version reads, or that belong to other tools.
+#[rustfmt::skip]
 const COMMON: &[&str] = &[
-    "$schema",
-    "name",
-    "version",
-    "sources",
-    "namespace",
-    "package-specs",
-    "suffix",
-    "warnings",
-    "ppx-flags",
-    "jsx",
-    "gentypeconfig",
-    "js-post-build",
-    "reanalyze",
-    "editor",
-    "bs-dependencies",
-    "bs-dev-dependencies",
-    "bsc-flags",
-];
-
-const ONLY_11: &[&str] = &[
-    "pinned-dependencies",
-    "pp-flags",
-    "reason",
-    "uncurried",
-    "ignored-dirs",
-    "generators",
-    "cut-generators",
-    "bs-external-includes",
-    "external-stdlib",
-    "use-stdlib",
-];
-
-const ONLY_12: &[&str] = &[
-    "dependencies",
-    "dev-dependencies",
-    "compiler-flags",
-    "namespace-entry",
-    "allowed-dependents",
-    "experimental-features",
+    "$schema", "name", "version", "sources", "namespace", "package-specs", "suffix", "warnings",
+    "ppx-flags", "jsx", "gentypeconfig", "js-post-build", "reanalyze", "editor",
 ];
 
 /// Keys that 12 renamed, with their old names, which it still reads.
@@ -58,19 +22,13 @@ const RENAMED: &[(&str, &str)] = &[
 
 const REANALYZE: &[&str] = &["analysis", "suppress", "unsuppress", "transitive"];
 
-/// The keys of the objects under `key`, in either version. `None` if any name will do.
+/// The keys of the objects under `key`, in any version. `None` if any name will do.
+#[rustfmt::skip]
 fn keys_under(key: &str) -> Option<&'static [&'static str]> {
     Some(match key {
         "reanalyze" => REANALYZE,
         "sources" | "subdirs" => &[
-            "dir",
-            "subdirs",
-            "type",
-            "files",
-            "public",
-            "generators",
-            "resources",
-            "group",
+            "dir", "subdirs", "type", "files", "public", "generators", "resources", "group",
             "internal-depends",
         ],
         "files" => &["slow-re", "excludes"],
@@ -82,16 +40,8 @@ fn keys_under(key: &str) -> Option<&'static [&'static str]> {
         "js-post-build" => &["cmd"],
         "editor" => &["autocomplete"],
         "gentypeconfig" => &[
-            "module",
-            "moduleResolution",
-            "generatedFileExtension",
-            "exportInterfaces",
-            "shims",
-            "debug",
-            "language",
-            "path",
-            "importPath",
-            "suffix",
+            "module", "moduleResolution", "generatedFileExtension", "exportInterfaces", "shims",
+            "debug", "language", "path", "importPath", "suffix",
         ],
         _ => return None,
     })
@@ -100,13 +50,17 @@ fn keys_under(key: &str) -> Option<&'static [&'static str]> {
 /// The top level of a configuration, showing only what one builder reads.
 pub(super) struct Keys<'a> {
     pub root: Field<'a>,
-    pub generation: Generation,
+    pub release: &'static Release,
 }
 
 impl<'a> Keys<'a> {
+    pub fn capabilities(&self) -> &'static Capabilities {
+        &self.release.capabilities
+    }
+
     pub fn get(&self, key: &str) -> Result<Option<Field<'a>>> {
-        let heeded = |key: &str| self.root.get(key).filter(|_| self.heeds(key));
-        match (heeded(key), old_name(key).and_then(heeded)) {
+        let read_key = |key: &str| self.root.get(key).filter(|_| self.reads(key));
+        match (read_key(key), old_name(key).and_then(read_key)) {
             (Some(_), Some(old)) => Err(old
                 .error(format!("`{}` and `{key}` are two names for one setting", old.name))
                 .with_help(format!("keep only `{key}`"))),
@@ -123,29 +77,30 @@ impl<'a> Keys<'a> {
     }
 
     /// A warning for each key that has no effect, at any depth.
-    pub fn notices(&self) -> Vec<Diagnostic> {
-        self.root.members().flat_map(|field| self.notices_of(field)).collect()
+    pub fn key_warnings(&self) -> Vec<Diagnostic> {
+        self.root.members().flat_map(|field| self.warnings_of(field)).collect()
     }
 
     /// The warnings about `reanalyze`, and about keys that may be meant for it.
     pub fn misspelt_guards(&self) -> Vec<Diagnostic> {
         let is_near = |key: &str, known: &str| strsim::damerau_levenshtein(key, known) <= 2;
-        let is_guard = |field: &Field| {
+        let is_near_reanalyze = |field: &Field| {
             REANALYZE.iter().chain(&["reanalyze"]).any(|known| is_near(field.name, known))
         };
-        self.root.members().filter(is_guard).flat_map(|field| self.notices_of(field)).collect()
+        let suspects = self.root.members().filter(is_near_reanalyze);
+        suspects.flat_map(|field| self.warnings_of(field)).collect()
     }
 
-    fn notices_of(&self, field: Field) -> Vec<Diagnostic> {
-        match self.heeds(field.name) {
-            true => nested_notices(field),
-            false => vec![self.notice(field.name).at(field.location())],
+    fn warnings_of(&self, field: Field) -> Vec<Diagnostic> {
+        match self.reads(field.name) {
+            true => nested_warnings(field),
+            false => vec![self.warning(field.name).at(field.location())],
         }
     }
 
-    fn notice(&self, key: &str) -> Diagnostic {
-        if ONLY_11.contains(&key) || ONLY_12.contains(&key) {
-            let version = if self.generation == V11 { 11 } else { 12 };
+    fn warning(&self, key: &str) -> Diagnostic {
+        if RELEASES.iter().any(|release| release.capabilities.config_keys.contains(&key)) {
+            let (version, _) = self.release.versions[0];
             let help = old_name(key).map_or("remove it".to_owned(), |old| format!("use `{old}`"));
             let message = format!("`{key}` has no effect with ReScript {version}");
             return Diagnostic::warning(message).with_help(help);
@@ -159,31 +114,27 @@ impl<'a> Keys<'a> {
             .with_help(format!("did you mean `{nearest}`?"))
     }
 
-    pub fn heeds(&self, key: &str) -> bool {
+    pub fn reads(&self, key: &str) -> bool {
         self.known().any(|known| known == key)
     }
 
     fn known(&self) -> impl Iterator<Item = &'static str> {
-        let own = match self.generation {
-            V11 => ONLY_11,
-            V12 => ONLY_12,
-        };
-        own.iter().chain(COMMON).copied()
+        self.capabilities().config_keys.iter().chain(COMMON).copied()
     }
 }
 
-fn nested_notices(block: Field) -> Vec<Diagnostic> {
+fn nested_warnings(block: Field) -> Vec<Diagnostic> {
     let Some(known) = keys_under(block.name) else { return Vec::new() };
-    let notices = |field: Field| {
+    let key_warnings = |field: Field| {
         if known.contains(&field.name) {
-            return nested_notices(field);
+            return nested_warnings(field);
         }
         let nearest = text::nearest(field.name, known.iter().copied()).unwrap_or_default();
         let warning =
             Diagnostic::warning(format!("unknown key `{}` in `{}`", field.name, block.name));
         vec![warning.at(field.location()).with_help(format!("did you mean `{nearest}`?"))]
     };
-    block.one_or_many().flat_map(Field::members).flat_map(notices).collect()
+    block.one_or_many().flat_map(Field::members).flat_map(key_warnings).collect()
 }
 
 fn old_name(key: &str) -> Option<&'static str> {

@@ -7,13 +7,12 @@ use camino::{Utf8Path, Utf8PathBuf};
 
 use resbuild_analysis::rules::dead_code::UNUSED_DEPENDENCY;
 use resbuild_analysis::{Registry, ignore};
-use resbuild_artifact::Layout;
 use resbuild_compile::{Compilation, CompiledModule};
 use resbuild_engine::{Error, Location, Position, Range, Result};
 use resbuild_input::*;
 use resbuild_project::config::ModuleSystem;
 use resbuild_project::settings::LintLevel;
-use resbuild_project::{self as project, Generation, Project};
+use resbuild_project::{self as project, Project};
 
 use crate::options::AnalysisOptions;
 
@@ -48,9 +47,8 @@ pub fn describe(
             Vec::new()
         },
     };
-    let is_11 = project.packages.iter().any(|it| it.generation() == Generation::V11);
     let mut input = Input {
-        layout: if is_11 { Layout::V11 } else { Layout::V12 },
+        layout: resbuild_compile::artifact_layout(project),
         options: describer.options(),
         packages: project.packages.iter().map(|it| describer.package(it)).collect::<Result<_>>()?,
         modules: compilation.modules.iter().map(|it| describe_module(project, it)).collect(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use resbuild_engine::{Diagnostic, Result, os};
 use resbuild_project::settings::Rebuild;
-use resbuild_project::{Generation, Package, Selection};
+use resbuild_project::{Package, Selection};
 use resbuild_server::{SOCKET_NAME, SocketServer};
 use resbuild_workspace::{
     AnalysisOptions, Build, BuildOptions, Detail, Session, SessionOptions, Status, Turn,
@@ -56,7 +56,7 @@ fn watch(arguments: &BuildArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
             Turn::NoResult => None,
             Turn::Stopped => return Ok(Exit::Success),
         };
-        let has_client = |package: &Package| package.generation() == Generation::V12;
+        let has_client = |package: &Package| package.capabilities().has_analyzer_client;
         if let Some(Build { project, .. }) = build.as_deref()
             && options.wanted_analysis(&project.settings).is_some()
             && project.packages.iter().any(has_client)
