@@ -25,7 +25,7 @@ pub struct Candidate {
 
 /// How well a candidate suits the build at hand.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Fit {
+pub enum Match {
     Wrong,
     /// Usable, but an exact one is preferred.
     Equivalent,
@@ -61,14 +61,14 @@ impl Candidate {
 
 pub fn best(
     candidates: Vec<Candidate>,
-    mut check_fit: impl FnMut(&Candidate) -> Result<Fit>,
+    mut check_match: impl FnMut(&Candidate) -> Result<Match>,
 ) -> Result<Option<Candidate>> {
     let mut equivalent = None;
     for candidate in candidates {
-        match check_fit(&candidate)? {
-            Fit::Exact => return Ok(Some(candidate)),
-            Fit::Equivalent => equivalent = equivalent.or(Some(candidate)),
-            Fit::Wrong => {}
+        match check_match(&candidate)? {
+            Match::Exact => return Ok(Some(candidate)),
+            Match::Equivalent => equivalent = equivalent.or(Some(candidate)),
+            Match::Wrong => {}
         }
     }
     Ok(equivalent)

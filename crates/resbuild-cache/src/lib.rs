@@ -12,7 +12,7 @@ mod shared;
 
 use resbuild_engine::{Context, Diagnostic, Digest, Result};
 
-pub use bundle::{Candidate, Fit};
+pub use bundle::{Candidate, Match};
 pub use config::{Authorization, Config, S3Address, S3Credentials, SharedConfig, StoreAddress};
 pub use folder::Usage;
 pub use local::Local;
@@ -50,17 +50,17 @@ impl Cache {
         &self,
         key: Digest,
         context: &Context,
-        mut check_fit: impl FnMut(&Candidate) -> Result<Fit>,
+        mut check_match: impl FnMut(&Candidate) -> Result<Match>,
     ) -> Result<Option<Candidate>> {
         let Some(local) = &self.local else { return Ok(None) };
-        let found = local.find(key, &mut check_fit)?;
+        let found = local.find(key, &mut check_match)?;
         let Some(shared) = &self.shared else { return Ok(found) };
         if let Some(candidate) = found {
             shared.upload(key, &candidate, Existing::Keep);
             return Ok(Some(candidate));
         }
         let fetched = shared.fetch(key, || context.keys(), |key| local.holds(key));
-        Ok(bundle::best(fetched, check_fit)?
+        Ok(bundle::best(fetched, check_match)?
             .inspect(|candidate| local.keep(key, candidate.clone())))
     }
 
@@ -92,9 +92,9 @@ impl Cache {
     }
 
     /// Ends a build: waits for uploads, evicts if need be, and returns the warnings.
-    pub fn settle(&self, is_cancelled: impl Fn() -> bool) -> Vec<Diagnostic> {
-        let local = self.local.as_ref().and_then(Local::settle);
-        let shared = self.shared.as_ref().and_then(|shared| shared.settle(is_cancelled));
+    pub fn flush(&self, is_cancelled: impl Fn() -> bool) -> Vec<Diagnostic> {
+        let local = self.local.as_ref().and_then(Local::flush);
+        let shared = self.shared.as_ref().and_then(|shared| shared.flush(is_cancelled));
         local.into_iter().chain(shared).collect()
     }
 }

@@ -10,7 +10,7 @@ use camino::Utf8Path;
 use parking_lot::Mutex;
 use resbuild_engine::{Diagnostic, Digest, Error, Result};
 
-use crate::bundle::{self, Candidate, Fit};
+use crate::bundle::{self, Candidate, Match};
 use crate::folder::{Folder, Usage};
 use crate::{Existing, FirstWarning};
 
@@ -47,9 +47,9 @@ impl Local {
     pub fn find(
         &self,
         key: Digest,
-        check_fit: impl FnMut(&Candidate) -> Result<Fit>,
+        check_match: impl FnMut(&Candidate) -> Result<Match>,
     ) -> Result<Option<Candidate>> {
-        Ok(bundle::best(self.read(key).0, check_fit)?.inspect(|_| self.folder.touch(key)))
+        Ok(bundle::best(self.read(key).0, check_match)?.inspect(|_| self.folder.touch(key)))
     }
 
     pub fn keep(&self, key: Digest, candidate: Candidate) {
@@ -88,7 +88,7 @@ impl Local {
         self.folder.path(key).exists()
     }
 
-    pub(crate) fn settle(&self) -> Option<Diagnostic> {
+    pub(crate) fn flush(&self) -> Option<Diagnostic> {
         self.flush_total_above(0);
         let mut state = self.state.lock();
         state.refuses_writes = false;

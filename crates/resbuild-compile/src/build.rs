@@ -8,7 +8,7 @@ use resbuild_engine::{Diagnostic, Digest, Hasher, Plan, Result, Step, StepStatus
 use resbuild_project::PackageId;
 use resbuild_project::settings::FormatMode;
 
-use crate::compile::{CompileStep, provenance};
+use crate::compile::{CompileStep, portable_id};
 use crate::format::{self, Formatting};
 use crate::graph::{Graph, Sources};
 use crate::namespace::NamespaceStep;
@@ -41,7 +41,7 @@ pub struct CompiledModule {
     pub cmt: Digest,
     pub cmti: Option<Digest>,
     /// Identifies both typed trees across checkouts. `None` without a cache.
-    pub provenance: Option<[Digest; 2]>,
+    pub portable_id: Option<[Digest; 2]>,
 }
 
 pub fn compile(build: BuildContext) -> Result<Compilation> {
@@ -226,10 +226,10 @@ impl Compilation {
         };
         if let Some(cmt) = typed_tree(code, "cmt") {
             let cmti = typed_tree(interface, "cmti");
-            let provenance = [interface, code].map(|status| provenance(status.success()?));
-            let provenance = provenance[0].zip(provenance[1]).map(Into::into);
+            let portable_id = [interface, code].map(|status| portable_id(status.success()?));
+            let portable_id = portable_id[0].zip(portable_id[1]).map(Into::into);
             let package = module.package;
-            self.modules.push(CompiledModule { package, index, cmt, cmti, provenance });
+            self.modules.push(CompiledModule { package, index, cmt, cmti, portable_id });
             let ran = |status: &StepStatus| matches!(status, StepStatus::Ran(_));
             let restored = |status: &StepStatus| matches!(status, StepStatus::Restored(_));
             if ran(interface) || ran(code) {

@@ -88,7 +88,7 @@ impl Step for GeneratorStep<'_> {
         let finished = build.run(context, package, command.current_dir(folder))?;
         let missing = edge.outputs.iter().find(|output| !package.root.join(output).is_file());
         let failure = if finished.status.success() {
-            context.relay(&finished.text());
+            context.print_output(&finished.text());
             missing.map(|output| {
                 Diagnostic::error(format!("{tool} did not write {output}"))
                     .at(Location::file(&package.config.path))

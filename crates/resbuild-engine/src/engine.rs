@@ -18,7 +18,7 @@ pub trait Observer: Send + Sync {
     fn step_restored(&self, _step: &dyn Step, _reason: &str) {}
     /// Called for fresh steps too, but not for blocked ones.
     fn step_finished(&self, _step: &dyn Step, _status: &StepStatus) {}
-    fn relayed(&self, _text: &str) {}
+    fn tool_output(&self, _text: &str) {}
     fn plan_ended(&self) {}
 }
 

@@ -169,9 +169,9 @@ pub struct Context<'a> {
 
 impl Context<'_> {
     /// Shows what a tool printed, this once. Unlike a diagnostic it is not replayed.
-    pub fn relay(&self, text: &str) {
+    pub fn print_output(&self, text: &str) {
         if !text.trim().is_empty() {
-            self.observer.relayed(text.trim_end());
+            self.observer.tool_output(text.trim_end());
         }
     }
 

@@ -94,7 +94,7 @@ pub struct Module {
     pub interface: Option<Compiled>,
     /// Cache keys of the two typed trees, equal in every checkout. `None` if unknown.
     #[serde(skip)]
-    pub provenance: Option<[Digest; 2]>,
+    pub portable_id: Option<[Digest; 2]>,
 }
 
 /// A source file and its `.cmt` or `.cmti`.

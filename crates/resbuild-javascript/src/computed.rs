@@ -5,7 +5,7 @@ use oxc_ast::ast::*;
 use oxc_ast_visit::Visit;
 use rustc_hash::FxHashMap;
 
-use super::{Import, MAX_PATH_BYTES, Reach, names_a_script};
+use super::{Import, ImportKind, MAX_PATH_BYTES, names_a_script};
 
 /// Placeholder for a part known only at run time. Not `*`, which a string may really contain.
 const UNKNOWN: &str = "\0";
@@ -64,7 +64,7 @@ impl PathEvaluator {
         let rest = path.strip_prefix("\0/").filter(|rest| !rest.contains(UNKNOWN) && !is_script);
         match rest {
             Some(rest) => Import::path_in(&format!("./{rest}")),
-            None => (is_path && is_script).then(|| Import::whole(&pattern, Reach::Mentioned)),
+            None => (is_path && is_script).then(|| Import::whole(&pattern, ImportKind::Mentioned)),
         }
     }
 
@@ -195,7 +195,7 @@ pub fn guess_computed_imports(loads: &[String], strings: &[String], script: &str
             patterns.extend(is_folder.then(|| format!("*/{inner}/*")));
         }
     }
-    patterns.iter().map(|pattern| Import::whole(pattern, Reach::Mentioned)).collect()
+    patterns.iter().map(|pattern| Import::whole(pattern, ImportKind::Mentioned)).collect()
 }
 
 fn is_fully_computed(pattern: &str) -> bool {

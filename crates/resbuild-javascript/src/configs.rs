@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Import, Reach, words};
+use super::{Import, ImportKind, words};
 
 /// The keys of `package.json` whose paths need no slash and no ending.
 const ENTRY_KEYS: [&str; 7] =
@@ -18,12 +18,12 @@ pub fn of_manifest(manifest: &Value) -> Vec<Import> {
                 key if key.to_lowercase().ends_with("dependencies") => {}
                 "name" | "description" | "workspaces" => {}
                 key if ENTRY_KEYS.contains(&key) => {
-                    imports.push(Import::whole(&format!("./{text}"), Reach::Imported));
+                    imports.push(Import::whole(&format!("./{text}"), ImportKind::Imported));
                 }
                 // These list folders to publish, and do not import each folder's `index.js`.
                 "files" | "directories" => {
                     let import = Import::path_in(text);
-                    imports.extend(import.filter(|import| import.reach != Reach::Possible));
+                    imports.extend(import.filter(|import| import.reach != ImportKind::Possible));
                 }
                 _ => {
                     imports.extend(Import::path_in(text));
@@ -33,7 +33,7 @@ pub fn of_manifest(manifest: &Value) -> Vec<Import> {
         }
     }
     if manifest.get("main").or(manifest.get("exports")).is_none() {
-        imports.push(Import::whole("./index.js", Reach::Possible));
+        imports.push(Import::whole("./index.js", ImportKind::Possible));
     }
     imports
 }
@@ -42,14 +42,14 @@ pub fn of_manifest(manifest: &Value) -> Vec<Import> {
 pub fn of_path_aliases(config: &Value) -> Vec<Import> {
     let targets = strings(&config["compilerOptions"]["paths"]).into_iter();
     let exact = targets.filter(|target| !target.contains('*'));
-    exact.map(|target| Import::whole(target, Reach::Imported)).collect()
+    exact.map(|target| Import::whole(target, ImportKind::Imported)).collect()
 }
 
 pub fn of_rescript_config(config: &Value) -> Vec<Import> {
     let lists = config.as_object().into_iter().flatten();
     let names =
         lists.filter(|(key, _)| key.ends_with("dependencies")).flat_map(|list| strings(list.1));
-    names.map(|name| Import::whole(name, Reach::Listed)).collect()
+    names.map(|name| Import::whole(name, ImportKind::Listed)).collect()
 }
 
 /// The strings in a value at any depth, keys aside.

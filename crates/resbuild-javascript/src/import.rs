@@ -9,12 +9,12 @@ pub struct Import {
     pub specifier: String,
     /// The path of the member used: `["Sub", "f"]` for `M.Sub.f`. Empty for the whole module.
     pub members: Vec<String>,
-    pub reach: Reach,
+    pub reach: ImportKind,
 }
 
 /// How a file refers to another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Reach {
+pub enum ImportKind {
     /// By `import` or `require`, which may add the extension.
     Imported,
     /// By a string that spells the file out: a worker's URL, a bundler's alias, a package's `main`.
@@ -39,37 +39,37 @@ impl Import {
             payload.map_or(rest, |it| it.0).split('"').skip(1).step_by(2)
         };
         if let Some(path) = after("genType.import").and_then(|rest| strings(rest).next()) {
-            return Some(Import::whole(path, Reach::Imported));
+            return Some(Import::whole(path, ImportKind::Imported));
         }
         let module = after("module")?;
         if !module.starts_with('(') {
-            return Some(Import::whole(name, Reach::Imported));
+            return Some(Import::whole(name, ImportKind::Imported));
         }
         let members = after("scope").into_iter().flat_map(strings).chain([name]);
-        let whole = Import::whole(strings(module).next()?, Reach::Imported);
+        let whole = Import::whole(strings(module).next()?, ImportKind::Imported);
         Some(Import { members: members.map(str::to_owned).collect(), ..whole })
     }
 
     /// The argument of an external that is `import` or `require`.
     pub fn loaded_by_call(specifier: &str) -> Import {
-        Import::whole(specifier, Reach::Imported)
+        Import::whole(specifier, ImportKind::Imported)
     }
 
     /// A relative path that is built at run time. One that is not relative is more likely a URL.
     pub fn computed_mention(pattern: &str) -> Option<Import> {
         (pattern.starts_with('.') && names_a_script(pattern))
-            .then(|| Import::whole(pattern, Reach::Mentioned))
+            .then(|| Import::whole(pattern, ImportKind::Mentioned))
     }
 
     /// A symbolic link to a script counts as a possible import of its real path.
     pub fn of_link(real: &camino::Utf8Path) -> Option<Import> {
-        names_a_script(real.as_str()).then(|| Import::whole(real.as_str(), Reach::Possible))
+        names_a_script(real.as_str()).then(|| Import::whole(real.as_str(), ImportKind::Possible))
     }
 
     /// A string that names a script, or is a relative path.
     pub fn mention(text: &str) -> Option<Import> {
         Import::path_in(text)
-            .filter(|import| import.reach == Reach::Mentioned || text.starts_with('.'))
+            .filter(|import| import.reach == ImportKind::Mentioned || text.starts_with('.'))
     }
 
     /// What a string may name, if it has the form of a path.
@@ -78,14 +78,14 @@ impl Import {
         if text.len() > MAX_PATH_BYTES || text.contains(['*', '\n', '\0']) {
             None
         } else if names_a_script(text) {
-            Some(Import::whole(text, Reach::Mentioned))
+            Some(Import::whole(text, ImportKind::Mentioned))
         } else {
             let is_path = text.contains(['/', '\\']) && !text.contains("://");
-            is_path.then(|| Import::whole(text, Reach::Possible))
+            is_path.then(|| Import::whole(text, ImportKind::Possible))
         }
     }
 
-    pub(crate) fn whole(specifier: &str, reach: Reach) -> Import {
+    pub(crate) fn whole(specifier: &str, reach: ImportKind) -> Import {
         Import { specifier: specifier.to_owned(), members: Vec::new(), reach }
     }
 }

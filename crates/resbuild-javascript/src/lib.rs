@@ -17,7 +17,7 @@ mod words;
 
 pub use computed::guess_computed_imports;
 pub use discover::{Discovery, discover};
-pub use import::{Import, Reach};
+pub use import::{Import, ImportKind};
 use import::{MAX_PATH_BYTES, bare_path, names_a_script};
 pub use kind::{FileKind, is_script};
 pub use names::rescript_name;

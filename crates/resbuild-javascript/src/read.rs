@@ -5,7 +5,7 @@ use oxc_span::SourceType;
 use serde_json::Value;
 
 use super::scan::{self, Uses, Visibility};
-use super::{FileKind, Import, Reach, configs, markup, words};
+use super::{FileKind, Import, ImportKind, configs, markup, words};
 
 /// A larger file of no known format is data.
 pub const MAX_TEXT_BYTES: u64 = 8 << 20;
@@ -65,7 +65,11 @@ fn imports_of_markup(name: &str, text: &str) -> Vec<Import> {
             // `<script src>` only runs the file, except in Vue, where its export is the component.
             let is_loaded =
                 !name.ends_with(".vue") && markup::ends_in_script_tag(piece, &path.specifier);
-            imports.push(if is_loaded { Import { reach: Reach::Loaded, ..path } } else { path });
+            imports.push(if is_loaded {
+                Import { reach: ImportKind::Loaded, ..path }
+            } else {
+                path
+            });
         }
     }
     imports

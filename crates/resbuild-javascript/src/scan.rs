@@ -10,7 +10,7 @@ use oxc_span::SourceType;
 use rustc_hash::FxHashMap;
 
 use super::computed::{self, PathEvaluator};
-use super::{Import, Reach, names_a_script, words};
+use super::{Import, ImportKind, names_a_script, words};
 
 /// A larger script is taken for a bundle, and its many strings are not tried as paths.
 const MAX_HAND_WRITTEN_BYTES: usize = 256 << 10;
@@ -103,7 +103,7 @@ struct Scan {
 
 impl Scan {
     fn add_import(&mut self, Imported { specifier, members }: Imported) {
-        self.found.push(Import { specifier, members, reach: Reach::Imported });
+        self.found.push(Import { specifier, members, reach: ImportKind::Imported });
     }
 
     fn bind(&mut self, pattern: &BindingPattern, imported: Imported) {
@@ -247,7 +247,7 @@ impl Scan {
         if text.contains(char::is_whitespace) {
             // A command line, or the code of a worker or of a virtual module.
             let paths = words::paths_in_text(text);
-            self.found.extend(paths.filter(|path| path.reach != Reach::Possible));
+            self.found.extend(paths.filter(|path| path.reach != ImportKind::Possible));
         } else {
             self.strings.push(text.to_owned());
         }
@@ -275,7 +275,7 @@ fn member_chain<'e, 'a>(expression: &'e Expression<'a>) -> (&'e Expression<'a>, 
 
 impl<'a> Visit<'a> for Scan {
     fn visit_import_declaration(&mut self, import: &ImportDeclaration<'a>) {
-        self.found.push(Import::whole(&import.source.value, Reach::Loaded));
+        self.found.push(Import::whole(&import.source.value, ImportKind::Loaded));
         for specifier in import.specifiers.iter().flatten() {
             let module = Imported::module(import.source.value.as_str());
             let imported = match specifier {
@@ -318,7 +318,7 @@ impl<'a> Visit<'a> for Scan {
     fn visit_variable_declarator(&mut self, declarator: &VariableDeclarator<'a>) {
         match declarator.init.as_ref().and_then(|value| self.loaded(value)) {
             Some(imported) => {
-                self.found.push(Import::whole(&imported.specifier, Reach::Loaded));
+                self.found.push(Import::whole(&imported.specifier, ImportKind::Loaded));
                 self.bind(&declarator.id, imported);
                 self.visit_binding_pattern(&declarator.id);
             }
@@ -334,7 +334,7 @@ impl<'a> Visit<'a> for Scan {
         // A bare `require("x")` runs the module, but uses none of its exports.
         match self.loaded(&statement.expression) {
             Some(Imported { specifier, members }) if members.is_empty() => {
-                self.found.push(Import::whole(&specifier, Reach::Loaded))
+                self.found.push(Import::whole(&specifier, ImportKind::Loaded))
             }
             Some(member) => self.add_import(member),
             None => walk::walk_expression_statement(self, statement),

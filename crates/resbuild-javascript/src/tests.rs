@@ -6,7 +6,7 @@ use super::imports_of_file;
 #[track_caller]
 fn check(file_name: &str, text: &str, expected: &[&str]) {
     let mut found = imports_of_file(file_name.into(), text);
-    found.retain(|import| import.reach != super::Reach::Loaded);
+    found.retain(|import| import.reach != super::ImportKind::Loaded);
     let mut found: Vec<_> = found
         .iter()
         .map(|import| format!("{}:{}", import.specifier, import.members.join(".")))

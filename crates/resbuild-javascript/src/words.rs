@@ -1,6 +1,6 @@
 //! Finds paths in text that is not parsed: commands, configs, templates and other languages.
 
-use super::{Import, Reach, names_a_script};
+use super::{Import, ImportKind, names_a_script};
 
 /// The commands whose patterns name files to delete, check or watch, and never to load.
 #[rustfmt::skip]
@@ -26,7 +26,7 @@ pub fn paths_in_script(command: &str) -> Vec<Import> {
     for simple in command.split(['&', '|', ';']) {
         let loading = words(simple).take_while(|word| !NEVER_LOAD.contains(word));
         let patterns = loading.filter(|word| word.contains('*') && names_a_script(word));
-        paths.extend(patterns.map(|pattern| Import::whole(pattern, Reach::Mentioned)));
+        paths.extend(patterns.map(|pattern| Import::whole(pattern, ImportKind::Mentioned)));
     }
     paths
 }
@@ -40,7 +40,7 @@ fn paths_in_command(line: &str) -> impl Iterator<Item = Import> {
         // As in `</p>` and `<p/>`.
         let is_tag = !word.trim_matches('/').contains(['/', '\\', '.']);
         let path = Import::path_in(word).filter(|_| !is_source && !is_tag)?;
-        Some(if previous == "node" { Import { reach: Reach::Loaded, ..path } } else { path })
+        Some(if previous == "node" { Import { reach: ImportKind::Loaded, ..path } } else { path })
     })
 }
 
@@ -57,9 +57,11 @@ pub fn imports_of_unparsable(text: &str) -> Vec<Import> {
     let quoted = text.split(['"', '\'', '`']).filter(may_be_path);
     let import = |path: &str| match path.split_once("${") {
         _ if path.contains(' ') => Import::path_in(path),
-        Some((fixed, _)) => Some(Import::whole(&format!("{fixed}*"), Reach::Mentioned)),
-        None if path.ends_with('/') => Some(Import::whole(&format!("{path}*"), Reach::Mentioned)),
-        None => (!path.contains('*')).then(|| Import::whole(path, Reach::Imported)),
+        Some((fixed, _)) => Some(Import::whole(&format!("{fixed}*"), ImportKind::Mentioned)),
+        None if path.ends_with('/') => {
+            Some(Import::whole(&format!("{path}*"), ImportKind::Mentioned))
+        }
+        None => (!path.contains('*')).then(|| Import::whole(path, ImportKind::Imported)),
     };
     quoted.filter_map(import).collect()
 }

@@ -67,7 +67,7 @@ impl<'a> CheckStep<'a> {
     ) -> Result<Vec<Diagnostic>, Box<Diagnostic>> {
         let finished =
             self.command.run(context, serde_json::json!(request).to_string().as_bytes())?;
-        context.relay(&String::from_utf8_lossy(&finished.stderr));
+        context.print_output(&String::from_utf8_lossy(&finished.stderr));
         let plugin = &self.command.plugin;
         let help = r#"have it print {"version": 1, "diagnostics": [...]}; see docs/plugins.md"#;
         protocol::read_response(&finished.stdout, &plugin.settings.name, plugin.folder)

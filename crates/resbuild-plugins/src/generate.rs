@@ -49,7 +49,7 @@ impl Step for GenerateStep<'_> {
 
     fn run(&self, context: &Context) -> Result<Outcome> {
         match self.0.run(context, &[]) {
-            Ok(finished) => context.relay(&finished.text()),
+            Ok(finished) => context.print_output(&finished.text()),
             Err(failure) => return Ok(Outcome::new(Vec::new(), vec![*failure])),
         }
         Ok(Outcome::default().with_data(&self.outputs_digest()?))

@@ -6,6 +6,7 @@
 mod capabilities;
 mod compiler;
 pub mod config;
+mod discover;
 mod globs;
 mod json;
 mod load;
@@ -18,7 +19,6 @@ mod profile;
 mod resolve;
 pub mod settings;
 mod sources;
-mod survey;
 pub mod text;
 mod workspace;
 
@@ -27,6 +27,7 @@ use resbuild_engine::{Diagnostic, Result};
 
 pub use capabilities::{Capabilities, Release};
 pub use compiler::{Compiler, Version};
+pub use discover::{discover_packages, is_workspace_member};
 pub use globs::Globs;
 pub use json::read_json;
 pub use load::Selection;
@@ -37,7 +38,6 @@ pub use plugin::{Plugin, PluginKind};
 pub use profile::Profile;
 pub use settings::Settings;
 pub use sources::Sources;
-pub use survey::{is_workspace_member, survey};
 pub use workspace::find_root;
 
 /// Where resbuild keeps its own files in each package.

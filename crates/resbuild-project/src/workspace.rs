@@ -27,7 +27,7 @@ pub fn find_root(start: &Utf8Path) -> Result<Utf8PathBuf> {
 impl Project {
     /// The faults of the manifests above the root, up to the top of its repository. A build passes
     /// over them, but one may declare a workspace whose other members use this code.
-    pub fn unreadable_surroundings(&self) -> Vec<Error> {
+    pub fn unreadable_parent_manifests(&self) -> Vec<Error> {
         let mut errors = Vec::new();
         for folder in self.root.ancestors() {
             let config = config::path_in(folder).map(|path| Document::read(&path));

@@ -86,7 +86,7 @@ impl Observer for StepEvents {
         self.listener.on(Event::StepFinished);
     }
 
-    fn relayed(&self, text: &str) {
+    fn tool_output(&self, text: &str) {
         self.listener.on(Event::ToolOutput(text));
     }
 

@@ -264,8 +264,8 @@ impl Session {
     fn unlock<T>(&mut self, result: Result<T>) -> Result<T> {
         let Self { engine, ledgers, cache, .. } = self;
         let saved = engine.phase("save", || ledgers.close());
-        let settle = || cache.settle(|| engine.processes.is_cancelled());
-        self.listener.on(Event::Diagnostics(&engine.trace.span("phase", "cache", settle)));
+        let flush = || cache.flush(|| engine.processes.is_cancelled());
+        self.listener.on(Event::Diagnostics(&engine.trace.span("phase", "cache", flush)));
         if result.is_err() && engine.processes.is_cancelled() {
             engine.processes.resume();
             return Err(Error::cancelled());

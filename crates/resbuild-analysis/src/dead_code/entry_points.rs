@@ -15,7 +15,7 @@ use crate::names::{Definition, ItemPath, Space, Symbol};
 use crate::program::Program;
 use crate::reach::{Edge, Marks};
 use resbuild_input::{Input, ModuleId, PackageId, Pattern, Side};
-use resbuild_javascript::{self as javascript, Import, Reach, Target};
+use resbuild_javascript::{self as javascript, Import, ImportKind, Target};
 
 const OBJECT_METHODS: [&str; 4] =
     ["hasOwnProperty", "propertyIsEnumerable", "valueOf", "module.exports"];
@@ -82,11 +82,14 @@ fn imported_by(program: &Program, file: Utf8PathBuf, imports: &[Import]) -> Entr
     for import in imports {
         for target in program.loader.targets(&file, import) {
             let linker = target.module().map(|module| Linker { program, module });
-            let reach =
-                if matches!(target, Target::Bindings(_)) { Reach::Loaded } else { import.reach };
+            let reach = if matches!(target, Target::Bindings(_)) {
+                ImportKind::Loaded
+            } else {
+                import.reach
+            };
             edges.extend(linker.into_iter().flat_map(|it| imported(it, &import.members, reach)));
             // All of such a module is alive, so it does not matter who else imports it.
-            let is_whole = import.members.is_empty() && reach != Reach::Loaded;
+            let is_whole = import.members.is_empty() && reach != ImportKind::Loaded;
             targets.push(match target {
                 Target::Guess(module) if is_whole => Target::Module(module),
                 other => other,
@@ -95,7 +98,7 @@ fn imported_by(program: &Program, file: Utf8PathBuf, imports: &[Import]) -> Entr
         let installed = import.specifier.rsplit("node_modules/").next().unwrap_or_default();
         let is_named = |&package: &PackageId| {
             let rest = installed.strip_prefix(&input[package].name);
-            import.reach != Reach::Listed
+            import.reach != ImportKind::Listed
                 && rest.is_some_and(|it| it.is_empty() || it.starts_with('/'))
         };
         packages.extend(input.package_ids().filter(is_named));
@@ -157,14 +160,14 @@ fn declared(input: &Input) -> BTreeMap<&Pattern, Vec<Export>> {
     declared
 }
 
-fn imported(linker: Linker, members: &[String], reach: Reach) -> Vec<Edge> {
+fn imported(linker: Linker, members: &[String], reach: ImportKind) -> Vec<Edge> {
     match reach {
-        Reach::Loaded => {
+        ImportKind::Loaded => {
             let itself = linker.exported(&Aspect::Module, &ItemPath::default()).into_iter();
             return itself.map(|to| Edge { from: Key::ROOT, to, passes: REFERENCED }).collect();
         }
-        Reach::Listed => return used(linker, &[], IMPORTED | API),
-        Reach::Imported | Reach::Mentioned | Reach::Possible => {}
+        ImportKind::Listed => return used(linker, &[], IMPORTED | API),
+        ImportKind::Imported | ImportKind::Mentioned | ImportKind::Possible => {}
     }
     // A method of every object, or a name that cannot be traced back, may stand for any member.
     let is_traceable =

@@ -75,7 +75,7 @@ impl Pass for DeadCode {
         let solved = self.graph.solve();
         program.note_visited(solved.visited);
         let alerted = solved.notified.iter().filter_map(|&key| program.module(key));
-        self.judge(program, alerted.chain(stale).collect());
+        self.classify(program, alerted.chain(stale).collect());
         self.findings.values().flatten().cloned().chain(unused).collect()
     }
 
@@ -115,16 +115,16 @@ impl DeadCode {
         }
     }
 
-    fn judge(&mut self, program: &Program, modules: FxHashSet<ModuleId>) {
+    fn classify(&mut self, program: &Program, modules: FxHashSet<ModuleId>) {
         let graph = &self.graph;
-        let judge = |module| {
+        let classify = |module| {
             let findings = program.input.reports(module, Analysis::DeadCode).then(|| {
                 let facts = &facts_of(program, module);
                 report::findings(Classifier { linker: Linker { program, module }, facts, graph })
             });
             (program.key(module), findings.unwrap_or_default())
         };
-        for (key, findings) in modules.into_par_iter().map(judge).collect::<Vec<_>>() {
+        for (key, findings) in modules.into_par_iter().map(classify).collect::<Vec<_>>() {
             set(&mut self.findings, key, findings);
         }
     }

@@ -11,12 +11,12 @@ use crate::rules::dead_code::{
 };
 use resbuild_input::Side;
 
-pub fn findings(judge: Classifier) -> Vec<Finding> {
+pub fn findings(classifier: Classifier) -> Vec<Finding> {
     let mut judged: Vec<_> =
-        judge.facts.declarations.iter().map(|it| (it, judge.verdict(it))).collect();
+        classifier.facts.declarations.iter().map(|it| (it, classifier.verdict(it))).collect();
     judged.sort_by_key(|(it, _)| (it.side, it.range.start, std::cmp::Reverse(it.range.end)));
-    let settings = &judge.linker.program.input.package_of(judge.linker.module).settings;
-    let mut report = Report { judge, findings: Vec::new() };
+    let settings = &classifier.linker.program.input.package_of(classifier.linker.module).settings;
+    let mut report = Report { classifier, findings: Vec::new() };
     // Only the outermost of nested dead values is worth a finding.
     let mut outermost: Option<&Declaration> = None;
     for (declaration, verdict) in &judged {
@@ -50,7 +50,7 @@ pub fn findings(judge: Classifier) -> Vec<Finding> {
 }
 
 struct Report<'j> {
-    judge: Classifier<'j>,
+    classifier: Classifier<'j>,
     findings: Vec<Finding>,
 }
 
@@ -87,11 +87,11 @@ impl Report<'_> {
 
     fn optional_arguments(&mut self, function: &Declaration) {
         let DeclarationKind::Value { optional, .. } = &function.kind else { return };
-        if optional.is_empty() || self.judge.marks(function.node) & INDIRECT != 0 {
+        if optional.is_empty() || self.classifier.marks(function.node) & INDIRECT != 0 {
             return;
         }
         for OptionalArgument { name, supplied, omitted } in optional {
-            let Classifier { linker, facts, graph } = self.judge;
+            let Classifier { linker, facts, graph } = self.classifier;
             let calls = |node| Some(graph.count_incoming(linker.declared(facts, node)?, LIVE));
             let (rule, ending) = match (calls(*supplied), calls(*omitted)) {
                 (Some(0), Some(1..)) => (&UNUSED_ARGUMENT, "is never used".to_owned()),
@@ -113,7 +113,7 @@ impl Report<'_> {
         ending: &str,
     ) -> &mut Finding {
         let Declaration { side, ref name, range, name_range, .. } = *declaration;
-        let (input, module) = (self.judge.linker.program.input, self.judge.linker.module);
+        let (input, module) = (self.classifier.linker.program.input, self.classifier.linker.module);
         let mut finding = Finding::in_module(input, module, side, rule, name);
         let subject = if is_module(declaration) { &finding.name } else { name };
         finding.message = format!("{subject} {ending}");

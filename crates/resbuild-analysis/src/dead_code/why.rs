@@ -39,16 +39,16 @@ pub struct Place {
 
 /// Who made an edge.
 #[derive(Clone, Copy)]
-enum Author<'a> {
+enum Origin<'a> {
     Module(ModuleId),
     Outside(&'a Cause),
 }
 
 /// The whole graph once more, this time with names.
-struct Atlas<'a> {
+struct ReverseGraph<'a> {
     program: &'a Program<'a>,
     pass: &'a DeadCode,
-    incoming: FxHashMap<Key, Vec<(Edge, Author<'a>)>>,
+    incoming: FxHashMap<Key, Vec<(Edge, Origin<'a>)>>,
     declarations: FxHashMap<Key, (ModuleId, &'a Declaration)>,
 }
 
@@ -65,13 +65,13 @@ impl DeadCode {
         let entries = entry_points::all(program, &self.imports);
 
         let (incoming, declarations) = Default::default();
-        let mut atlas = Atlas { program, pass: self, incoming, declarations };
+        let mut reverse = ReverseGraph { program, pass: self, incoming, declarations };
         entries
             .iter()
-            .for_each(|entry| atlas.add_edges(&entry.edges, Author::Outside(&entry.cause)));
+            .for_each(|entry| reverse.add_edges(&entry.edges, Origin::Outside(&entry.cause)));
         for (module, edges, facts) in &linked {
-            atlas.add_edges(edges, Author::Module(*module));
-            atlas.add_declarations(*module, facts);
+            reverse.add_edges(edges, Origin::Module(*module));
+            reverse.add_declarations(*module, facts);
         }
         let all = linked.iter().flat_map(|(module, _, facts)| {
             facts.declarations.iter().map(move |declaration| (*module, facts, declaration))
@@ -80,7 +80,7 @@ impl DeadCode {
         let meant = meanings(program, query);
         let explanations: Vec<_> = (all.clone())
             .filter(|(module, _, declaration)| meant.contains(&(*module, declaration.name.clone())))
-            .map(|(module, facts, declaration)| atlas.explain(module, facts, declaration))
+            .map(|(module, facts, declaration)| reverse.explain(module, facts, declaration))
             .collect();
         if explanations.is_empty() {
             return Err(all.map(|(module, _, it)| full_name(program, module, it)).collect());
@@ -119,11 +119,11 @@ fn full_name(program: &Program, module: ModuleId, declaration: &Declaration) -> 
         .to_owned()
 }
 
-impl<'a> Atlas<'a> {
-    fn add_edges(&mut self, edges: &[Edge], author: Author<'a>) {
+impl<'a> ReverseGraph<'a> {
+    fn add_edges(&mut self, edges: &[Edge], origin: Origin<'a>) {
         edges
             .iter()
-            .for_each(|edge| self.incoming.entry(edge.to).or_default().push((*edge, author)));
+            .for_each(|edge| self.incoming.entry(edge.to).or_default().push((*edge, origin)));
     }
 
     fn add_declarations(&mut self, module: ModuleId, facts: &'a Facts) {
@@ -163,7 +163,7 @@ impl<'a> Atlas<'a> {
         Explanation { subject: self.place(module, declaration), verdict, chain, users }
     }
 
-    fn edges_into(&self, node: Key) -> impl Iterator<Item = &(Edge, Author<'a>)> {
+    fn edges_into(&self, node: Key) -> impl Iterator<Item = &(Edge, Origin<'a>)> {
         self.incoming.get(&node).into_iter().flatten().filter(|(edge, _)| edge.passes & NEEDED != 0)
     }
 
@@ -172,7 +172,7 @@ impl<'a> Atlas<'a> {
         let mut towards_start = FxHashMap::default();
         let mut pending = VecDeque::from([start]);
         while let Some(node) = pending.pop_front() {
-            for (edge, author) in self.edges_into(node) {
+            for (edge, origin) in self.edges_into(node) {
                 if edge.from == Key::ROOT {
                     let nodes =
                         std::iter::successors(Some(node), |it| towards_start.get(it).copied());
@@ -181,7 +181,7 @@ impl<'a> Atlas<'a> {
                     let mut chain: Vec<_> =
                         named.map(|(module, it)| self.place(*module, it)).collect();
                     chain.reverse();
-                    chain.push(self.origin(node, *author));
+                    chain.push(self.origin(node, *origin));
                     return chain;
                 }
                 let is_needed =
@@ -201,13 +201,13 @@ impl<'a> Atlas<'a> {
             (vec![start], FxHashSet::from_iter([start]), Vec::new());
         let name = self.declarations.get(&start).map(|(module, it)| (module, &it.name));
         while let Some(node) = pending.pop() {
-            for (edge, author) in self.edges_into(node) {
+            for (edge, origin) in self.edges_into(node) {
                 // A module or an interface only passes uses on.
                 let user = self.declarations.get(&edge.from).filter(|(module, it)| {
                     !matches!(it.kind, DeclarationKind::Module) && Some((module, &it.name)) != name
                 });
                 match user {
-                    _ if edge.from == Key::ROOT => users.push(self.origin(node, *author)),
+                    _ if edge.from == Key::ROOT => users.push(self.origin(node, *origin)),
                     Some((module, user)) => {
                         let mut place = self.place(*module, user);
                         if self.pass.graph.marks(edge.from) & NEEDED == 0 {
@@ -230,16 +230,16 @@ impl<'a> Atlas<'a> {
         Place { description: full_name(self.program, module, declaration), location }
     }
 
-    /// Why `author` gave `node` a mark straight from the root.
-    fn origin(&self, node: Key, author: Author) -> Place {
-        let (description, file) = match author {
-            Author::Outside(Cause::ImportedBy(file)) => ("an import".into(), Some(file.clone())),
-            Author::Outside(Cause::Declared(entry)) => (format!("the entry point `{entry}`"), None),
-            Author::Outside(Cause::Presumed) => ("a presumed entry point".into(), None),
-            Author::Outside(Cause::Library(name)) => {
+    /// Why `origin` gave `node` a mark straight from the root.
+    fn origin(&self, node: Key, origin: Origin) -> Place {
+        let (description, file) = match origin {
+            Origin::Outside(Cause::ImportedBy(file)) => ("an import".into(), Some(file.clone())),
+            Origin::Outside(Cause::Declared(entry)) => (format!("the entry point `{entry}`"), None),
+            Origin::Outside(Cause::Presumed) => ("a presumed entry point".into(), None),
+            Origin::Outside(Cause::Library(name)) => {
                 (format!("the API of the library {name}"), None)
             }
-            Author::Module(module) => {
+            Origin::Module(module) => {
                 let name = self.program.input[module].bare_name();
                 let declaration = self.declarations.get(&node);
                 let annotation = declaration.filter(|it| it.0 == module).map(|it| it.1.annotation);

@@ -64,7 +64,7 @@ impl Shared {
         }
     }
 
-    pub fn settle(&self, is_cancelled: impl Fn() -> bool) -> Option<Diagnostic> {
+    pub fn flush(&self, is_cancelled: impl Fn() -> bool) -> Option<Diagnostic> {
         let mut state = self.0.state.lock();
         state.fetches.clear();
         self.wait(&mut state, |state| state.uploads == 0 || is_cancelled());

@@ -4,7 +4,7 @@ mod remap;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_artifact::{ast, cmi, cmj, cmt};
-use resbuild_cache::{Candidate, Fit};
+use resbuild_cache::{Candidate, Match};
 use resbuild_engine::files::TEMPORARY_ENDING;
 use resbuild_engine::{Context, Diagnostic, Digest, Discrepancy, FileState, Result, encode, files};
 use serde::Serialize;
@@ -46,9 +46,9 @@ impl<'a> Slot<'a> {
     pub fn find(
         &self,
         context: &Context,
-        check_fit: impl FnMut(&Candidate) -> Result<Fit>,
+        check_match: impl FnMut(&Candidate) -> Result<Match>,
     ) -> Result<Option<Candidate>> {
-        self.build.cache.find(self.key, context, check_fit)
+        self.build.cache.find(self.key, context, check_match)
     }
 
     /// Restores a step whose key covers all its inputs. Returns its diagnostics.
@@ -57,7 +57,7 @@ impl<'a> Slot<'a> {
         context: &Context,
         outputs: &[Utf8PathBuf],
     ) -> Result<Option<Vec<Diagnostic>>> {
-        let found = self.find(context, |_| Ok(Fit::Exact))?;
+        let found = self.find(context, |_| Ok(Match::Exact))?;
         found.and_then(|hit| self.unpack(&hit, outputs)).map(Unpacked::write).transpose()
     }
 
@@ -84,16 +84,16 @@ impl<'a> Slot<'a> {
 
     /// Stores the `outputs` of a step whose key covers all its inputs.
     pub fn store(&self, context: &Context, outputs: &[Utf8PathBuf], diagnostics: &[Diagnostic]) {
-        self.store_with_condition(context, &(), |_| Fit::Exact, outputs, diagnostics);
+        self.store_with_condition(context, &(), |_| Match::Exact, outputs, diagnostics);
     }
 
     /// Stores `outputs`, unless they are not portable or the compiler changed during the build. An
-    /// audit also compares them with each candidate that `check_fit` accepts.
+    /// audit also compares them with each candidate that `check_match` accepts.
     pub fn store_with_condition(
         &self,
         context: &Context,
         condition: &impl Serialize,
-        check_fit: impl Fn(&Candidate) -> Fit,
+        check_match: impl Fn(&Candidate) -> Match,
         outputs: &[Utf8PathBuf],
         diagnostics: &[Diagnostic],
     ) {
@@ -104,7 +104,7 @@ impl<'a> Slot<'a> {
             return;
         };
         let held = engine.audit.is_active().then(|| cache.candidates(self.key, context));
-        let mismatched = |old| mismatched_outputs(old, check_fit(old), outputs, &blobs);
+        let mismatched = |old| mismatched_outputs(old, check_match(old), outputs, &blobs);
         let wrong = held.iter().flatten().flat_map(mismatched);
         let wrong: Vec<_> = wrong.map(|output| self.discrepancy(output)).collect();
         let candidate = Candidate::new(condition, &blobs);
@@ -164,15 +164,15 @@ impl Unpacked {
 /// The `outputs` where `candidate` differs from `blobs`. Other diagnostics count against the first.
 fn mismatched_outputs<'o>(
     candidate: &Candidate,
-    fit: Fit,
+    fit: Match,
     outputs: &'o [Utf8PathBuf],
     blobs: &[Vec<u8>],
 ) -> Vec<&'o Utf8PathBuf> {
-    let Some(held) = candidate.blobs().filter(|_| fit != Fit::Wrong) else { return Vec::new() };
+    let Some(held) = candidate.blobs().filter(|_| fit != Match::Wrong) else { return Vec::new() };
     // A typed tree holds its command line, and artifacts may hold positions in other files.
     let must_agree = |output: &Utf8Path| match output.extension() {
         Some("cmt" | "cmti") => false,
-        Some("cmi" | "cmj") => fit == Fit::Exact,
+        Some("cmi" | "cmj") => fit == Match::Exact,
         _ => true,
     };
     let differs = |(at, output): &(usize, &Utf8PathBuf)| {

@@ -4,7 +4,7 @@
 //! is a candidate's condition, judged by the same rule that decides whether to compile again.
 
 use camino::Utf8PathBuf;
-use resbuild_cache::{Candidate, Fit};
+use resbuild_cache::{Candidate, Match};
 use resbuild_engine::{Context, Diagnostic, Digest, Outcome, Result, files};
 use resbuild_project::settings::Rebuild;
 use serde::{Deserialize, Serialize};
@@ -42,7 +42,7 @@ impl CompileStep<'_> {
 
     pub(super) fn restore_from_cache(&self, context: &Context) -> Result<Option<Outcome>> {
         let Some(slot) = self.slot() else { return Ok(None) };
-        let found = slot.find(context, |candidate| self.check_fit(candidate, context))?;
+        let found = slot.find(context, |candidate| self.check_match(candidate, context))?;
         let unpacked = found.and_then(|candidate| {
             let condition: Condition<ArtifactSummary> = candidate.condition()?;
             let outputs = self.compiler_outputs(condition.has_gentype_output);
@@ -75,32 +75,33 @@ impl CompileStep<'_> {
             let has_gentype_output = self.gentype_output().is_some();
             let condition =
                 Condition { late_inputs: self.late_inputs(context), has_gentype_output, summary };
-            let check_fit =
-                |candidate: &Candidate| self.check_fit(candidate, context).unwrap_or(Fit::Wrong);
+            let check_match = |candidate: &Candidate| {
+                self.check_match(candidate, context).unwrap_or(Match::Wrong)
+            };
             let outputs = self.compiler_outputs(has_gentype_output);
-            slot.store_with_condition(context, &condition, check_fit, &outputs, diagnostics);
+            slot.store_with_condition(context, &condition, check_match, &outputs, diagnostics);
         }
     }
 
-    pub(super) fn provenance(&self, context: &Context, against: Option<Digest>) -> Option<Digest> {
+    pub(super) fn portable_id(&self, context: &Context, against: Option<Digest>) -> Option<Digest> {
         Some(Digest::of_value(&(self.slot()?.key, self.late_inputs(context), against?)))
     }
 
-    fn check_fit(&self, candidate: &Candidate, context: &Context) -> Result<Fit> {
+    fn check_match(&self, candidate: &Candidate, context: &Context) -> Result<Match> {
         let condition = candidate.condition::<Condition<ArtifactSummary>>();
         let Some(Condition { summary, .. }) =
             condition.filter(|found| found.late_inputs == self.late_inputs(context))
         else {
-            return Ok(Fit::Wrong);
+            return Ok(Match::Wrong);
         };
         let (loaded, missing) = (summary.observation.loaded(), summary.observation.missing());
         let current = self.versions(context, &loaded, &missing);
         if current.is_some() && current == summary.compiled_against {
-            return Ok(Fit::Exact);
+            return Ok(Match::Exact);
         }
         let holds = self.plan.build.options.rebuild == Rebuild::Declarations
             && summary.observation.first_change(self.plan, context, self.unit)?.is_none();
-        Ok(if holds { Fit::Equivalent } else { Fit::Wrong })
+        Ok(if holds { Match::Equivalent } else { Match::Wrong })
     }
 
     fn late_inputs(&self, context: &Context) -> Digest {

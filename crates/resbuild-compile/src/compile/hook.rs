@@ -27,7 +27,7 @@ impl CompileStep<'_> {
                 let failure = bsc::failure(&tool, &finished, &finished.text(), &source);
                 return Ok(Some(Diagnostic { code: Some("js-post-build".to_owned()), ..failure }));
             }
-            context.relay(&finished.text());
+            context.print_output(&finished.text());
         }
         Ok(None)
     }

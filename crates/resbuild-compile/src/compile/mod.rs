@@ -22,7 +22,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 pub use publish::publish_artifacts;
-pub use record::{Record, provenance};
+pub use record::{Record, portable_id};
 pub use recorded::{RecordedInputs, recorded_inputs};
 
 use crate::flags::FileOptions;
@@ -176,7 +176,7 @@ impl<'a> CompileStep<'a> {
         let (loaded, missing) = (observation.loaded(), observation.missing());
         Ok(outcome.with_data(&Record {
             exports: ExportDigests { exact, shape, has_types },
-            provenance: self.provenance(context, compiled_against),
+            portable_id: self.portable_id(context, compiled_against),
             source: Record::source_digest(self.plan.sources[self.unit].state),
             unscanned: self.unscanned(&loaded),
             direct: self.direct_dependencies(context, &observation),

@@ -84,7 +84,7 @@ impl CompileStep<'_> {
             if let Some(old) = old.filter(|old| self.is_hand_written(path, old, &new)) {
                 let copy = self.package.root.join(layout::replaced_file(path, Digest::of(&old)));
                 files::write(&copy, &old)?;
-                context.relay(&format!(
+                context.print_output(&format!(
                     "{target} was not generated code; its content is kept in {copy}"
                 ));
             }

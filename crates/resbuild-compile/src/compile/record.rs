@@ -9,8 +9,8 @@ use crate::plan::ExportDigests;
 #[derive(Serialize, Deserialize)]
 pub struct Record<'a> {
     pub(super) exports: ExportDigests,
-    /// See [`provenance`].
-    pub(super) provenance: Option<Digest>,
+    /// See [`portable_id`].
+    pub(super) portable_id: Option<Digest>,
     /// See [`Record::source_digest`].
     pub(super) source: Digest,
     /// The modules that it loaded though the scan did not find them.
@@ -43,6 +43,6 @@ impl<'a> Record<'a> {
 
 /// Equal for two compilations whose typed trees differ only in where their checkouts are. `None`
 /// without a cache.
-pub fn provenance(compiled: &Entry) -> Option<Digest> {
+pub fn portable_id(compiled: &Entry) -> Option<Digest> {
     compiled.data::<(ExportDigests, Option<Digest>)>()?.1
 }

@@ -9,7 +9,7 @@ use resbuild_input::Input;
 use super::file_system::{FileTable, VirtualFiles};
 use super::tsconfig::Tsconfigs;
 use super::{Target, is_relative};
-use crate::Reach;
+use crate::ImportKind;
 use crate::kind::is_extension;
 
 /// What loaders add to a path, apart from the suffixes of outputs.
@@ -56,22 +56,22 @@ impl ExactResolver {
         self.tsconfigs().aliased(Some(folder), specifier)
     }
 
-    pub fn resolve(&self, folder: &Utf8Path, specifier: &str, reach: Reach) -> Vec<Target> {
+    pub fn resolve(&self, folder: &Utf8Path, specifier: &str, reach: ImportKind) -> Vec<Target> {
         let mut targets = self.look_up(folder, specifier);
         for path in self.aliased(folder, specifier) {
             targets.extend(self.look_up(folder, path.as_str()));
         }
         // A URL's `/` and a command's working folder are most often the root of a package.
-        if reach != Reach::Imported || !is_relative(specifier) {
+        if reach != ImportKind::Imported || !is_relative(specifier) {
             let is_root = |path: &&Utf8Path| {
                 self.layout.has_manifest(path) || self.package_roots.iter().any(|root| root == path)
             };
             let relative = format!("./{}", specifier.trim_start_matches('/'));
-            let is_path = reach != Reach::Imported || specifier.contains('/');
+            let is_path = reach != ImportKind::Imported || specifier.contains('/');
             for base in folder.ancestors().filter(is_root).chain([folder]).filter(|_| is_path) {
                 let found = self.look_up(base, &relative).into_iter();
                 let is_certain =
-                    base == folder && reach != Reach::Imported || specifier.starts_with('/');
+                    base == folder && reach != ImportKind::Imported || specifier.starts_with('/');
                 targets.extend(found.filter_map(|target| {
                     if is_certain { Some(target) } else { target.module().map(Target::Guess) }
                 }));
@@ -81,11 +81,11 @@ impl ExactResolver {
         match specifier.rsplit_once('.') {
             Some((file, export))
                 if targets.is_empty()
-                    && reach == Reach::Possible
+                    && reach == ImportKind::Possible
                     && !export.contains('/')
                     && !is_extension(export) =>
             {
-                self.resolve(folder, file, Reach::Mentioned)
+                self.resolve(folder, file, ImportKind::Mentioned)
             }
             _ => targets,
         }

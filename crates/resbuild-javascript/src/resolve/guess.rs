@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::file_system::key;
 use super::{is_relative, join};
-use crate::Reach;
+use crate::ImportKind;
 use crate::kind::is_extension;
 
 const WILDCARDS: [char; 4] = ['*', '{', '[', '('];
@@ -63,8 +63,8 @@ impl Guesser<'_> {
 
     /// For `./View`, React Native takes `View.ios` or `View/index.web`. An output may also be
     /// copied beside its source.
-    pub fn variants(&self, from: &Utf8Path, specifier: &str, reach: Reach) -> Vec<ModuleId> {
-        if !is_relative(specifier) || reach == Reach::Possible {
+    pub fn variants(&self, from: &Utf8Path, specifier: &str, reach: ImportKind) -> Vec<ModuleId> {
+        if !is_relative(specifier) || reach == ImportKind::Possible {
             return Vec::new();
         }
         let in_folder = |folder: &str, file: &str| {
@@ -77,13 +77,13 @@ impl Guesser<'_> {
     }
 
     /// Guesses by file name, for an unresolved specifier. `is_missing`: no script matches either.
-    pub fn by_name(&self, specifier: &str, reach: Reach, is_missing: bool) -> Vec<ModuleId> {
+    pub fn by_name(&self, specifier: &str, reach: ImportKind, is_missing: bool) -> Vec<ModuleId> {
         let (folder, file) = split(specifier);
         // `next/link` is a package's file, and `@/link` is the project's.
         let scope = specifier.strip_prefix('@').unwrap_or(specifier);
         let is_package = scope.starts_with(char::is_alphanumeric) && !specifier.contains(':');
         let may_be_meant = |&(module, ending): &(ModuleId, Ending)| match ending {
-            _ if reach == Reach::Possible => false,
+            _ if reach == ImportKind::Possible => false,
             Ending::Distinctive => true,
             Ending::Plain => is_missing || !is_relative(specifier),
             Ending::Absent if is_relative(specifier) => folder.contains("node_modules"),
@@ -94,7 +94,7 @@ impl Guesser<'_> {
         let in_package = |&module: &ModuleId| self.is_in_package(module, specifier);
         if named.iter().any(in_package) {
             named.retain(in_package);
-        } else if !is_relative(specifier) && reach != Reach::Possible {
+        } else if !is_relative(specifier) && reach != ImportKind::Possible {
             // `@/widgets/chart` may be the index of a folder.
             let folder = format!("/{}/", file.to_lowercase());
             let is_there = |module: &ModuleId| {
@@ -111,7 +111,7 @@ impl Guesser<'_> {
         &self,
         from: &Utf8Path,
         pattern: &str,
-        reach: Reach,
+        reach: ImportKind,
         aliased: &[Utf8PathBuf],
     ) -> Vec<ModuleId> {
         let mut matches = Vec::new();
@@ -124,7 +124,7 @@ impl Guesser<'_> {
                 matches.extend(self.below(&join(from, fixed_folder(pattern))));
             }
             // A path in a plain string may be relative to any folder.
-            if !is_relative(pattern) || reach == Reach::Mentioned {
+            if !is_relative(pattern) || reach == ImportKind::Mentioned {
                 matches.extend(self.anywhere(folder, file, reach));
             }
         }
@@ -132,7 +132,7 @@ impl Guesser<'_> {
     }
 
     /// The matches of a pattern whose start leads to no known place.
-    fn anywhere(&self, folder: &str, file: &str, reach: Reach) -> Vec<ModuleId> {
+    fn anywhere(&self, folder: &str, file: &str, reach: ImportKind) -> Vec<ModuleId> {
         if !file.contains(WILDCARDS) {
             return self.named(file).into_iter().map(|(module, _)| module).collect();
         }
@@ -150,8 +150,8 @@ impl Guesser<'_> {
                     || self.is_in_package(module, folder)
             }
             // An alias such as `@` or `~` may stand for any folder.
-            Some(_) => reach != Reach::Mentioned,
-            None => reach != Reach::Mentioned && has_own_suffix,
+            Some(_) => reach != ImportKind::Mentioned,
+            None => reach != ImportKind::Mentioned && has_own_suffix,
         };
         let is_local = |&module: &ModuleId| self.input.package_of(module).is_local;
         self.input.module_ids().filter(is_local).filter(may_hold).collect()

@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use disk_reads::DiskReads;
 
-use super::{Discovery, Import, Reach, bare_path};
+use super::{Discovery, Import, ImportKind, bare_path};
 use exact::ExactResolver;
 use file_system::FileTable;
 use guess::{Guesser, ModuleIndex};
@@ -111,14 +111,14 @@ impl<'r> Resolver<'r> {
         let guesser = Guesser { input: self.input, index };
         let specifier = bare_path(&import.specifier).replace('\\', "/");
         let (reach, folders) = (import.reach, exact.folders_of(importer));
-        if reach == Reach::Listed {
+        if reach == ImportKind::Listed {
             return guesser.in_local_package(&specifier).map(Target::Module).collect();
         }
         let mut targets = Vec::new();
         for folder in &folders {
             let guessed = if specifier.contains('*') {
                 guesser.matching(folder, &specifier, reach, &exact.aliased(folder, &specifier))
-            } else if reach == Reach::Possible && !guesser.may_name_a_module(&specifier) {
+            } else if reach == ImportKind::Possible && !guesser.may_name_a_module(&specifier) {
                 continue;
             } else {
                 targets.extend(exact.resolve(folder, &specifier, reach));
@@ -129,7 +129,7 @@ impl<'r> Resolver<'r> {
         if !specifier.contains('*') && targets.iter().all(|target| target.module().is_none()) {
             let is_missing = targets.is_empty();
             let mut guessed = guesser.by_name(&specifier, reach, is_missing);
-            if is_missing && reach != Reach::Possible {
+            if is_missing && reach != ImportKind::Possible {
                 guessed
                     .extend(exact.through_any_alias(&specifier).iter().filter_map(Target::module));
             }

@@ -82,7 +82,7 @@ impl<'a> Keys<'a> {
     }
 
     /// The warnings about `reanalyze`, and about keys that may be meant for it.
-    pub fn misspelt_guards(&self) -> Vec<Diagnostic> {
+    pub fn reanalyze_key_warnings(&self) -> Vec<Diagnostic> {
         let is_near = |key: &str, known: &str| strsim::damerau_levenshtein(key, known) <= 2;
         let is_near_reanalyze = |field: &Field| {
             REANALYZE.iter().chain(&["reanalyze"]).any(|known| is_near(field.name, known))

@@ -51,7 +51,7 @@ pub struct Config {
     /// Warnings about the file itself.
     pub key_warnings: Vec<Diagnostic>,
     /// Those of them that are about the `reanalyze` block, which keeps code from being removed.
-    pub misspelt_guards: Vec<Diagnostic>,
+    pub reanalyze_key_warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -142,7 +142,7 @@ impl Config {
             js_post_build: keys.read("js-post-build", |block| block.require("cmd")?.string())?,
             reanalyze: keys.read("reanalyze", Reanalyze::parse)?.unwrap_or_default(),
             key_warnings: [keys.key_warnings(), repeats::check(&keys)?].concat(),
-            misspelt_guards: keys.misspelt_guards(),
+            reanalyze_key_warnings: keys.reanalyze_key_warnings(),
         })
     }
 

@@ -133,7 +133,7 @@ fn describe_module(project: &Project, compiled: &CompiledModule) -> Module {
         package: PackageId(compiled.package.0 as u32),
         name: package.compiled_name(module),
         is_dev: module.dev,
-        provenance: compiled.provenance,
+        portable_id: compiled.portable_id,
         implementation: side(&module.implementation, "cmt", compiled.cmt),
         interface: (module.interface.as_deref().zip(compiled.cmti))
             .map(|(source, digest)| side(source, "cmti", digest)),

@@ -4,7 +4,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 use resbuild_analysis::{Header, Registry, Summary, Unit, Units};
 use resbuild_artifact::tree::{Arena, TypedTree};
-use resbuild_cache::{Candidate, Fit, Local};
+use resbuild_cache::{Candidate, Local, Match};
 use resbuild_compile::BuildContext;
 use resbuild_engine::{
     Context, Digest, Engine, Error, Inputs, Ledger, Location, Outcome, Plan, Result, Step, files,
@@ -106,7 +106,12 @@ impl Summarise<'_> {
             (text(Side::Implementation), module.interface.as_ref().map(|_| text(Side::Interface)));
         Some((
             cache,
-            Digest::of_value(&(store::FORMAT, self.all.registry_digest, module.provenance?, texts)),
+            Digest::of_value(&(
+                store::FORMAT,
+                self.all.registry_digest,
+                module.portable_id?,
+                texts,
+            )),
         ))
     }
 
@@ -195,7 +200,7 @@ impl Step for Summarise<'_> {
 
     fn restore(&self, _: &Context) -> Result<Option<Outcome>> {
         let Some((cache, key)) = self.slot() else { return Ok(None) };
-        let found = cache.find(key, |_| Ok(Fit::Exact))?;
+        let found = cache.find(key, |_| Ok(Match::Exact))?;
         let summary = found.and_then(|it| postcard::from_bytes(it.blobs()?.first()?).ok());
         summary.map(|summary| self.write(summary).map(|_| self.outcome())).transpose()
     }

@@ -16,7 +16,7 @@ pub fn faults(project: &Project) -> Result<Vec<Diagnostic>> {
     let local = || project.packages.iter().filter(|package| package.local);
     let manifests =
         local().map(|it| resbuild_project::read_manifest(&it.root.join("package.json")));
-    let errors = manifests.filter_map(Result::err).chain(project.unreadable_surroundings());
+    let errors = manifests.filter_map(Result::err).chain(project.unreadable_parent_manifests());
     let mut faults: Vec<_> = errors.map(|error| error.diagnostic().clone()).collect();
     if !faults.is_empty() {
         return Ok(faults);
@@ -41,7 +41,7 @@ pub fn faults(project: &Project) -> Result<Vec<Diagnostic>> {
     }
     let head = project.package_at(&project.workspace).is_none().then(|| whole.as_ref()).flatten();
     for package in local().chain(head.and_then(|it| it.package_at(&project.workspace))) {
-        faults.extend(package.config.misspelt_guards.iter().cloned());
+        faults.extend(package.config.reanalyze_key_warnings.iter().cloned());
         faults.extend(unmatched_suppressions(package, &any_package));
     }
     Ok(faults)

@@ -186,7 +186,7 @@ impl Watcher {
             }
         };
         let mut watch_set = self.files.watch_set();
-        for (folder, _) in resbuild_project::survey(&self.session.root) {
+        for (folder, _) in resbuild_project::discover_packages(&self.session.root) {
             watch_set.add_package_root(&folder);
         }
         error.diagnostic().location.iter().for_each(|place| watch_set.need(&place.file));

@@ -8,7 +8,7 @@ use crate::terminal::{GOOD, Terminal, count};
 
 pub fn run(arguments: &CleanArguments, terminal: &Terminal) -> Result<Exit> {
     let root = resbuild_project::find_root(&arguments.dir)?;
-    let mut packages = resbuild_project::survey(&root);
+    let mut packages = resbuild_project::discover_packages(&root);
     let names = &arguments.package;
     let is_known = |name: &&String| packages.iter().any(|(_, it)| it.as_ref() == Some(name));
     if let Some(unknown) = names.iter().find(|name| !is_known(name)) {

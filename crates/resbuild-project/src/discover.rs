@@ -10,7 +10,7 @@ const DEPENDENCY_KEYS: [&str; 4] =
 
 /// The folder `root` and every package that can be reached from it, each with its name if it has
 /// one. No compiler is needed, and whatever cannot be read is passed over.
-pub fn survey(root: &Utf8Path) -> Vec<(Utf8PathBuf, Option<String>)> {
+pub fn discover_packages(root: &Utf8Path) -> Vec<(Utf8PathBuf, Option<String>)> {
     let mut folders = vec![root.to_owned()];
     if config::path_in(root).is_none() {
         folders.extend(workspace::members(root).ok().flatten().unwrap_or_default());
@@ -35,7 +35,7 @@ pub fn survey(root: &Utf8Path) -> Vec<(Utf8PathBuf, Option<String>)> {
 pub fn is_workspace_member(folder: &Utf8Path) -> bool {
     let holds_it = |above: &Utf8Path| {
         let members = workspace::members(above).ok().flatten().unwrap_or_default();
-        let listed = config::path_in(above).map(|_| survey(above)).unwrap_or_default();
+        let listed = config::path_in(above).map(|_| discover_packages(above)).unwrap_or_default();
         members.iter().chain(listed.iter().map(|(path, _)| path)).any(|member| member == folder)
     };
     folder.ancestors().skip(1).any(holds_it)
