@@ -20,7 +20,7 @@ pub(crate) struct RecordedInput {
 #[derive(Default)]
 pub struct Inputs<'a> {
     named: Vec<(Cow<'a, str>, Digest)>,
-    files: Vec<(&'a Ledger, Cow<'a, Utf8Path>, Option<FileState>)>,
+    files: Vec<(&'a Ledger, &'a Utf8Path, Option<FileState>)>,
 }
 
 impl<'a> Inputs<'a> {
@@ -30,26 +30,19 @@ impl<'a> Inputs<'a> {
     }
 
     /// A file, which may be missing, relative to the ledger's root or absolute.
-    pub fn file(
-        self,
-        name: impl Into<Cow<'a, str>>,
-        ledger: &'a Ledger,
-        path: impl Into<Cow<'a, Utf8Path>>,
-    ) -> Result<Self> {
-        let path = path.into();
-        let state = ledger.observe(&path)?;
-        Ok(self.observed_file(name, ledger, path, state))
+    pub fn file(self, name: &'a str, ledger: &'a Ledger, path: &'a Utf8Path) -> Result<Self> {
+        Ok(self.observed_file(name, ledger, path, ledger.observe(path)?))
     }
 
-    /// A file as it was when an earlier stage looked at it.
+    /// A file as an earlier step observed it.
     pub fn observed_file(
         mut self,
-        name: impl Into<Cow<'a, str>>,
+        name: &'a str,
         ledger: &'a Ledger,
-        path: impl Into<Cow<'a, Utf8Path>>,
+        path: &'a Utf8Path,
         state: Option<FileState>,
     ) -> Self {
-        self.files.push((ledger, path.into(), state));
+        self.files.push((ledger, path, state));
         self.value(name, state.map(|state| state.digest).unwrap_or_default())
     }
 
@@ -74,7 +67,7 @@ impl<'a> Inputs<'a> {
         })
     }
 
-    /// Whether no file was written since it was observed, not even to be put back.
+    /// Whether no file was written since it was observed, even with the same content.
     pub(crate) fn files_are_untouched(&self) -> Result<bool> {
         for (ledger, path, before) in &self.files {
             if ledger.observe(path)? != *before {

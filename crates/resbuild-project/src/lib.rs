@@ -3,8 +3,10 @@
 //! Wherever the official builders of ReScript 11 and 12 disagree, this crate follows the one that
 //! is installed, so that later crates see one version-neutral [`Project`].
 
+mod capabilities;
 mod compiler;
 pub mod config;
+mod discover;
 mod globs;
 mod json;
 mod load;
@@ -17,14 +19,15 @@ mod profile;
 mod resolve;
 pub mod settings;
 mod sources;
-mod survey;
 pub mod text;
 mod workspace;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use resbuild_engine::{Diagnostic, Result};
 
-pub use compiler::{Compiler, Generation, Version};
+pub use capabilities::{Capabilities, Release};
+pub use compiler::{Compiler, Version};
+pub use discover::{discover_packages, is_workspace_member};
 pub use globs::Globs;
 pub use json::read_json;
 pub use load::Selection;
@@ -35,7 +38,6 @@ pub use plugin::{Plugin, PluginKind};
 pub use profile::Profile;
 pub use settings::Settings;
 pub use sources::Sources;
-pub use survey::{is_workspace_member, survey};
 pub use workspace::find_root;
 
 /// Where resbuild keeps its own files in each package.
@@ -44,7 +46,7 @@ pub const STATE_FOLDER: &str = "lib/resbuild";
 /// The folders of a package that hold artifacts and build state, whichever builder ran.
 pub const BUILD_FOLDERS: [&str; 3] = ["lib/bs", "lib/ocaml", STATE_FOLDER];
 
-/// How the name of a source file ends. Only compiler 11 reads the last two.
+/// How the name of a source file ends. The last two are OCaml syntax.
 pub const SOURCE_ENDINGS: [&str; 4] = [".res", ".resi", ".ml", ".mli"];
 
 /// Every package that one command works on.
@@ -57,7 +59,7 @@ pub struct Project {
     pub packages: Vec<Package>,
     /// The `resbuild.toml` of `root`, or else that of the workspace.
     pub settings: Settings,
-    /// What is odd about the layout. Errors, such as duplicate modules, rule out a build.
+    /// Warnings and errors about the layout. Errors, such as duplicate modules, rule out a build.
     pub problems: Vec<Diagnostic>,
 }
 
@@ -82,7 +84,7 @@ impl Project {
 
     /// The files that the root's and the package's own settings say its ppx read.
     pub fn ppx_inputs(&self, package: &Package) -> Result<Vec<Globs>> {
-        let inherited = Some(&self.settings).filter(|it| it.folder != package.settings.folder);
+        let inherited = Some(&self.settings).filter(|root| root.folder != package.settings.folder);
         let declared = inherited.into_iter().chain([&package.settings]).filter_map(|settings| {
             Some(Globs::new(&settings.folder, settings.ppx.inputs.as_ref()?))
         });

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
+use resbuild_artifact::Layout;
 
 use crate::config::{Config, OutputSpec};
 use crate::sources::Sources;
-use crate::{Generation, Module, Profile, Settings};
+use crate::{Capabilities, Module, Profile, Settings};
 
 /// An index into [`Project::packages`](crate::Project::packages).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,8 +26,8 @@ pub struct Package {
     pub profile: Arc<Profile>,
     /// The user's own code: its real path is not in a `node_modules`.
     pub local: bool,
-    /// It is built as its authors build it, with warnings, dev sources and generators. That goes
-    /// for the root, pinned packages on 11, and the root's workspace packages on 12.
+    /// It is built with warnings, dev sources and generators, unlike a plain dependency. That goes
+    /// for the root, pinned packages, and local packages as [`Capabilities`] says.
     pub developed: bool,
     /// A workspace member that is not part of this build depends on it.
     pub used_outside_build: bool,
@@ -40,8 +41,12 @@ pub struct Package {
 }
 
 impl Package {
-    pub fn generation(&self) -> Generation {
-        self.profile.compiler.generation()
+    pub fn capabilities(&self) -> &'static Capabilities {
+        self.profile.compiler.capabilities()
+    }
+
+    pub fn artifact_layout(&self) -> Layout {
+        self.profile.compiler.version.release.layout
     }
 
     /// Its modules in this build, sorted by name.
@@ -83,7 +88,11 @@ impl Package {
     }
 
     pub fn is_namespace_entry(&self, module: &Module) -> bool {
-        self.config.namespace.as_ref().is_some_and(|it| it.entry.as_deref() == Some(module.stem()))
+        self.namespace_entry() == Some(module.stem())
+    }
+
+    pub fn namespace_entry(&self) -> Option<&str> {
+        self.config.namespace.as_ref()?.entry.as_deref()
     }
 
     fn output_name(&self, module: &Module, ending: &str) -> String {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::config::{Config, SourceRule};
 use crate::module::capitalise;
-use crate::{BUILD_FOLDERS, Generation, Module, SourceFolder};
+use crate::{BUILD_FOLDERS, Capabilities, Module, Package, SourceFolder};
 
 #[derive(Debug, Default)]
 pub struct Sources {
@@ -40,29 +40,26 @@ struct Candidates {
 struct Walk<'a> {
     root: &'a Utf8Path,
     config: &'a Config,
-    generation: Generation,
+    capabilities: &'a Capabilities,
     listed: FxHashSet<Utf8PathBuf>,
     by_name: BTreeMap<String, Candidates>,
     sources: Sources,
 }
 
 impl Sources {
-    pub(crate) fn find(
-        root: &Utf8Path,
-        config: &Config,
-        generation: Generation,
-        with_dev: bool,
-    ) -> Result<Self> {
+    pub(crate) fn find(package: &Package, with_dev: bool) -> Result<Self> {
+        let (Package { root, config, .. }, capabilities) = (package, package.capabilities());
         let (listed, by_name, sources) = Default::default();
-        let mut walk = Walk { root, config, generation, listed, by_name, sources };
-        for rule in config.sources.iter().filter(|it| !config.ignored_dirs.contains(&it.folder)) {
-            if rule.dev && !with_dev {
+        let mut walk = Walk { root, config, capabilities, listed, by_name, sources };
+        for rule in config.sources.iter().filter(|rule| !config.ignored_dirs.contains(&rule.folder))
+        {
+            if rule.dev && !(with_dev && package.developed) {
                 walk.sources.skipped_folders.push(rule.folder.clone());
             } else if root.join(&rule.folder).is_dir() {
                 walk.visit(rule, &rule.folder)?;
             } else {
                 let message = format!("the source folder `{}` does not exist", rule.folder);
-                let problem = walk.fatal_on_11(message).at(rule.location.clone());
+                let problem = walk.missing_source(message).at(rule.location.clone());
                 walk.sources.problems.push(problem.with_help("create it, or remove it here"));
             }
         }
@@ -85,7 +82,7 @@ impl Walk<'_> {
             let path = folder.join(&name);
             let is_folder = kind.is_dir() || (kind.is_symlink() && self.root.join(&path).is_dir());
             if is_folder {
-                let loops = kind.is_symlink() && self.leads_back(&path);
+                let loops = kind.is_symlink() && self.is_symlink_loop(&path);
                 if rule.recursive && !loops && !self.is_ignored(&path, &name) {
                     self.visit(rule, &path)?;
                 }
@@ -99,7 +96,7 @@ impl Walk<'_> {
     }
 
     /// Whether a linked folder is, or holds, one that the walk is already in.
-    fn leads_back(&self, link: &Utf8Path) -> bool {
+    fn is_symlink_loop(&self, link: &Utf8Path) -> bool {
         let Ok(target) = files::real_path(self.root.join(link)) else { return true };
         let real = |folder| files::real_path(self.root.join(folder)).ok();
         link.ancestors().skip(1).filter_map(real).any(|folder| folder.starts_with(&target))
@@ -112,28 +109,29 @@ impl Walk<'_> {
     }
 
     fn add_file(&mut self, rule: &SourceRule, path: Utf8PathBuf, name: &str) {
-        let (stem, is_interface) = match (name.rsplit_once('.'), self.generation) {
-            (Some((stem, "res")), _) | (Some((stem, "ml")), Generation::V11) => (stem, false),
-            (Some((stem, "resi")), _) | (Some((stem, "mli")), Generation::V11) => (stem, true),
-            _ if name.ends_with(".shim.ts") => return self.sources.shims.push(path),
-            _ if name.ends_with(files::TEMPORARY_ENDING) => {
-                return self.sources.leftovers.push(path);
-            }
-            _ => return,
-        };
+        let (stem, is_interface) =
+            match (name.rsplit_once('.'), self.capabilities.reads_ocaml_syntax) {
+                (Some((stem, "res")), _) | (Some((stem, "ml")), true) => (stem, false),
+                (Some((stem, "resi")), _) | (Some((stem, "mli")), true) => (stem, true),
+                _ if name.ends_with(".shim.ts") => return self.sources.shims.push(path),
+                _ if name.ends_with(files::TEMPORARY_ENDING) => {
+                    return self.sources.leftovers.push(path);
+                }
+                _ => return,
+            };
         let is_direct = path.parent() == Some(&rule.folder);
-        // Editors and archivers leave hidden twins such as `.#A.res` and `._A.res`.
+        // Editors and archivers leave hidden files such as `.#A.res` and `._A.res`.
         if name.starts_with('.') || (is_direct && !rule.files.includes(name)) {
             return;
         }
         let is_allowed = |c: char| c.is_ascii_alphanumeric() || "_'.[]".contains(c);
-        if self.generation == Generation::V11 && !stem.chars().all(is_allowed) {
+        if self.capabilities.checks_module_names && !stem.chars().all(is_allowed) {
             let problem = Diagnostic::warning("this file is ignored: its name is no module name")
                 .at(Location::file(self.root.join(path)));
             return self.sources.problems.push(problem.with_help("use letters, digits and `_`"));
         }
         let module = capitalise(stem);
-        let public = !is_direct || rule.public.as_ref().is_none_or(|it| it.contains(&module));
+        let public = !is_direct || rule.public.as_ref().is_none_or(|names| names.contains(&module));
         let candidates = self.by_name.entry(module).or_default();
         let list =
             if is_interface { &mut candidates.interfaces } else { &mut candidates.implementations };
@@ -144,17 +142,18 @@ impl Walk<'_> {
         let mut implementations = candidates.implementations.into_iter();
         let Some(SourceFile { path, dev, public }) = implementations.next() else {
             for interface in candidates.interfaces {
-                let problem = self.fatal_on_11("this interface has no implementation".to_owned());
+                let problem =
+                    self.missing_source("this interface has no implementation".to_owned());
                 let help = format!("add {}, or delete it", interface.path.with_extension("res"));
                 self.report(problem.with_help(help), &interface.path);
             }
             return;
         };
-        for twin in implementations {
+        for duplicate in implementations {
             let message =
-                format!("duplicate module {name}: both {path} and {} define it", twin.path);
+                format!("duplicate module {name}: both {path} and {} define it", duplicate.path);
             let help = "rename one; module names are unique in a package, whatever their folder";
-            self.report(Diagnostic::error(message).with_help(help), &twin.path);
+            self.report(Diagnostic::error(message).with_help(help), &duplicate.path);
         }
         let mut interface = None;
         for candidate in candidates.interfaces {
@@ -169,8 +168,8 @@ impl Walk<'_> {
         self.sources.modules.push(Module { name, implementation: path, interface, dev, public });
     }
 
-    fn fatal_on_11(&self, message: String) -> Diagnostic {
-        let is_fatal = self.generation == Generation::V11;
+    fn missing_source(&self, message: String) -> Diagnostic {
+        let is_fatal = self.capabilities.rejects_missing_sources;
         Diagnostic::new(if is_fatal { Severity::Error } else { Severity::Warning }, message)
     }
 

@@ -28,7 +28,7 @@ pub use entry_points::{
     Cause, Entry, entered_modules, is_test, unmatched_entry_points, unmatched_exports,
 };
 pub use facts::{Annotation, Declaration, Facts};
-pub use leaks::compares_by_content;
+pub use leaks::{compares_by_content, lists};
 pub use liveness::Liveness;
 pub use verdict::Verdict;
 pub use why::{Explanation, Place};
@@ -44,7 +44,7 @@ use facts::Node;
 use link::Linker;
 use resbuild_input::ModuleId;
 use resbuild_javascript::Import;
-use verdict::Judge;
+use verdict::Classifier;
 
 /// How many modules are linked at a time, which bounds the edges held outside the graph.
 const BATCH: usize = 512;
@@ -76,8 +76,8 @@ impl Pass for DeadCode {
 
         let solved = self.graph.solve();
         program.note_visited(solved.visited);
-        let alerted = solved.alerted.iter().filter_map(|&key| program.module(key));
-        self.judge(program, alerted.chain(stale).collect());
+        let alerted = solved.notified.iter().filter_map(|&key| program.module(key));
+        self.classify(program, alerted.chain(stale).collect());
         self.findings.values().flatten().cloned().chain(unused).collect()
     }
 
@@ -117,16 +117,16 @@ impl DeadCode {
         }
     }
 
-    fn judge(&mut self, program: &Program, modules: FxHashSet<ModuleId>) {
+    fn classify(&mut self, program: &Program, modules: FxHashSet<ModuleId>) {
         let graph = &self.graph;
-        let judge = |module| {
+        let classify = |module| {
             let findings = program.input.reports(module, Analysis::DeadCode).then(|| {
                 let facts = &facts_of(program, module);
-                report::findings(Judge { linker: Linker { program, module }, facts, graph })
+                report::findings(Classifier { linker: Linker { program, module }, facts, graph })
             });
             (program.key(module), findings.unwrap_or_default())
         };
-        for (key, findings) in modules.into_par_iter().map(judge).collect::<Vec<_>>() {
+        for (key, findings) in modules.into_par_iter().map(classify).collect::<Vec<_>>() {
             set(&mut self.findings, key, findings);
         }
     }

@@ -1,6 +1,5 @@
 //! The rule `prefer-stdlib`.
 
-use resbuild_artifact::Layout;
 use resbuild_artifact::tree::*;
 use resbuild_input::Level;
 use resbuild_syntax::TextEdit;
@@ -48,7 +47,7 @@ const EQUALS: [(&str, &str); 6] = [
 ];
 
 fn check(context: &Context) -> Vec<Hit> {
-    let exprs = context.nodes.exprs.iter().filter(|_| context.program.input.layout == Layout::V12);
+    let exprs = context.nodes.exprs.iter().filter(|_| context.program.input.layout.has_stdlib());
     exprs.filter_map(|expr| hit(context, expr)).collect()
 }
 

@@ -4,7 +4,7 @@ use super::Decoder;
 use crate::layout::fields_without;
 use crate::marshal::{Frame, Heap, Tag, Value};
 use crate::tree::*;
-use crate::{Error, Layout, Result};
+use crate::{Error, Result};
 
 // Some of the ways in which an external reaches JavaScript.
 const VARIABLE: Tag = Tag::Block(0);
@@ -16,7 +16,7 @@ const GET_INDEX: Tag = Tag::Block(9);
 
 impl<'a, 'h> Decoder<'a, 'h> {
     pub(super) fn value(&mut self, value: Value<'h>) -> Result<&'a ValueDescription<'a>> {
-        self.shared(value, |it| &mut it.values, |it| it.new_value(value))
+        self.shared(value, |this| &mut this.values, |this| this.new_value(value))
     }
 
     fn new_value(&mut self, value: Value<'h>) -> Result<&'a ValueDescription<'a>> {
@@ -62,16 +62,12 @@ impl<'a, 'h> Decoder<'a, 'h> {
         &mut self,
         case: Value<'h>,
     ) -> Result<&'a ConstructorDescription<'a>> {
-        self.shared(case, |it| &mut it.constructors, |it| it.new_constructor(case))
+        self.shared(case, |this| &mut this.constructors, |this| this.new_constructor(case))
     }
 
     fn new_constructor(&mut self, case: Value<'h>) -> Result<&'a ConstructorDescription<'a>> {
-        let counts: &[usize] = match self.layout {
-            Layout::V11 => &[6, 7, 8],
-            Layout::V12 => &[6, 7],
-        };
         let [name, result, _, arguments, _, tag, generalized, _, location, attributes, inlined] =
-            fields_without(case, counts)?;
+            fields_without(case, self.layout.case_count_fields())?;
         let description = ConstructorDescription {
             name: self.text(name)?,
             owner: self.type_path(result)?,
@@ -91,7 +87,7 @@ impl<'a, 'h> Decoder<'a, 'h> {
     }
 
     pub(super) fn field(&mut self, field: Value<'h>) -> Result<&'a FieldDescription<'a>> {
-        self.shared(field, |it| &mut it.fields, |it| it.new_field(field))
+        self.shared(field, |this| &mut this.fields, |this| this.new_field(field))
     }
 
     fn new_field(&mut self, field: Value<'h>) -> Result<&'a FieldDescription<'a>> {

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Fingerprint;
 use super::digest::{Digester, fingerprint};
+use crate::Result;
 use crate::marshal::{Tag, Value};
-use crate::{Layout, Result};
 
 #[derive(Default)]
 pub(super) struct TypeState {
@@ -35,7 +35,7 @@ impl<'h> Digester<'h> {
     pub fn ty(&mut self, ty: Value<'h>) -> Result<()> {
         let [kind, _level, _id] = ty.fields()?;
         if kind.tag() == Tag::Block(6) {
-            return self.nested(|it| it.ty(kind.only()?));
+            return self.nested(|this| this.ty(kind.only()?));
         }
         let block = ty.block_id().unwrap_or_default();
         let digest = match self.types.nodes.get(&block).copied() {
@@ -45,7 +45,7 @@ impl<'h> Digester<'h> {
                 self.types.nodes.insert(block, Node::Open(Some(number)));
                 fingerprint(&number.to_le_bytes())
             }
-            None => self.nested(|it| it.new_type(block, kind))?,
+            None => self.nested(|this| this.new_type(block, kind))?,
         };
         self.text.extend(digest.0);
         Ok(())
@@ -113,12 +113,11 @@ impl<'h> Digester<'h> {
 
     fn arrow(&mut self, arrow: Value<'h>) -> Result<()> {
         let [first, second, third, fourth] = arrow.fields()?;
-        let ([label, parameter], result, commutable) = match self.layout {
-            Layout::V11 => ([first, second], third, fourth),
-            Layout::V12 => {
-                self.plain(fourth)?;
-                (first.fields()?, second, third)
-            }
+        let ([label, parameter], result, commutable) = if self.layout.has_argument_records() {
+            self.plain(fourth)?;
+            (first.fields()?, second, third)
+        } else {
+            ([first, second], third, fourth)
         };
         self.plain(label)?;
         self.plain(commutable)?;
@@ -134,12 +133,12 @@ impl<'h> Digester<'h> {
     }
 
     fn row(&mut self, row: Value<'h>) -> Result<()> {
-        let unused: &[usize] = if self.layout == Layout::V11 { &[2] } else { &[] };
+        let unused = self.layout.unused_row_fields();
         let [tags, more, closed, fixed, name] = crate::layout::fields_without(row, unused)?;
-        self.list(tags, |it, tag| {
+        self.list(tags, |this, tag| {
             let [name, presence] = tag.fields()?;
-            it.head(name);
-            it.tag_presence(presence)
+            this.head(name);
+            this.tag_presence(presence)
         })?;
         self.ty(more)?;
         self.head(closed);
@@ -156,7 +155,7 @@ impl<'h> Digester<'h> {
                 self.head(constant);
                 self.type_list(types)?;
                 self.head(matched);
-                self.nested(|it| it.option(link.only()?, Self::tag_presence))
+                self.nested(|this| this.option(link.only()?, Self::tag_presence))
             }
             _ => self.plain(presence),
         }

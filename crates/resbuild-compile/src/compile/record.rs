@@ -3,22 +3,25 @@
 use resbuild_engine::{Digest, Entry, FileState};
 use serde::{Deserialize, Serialize};
 
-use crate::stage::Offer;
+use crate::plan::ExportDigests;
 
-/// The step's ledger data. Others read its first fields alone.
+/// The step's ledger data. Other steps decode only its first fields, so their order matters.
 #[derive(Serialize, Deserialize)]
 pub struct Record<'a> {
-    pub(super) offer: Offer,
-    /// See [`provenance`].
-    pub(super) provenance: Option<Digest>,
+    pub(super) exports: ExportDigests,
+    /// See [`portable_id`].
+    pub(super) portable_id: Option<Digest>,
     /// See [`Record::source_digest`].
     pub(super) source: Digest,
     /// The modules that it loaded though the scan did not find them.
     #[serde(borrow)]
-    pub(super) unscanned: Vec<&'a str>,
+    pub unscanned: Vec<&'a str>,
+    /// The modules that it loaded and that no other of them leads to, so it must name them.
+    #[serde(borrow)]
+    pub direct: Vec<&'a str>,
     /// The versions of the loaded modules when the compiler ran.
     pub(super) compiled_against: Option<Digest>,
-    /// Their versions when the observation last held.
+    /// Their versions at the last check that found the file fresh.
     pub(super) checked_against: Option<Digest>,
     #[serde(borrow)]
     pub loaded: Vec<&'a str>,
@@ -26,28 +29,20 @@ pub struct Record<'a> {
     pub(super) missing: Vec<&'a str>,
 }
 
-type Start<'a> = (Offer, Option<Digest>, Digest, Vec<&'a str>);
-
-impl Record<'_> {
+impl<'a> Record<'a> {
     /// Covers resbuild's own code, as some fields are read before the step's inputs are checked.
     pub(super) fn source_digest(state: Option<FileState>) -> Digest {
         Digest::of_value(&(*crate::FORMAT, state.map(|state| state.digest)))
     }
 
-    /// Whether `compiled` is the record of the text with this `state`.
-    pub fn is_of(compiled: &Entry, state: Option<FileState>) -> bool {
-        compiled.data::<Start>().is_some_and(|start| start.2 == Self::source_digest(state))
-    }
-
-    /// The compiled names of the modules that this very text was found to need, beyond its scan.
-    pub fn unscanned(compiled: &Entry, state: Option<FileState>) -> Vec<String> {
-        let names = compiled.data::<Start>().map(|start| start.3).unwrap_or_default();
-        names.into_iter().filter(|_| Self::is_of(compiled, state)).map(str::to_owned).collect()
+    /// The record in `compiled`, if it is that of the text with this `state`.
+    pub fn of_text(compiled: &'a Entry, state: Option<FileState>) -> Option<Self> {
+        compiled.data::<Self>().filter(|record| record.source == Self::source_digest(state))
     }
 }
 
 /// Equal for two compilations whose typed trees differ only in where their checkouts are. `None`
 /// without a cache.
-pub fn provenance(compiled: &Entry) -> Option<Digest> {
-    compiled.data::<(Offer, Option<Digest>)>()?.1
+pub fn portable_id(compiled: &Entry) -> Option<Digest> {
+    compiled.data::<(ExportDigests, Option<Digest>)>()?.1
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use resbuild_engine::{Entry, FileState, Plan, Result, StepStatus};
+use resbuild_engine::{Digest, Entry, FileState, Plan, Result, StepStatus};
 
 use super::{Graph, UnitUses};
 use crate::compile::Record;
-use crate::parse::ParseStep;
+use crate::parse::{ParseStep, portable_digest};
 use crate::program::{ModuleId, Program, UnitId};
 use crate::scan::{ScanStep, Scanned};
 use crate::setup::Setup;
@@ -21,12 +21,11 @@ pub struct Source {
     pub from_ast: bool,
     pub has_ppx: bool,
     pub mentions_gentype: bool,
-    pub configures_gentype: bool,
     pub sees_beyond_interfaces: bool,
     /// Modules that the scan missed, and that the compiler has asked for in this build.
-    pub learned: Vec<ModuleId>,
-    /// Those of earlier builds of the same text.
-    pub remembered: Vec<ModuleId>,
+    pub discovered: Vec<ModuleId>,
+    /// Those that earlier builds of the same text discovered.
+    pub discovered_earlier: Vec<ModuleId>,
 }
 
 impl Source {
@@ -39,16 +38,23 @@ impl Source {
         Some(self.parse.as_ref()?.success().and_then(|entry| entry.data()).unwrap_or_default())
     }
 
-    pub fn failed_to_parse(&self) -> bool {
-        self.parse.as_ref().is_some_and(|parse| parse.success().is_none())
+    /// The parse that it is compiled from, if it is not compiled from its text.
+    pub fn input_parse(&self) -> Option<&Entry> {
+        Some(self.parse.as_ref().filter(|_| self.from_ast)?.success()?)
+    }
+
+    /// A digest of the text, and of what a ppx made of it.
+    pub fn content_digest(&self) -> Digest {
+        let tree = |parse: &Entry| portable_digest(parse).or(Some(parse.outputs.first()?.digest));
+        Digest::of_value(&(self.state.map(|state| state.digest), self.input_parse().map(tree)))
     }
 }
 
 /// One [`Source`] for each unit. That of a namespace's map is empty.
 pub struct Sources<'a> {
-    build_context: BuildContext<'a>,
-    program: &'a Program<'a>,
-    setups: &'a [Setup<'a>],
+    pub build: BuildContext<'a>,
+    pub program: &'a Program<'a>,
+    pub setups: &'a [Setup<'a>],
     all: Vec<Source>,
     /// A file changed while it was being read.
     pub is_superseded: bool,
@@ -56,22 +62,19 @@ pub struct Sources<'a> {
 
 impl<'a> Sources<'a> {
     pub fn read(
-        build_context: BuildContext<'a>,
+        build: BuildContext<'a>,
         program: &'a Program,
         setups: &'a [Setup],
     ) -> Result<Self> {
         let scan = |unit: UnitId| {
             let package = program.package_of(program[unit].module);
-            Some((
-                unit,
-                ScanStep::new(package, build_context.ledger(package), program[unit].source?),
-            ))
+            Some((unit, ScanStep::new(package, build.ledger(package), program[unit].source?)))
         };
         let (units, steps): (Vec<_>, Vec<_>) = program.unit_ids().filter_map(scan).unzip();
-        let report = build_context.engine.run(&Plan::of(&steps))?;
+        let report = build.engine.run(&Plan::of(&steps))?;
         let all = program.unit_ids().map(|_| Source::default()).collect();
         let mut sources =
-            Self { build_context, program, setups, all, is_superseded: report.is_superseded() };
+            Self { build, program, setups, all, is_superseded: report.is_superseded() };
         let mut to_parse = Vec::new();
         for ((unit, step), status) in units.into_iter().zip(&steps).zip(report.iter()) {
             sources.is_superseded |= step.state().is_none();
@@ -90,60 +93,113 @@ impl<'a> Sources<'a> {
         let has_ppx = ppx::for_file(setup.package, scanned.markers).next().is_some();
         let from_ast =
             has_ppx || setup.always_parses || scanned.is_opaque || scanned.configures_compiler;
+        let unscanned = self.recorded(unit, state, |record| record.unscanned);
         self.all[unit.0] = Source {
-            learned: Vec::new(),
-            remembered: self.remembered(unit, state),
+            discovered_earlier: unscanned.unwrap_or_default(),
             state,
             scan: scan.success().cloned(),
-            parse: None,
             from_ast,
             has_ppx,
             mentions_gentype: scanned.mentions_gentype,
-            configures_gentype: scanned.configures_gentype,
             sees_beyond_interfaces: scanned.sees_beyond_interfaces || setup.sees_beyond_interfaces,
+            ..Source::default()
         };
         // A needless edge would let that module's errors block this one.
-        let is_other =
-            |name: &&str| self.program.find_mentioned(module, name).is_some_and(|it| it != module);
+        let is_other = |name: &&str| {
+            self.program.find_mentioned(module, name).is_some_and(|found| found != module)
+        };
         from_ast || scanned.ambiguous.iter().any(is_other)
     }
 
-    fn remembered(&self, unit: UnitId, state: Option<FileState>) -> Vec<ModuleId> {
-        let (program, ledger) = (self.program, self.build_context.ledger(self.setup(unit).package));
-        let compiled = program[unit].source.and_then(|source| ledger.entry(COMPILE, source));
-        let names = compiled.into_iter().flat_map(|entry| Record::unscanned(&entry, state));
-        names.filter_map(|name| program.find_compiled(program[unit].module, &name)).collect()
+    /// One list of modules from the last compilation of `unit`, if that was of this very text.
+    fn recorded(
+        &self,
+        unit: UnitId,
+        state: Option<FileState>,
+        list: fn(Record) -> Vec<&str>,
+    ) -> Option<Vec<ModuleId>> {
+        let (program, ledger) = (self.program, self.build.ledger(self.setup(unit).package));
+        let entry = ledger.entry(COMPILE, program[unit].source?)?;
+        let names = list(Record::of_text(&entry, state)?).into_iter();
+        Some(names.filter_map(|name| program.find_compiled(program[unit].module, name)).collect())
     }
 
-    /// Notes that `unit` needs `modules`. Returns whether any of that is news.
-    pub fn learn(&mut self, unit: UnitId, modules: &[ModuleId]) -> bool {
-        let learned = &mut self.all[unit.0].learned;
-        let new: Vec<_> = modules.iter().filter(|module| !learned.contains(module)).collect();
-        learned.extend(new.iter().copied());
+    /// Notes that `unit` needs `modules`. Returns whether any of them is new.
+    pub fn add_discovered(&mut self, unit: UnitId, modules: &[ModuleId]) -> bool {
+        let discovered = &mut self.all[unit.0].discovered;
+        let new: Vec<_> = modules.iter().filter(|module| !discovered.contains(module)).collect();
+        discovered.extend(new.iter().copied());
         !new.is_empty()
     }
 
-    /// Asks the compiler's parser what the units that failed mention, in case the scan missed a
-    /// module and so is to blame. Returns whether one of them has to wait for more than it did.
-    pub fn check_scans(&mut self, graph: &Graph, ends: &[StepStatus]) -> Result<bool> {
-        let (program, mut has_learned) = (self.program, false);
-        let is_suspect = |unit: &UnitId| self[*unit].parse.is_none() && blames_code(&ends[unit.0]);
-        let suspects: Vec<_> = program.unit_ids().filter(is_suspect).collect();
-        self.parse(&suspects)?;
-        for unit in suspects {
-            let ancestors = graph.needed_by([unit].into_iter());
+    /// Parses the units that failed, in case they failed because the scan missed a module. Returns
+    /// whether one of them gained an edge.
+    pub fn check_scans(&mut self, graph: &Graph, statuses: &[StepStatus]) -> Result<bool> {
+        let (program, mut has_new_edges) = (self.program, false);
+        let is_unparsed_failure =
+            |unit: &UnitId| self[*unit].parse.is_none() && has_code_error(&statuses[unit.0]);
+        let failed: Vec<_> = program.unit_ids().filter(is_unparsed_failure).collect();
+        self.parse(&failed)?;
+        for unit in failed {
+            let dependencies = graph.needed_by([unit].into_iter());
             let was_complete = |module: ModuleId| {
-                let last = program[module].implementation;
-                ancestors[last.0] || matches!(ends[last.0], StepStatus::Fresh(_))
+                let last = program.prerequisite(unit, module);
+                dependencies[last.0] || matches!(statuses[last.0], StepStatus::Fresh(_))
             };
             let mut missed = UnitUses::of(program, self, unit).known;
             missed.retain(|module| match program[*module].source {
                 Some(_) => !was_complete(*module),
                 None => !program.modules_of(program[*module].package).all(was_complete),
             });
-            has_learned |= self.learn(unit, &missed);
+            has_new_edges |= self.add_discovered(unit, &missed);
         }
-        Ok(has_learned)
+        Ok(has_new_edges)
+    }
+
+    /// Has the compiler confirm why each blocked unit waits, since the scan also finds modules that
+    /// are not used. Returns whether one of them can compile after all.
+    ///
+    /// If the same text has compiled before, its record usually settles that with no process.
+    /// Every other unit is parsed, which also shows its syntax errors.
+    pub fn check_blocked(
+        &mut self,
+        graph: &Graph,
+        wanted: &[bool],
+        statuses: &[StepStatus],
+    ) -> Result<bool> {
+        let program = self.program;
+        let is_unbuilt = |unit: &UnitId| wanted[unit.0] && statuses[unit.0].success().is_none();
+        let unbuilt = program.unit_ids().filter(is_unbuilt);
+        let (blocked, failed): (Vec<_>, Vec<_>) =
+            unbuilt.partition(|unit| matches!(statuses[unit.0], StepStatus::Blocked));
+        let mut corrected = None;
+        loop {
+            let graph = corrected.as_ref().unwrap_or(graph);
+            let stuck = graph.needing(self.uncompilable(graph).chain(failed.iter().copied()));
+            let interface_of = |unit: UnitId| program[program[unit].module].interface;
+            let is_confirmed = |unit: UnitId| {
+                self.recorded(unit, self[unit].state, |record| record.direct).is_some_and(|used| {
+                    (interface_of(unit) != unit && stuck[interface_of(unit).0])
+                        || used.iter().any(|module| stuck[program.prerequisite(unit, *module).0])
+                })
+            };
+            let doubtful = blocked.iter().filter(|unit| stuck[unit.0] && !is_confirmed(**unit));
+            let mut unconfirmed: Vec<_> =
+                doubtful.flat_map(|&unit| [interface_of(unit), unit]).collect();
+            unconfirmed.sort_unstable();
+            unconfirmed.dedup();
+            if !self.parse(&unconfirmed)? {
+                return Ok(corrected.is_some() && blocked.iter().any(|unit| !stuck[unit.0]));
+            }
+            corrected = Some(Graph::build(self)?);
+        }
+    }
+
+    /// The units that have a syntax error or are in a cycle.
+    pub fn uncompilable(&self, graph: &Graph) -> impl Iterator<Item = UnitId> {
+        let has_failed =
+            |unit: &UnitId| self[*unit].parse.iter().any(|parse| parse.success().is_none());
+        self.program.unit_ids().filter(has_failed).chain(graph.in_cycles.iter().copied())
     }
 
     /// Parses those of `units` that have a source and were not parsed yet. Returns whether any.
@@ -151,7 +207,7 @@ impl<'a> Sources<'a> {
         let step = |&unit: &UnitId| {
             let source = Some(&self[unit]).filter(|source| source.parse.is_none())?;
             let step = ParseStep {
-                build_context: self.build_context,
+                build: self.build,
                 setup: self.setup(unit),
                 source: self.program[unit].source?,
                 state: source.state,
@@ -163,7 +219,7 @@ impl<'a> Sources<'a> {
         if steps.is_empty() {
             return Ok(false);
         }
-        let report = self.build_context.engine.run(&Plan::of(&steps))?;
+        let report = self.build.engine.run(&Plan::of(&steps))?;
         self.is_superseded |= report.is_superseded();
         for (unit, status) in units.into_iter().zip(report.iter()) {
             self.all[unit.0].parse = Some(status.clone());
@@ -187,7 +243,9 @@ impl<'a> Sources<'a> {
     pub fn named_through_own_namespace(&self, unit: UnitId) -> Vec<&str> {
         let namespace = self.setup(unit).package.config.namespace.as_ref();
         match namespace.zip(self[unit].parsed_names()) {
-            Some((own, names)) if names.contains(&&*own.name) => self[unit].scanned().mentioned,
+            Some((own, names)) if names.contains(&&*own.name) => {
+                self[unit].scanned().namespace_members
+            }
             _ => Vec::new(),
         }
     }
@@ -197,8 +255,9 @@ impl<'a> Sources<'a> {
     }
 }
 
-fn blames_code(end: &StepStatus) -> bool {
-    end.diagnostics().iter().any(|it| it.is_error() && it.code.as_deref() != Some(TOOL_FAILURE))
+fn has_code_error(status: &StepStatus) -> bool {
+    let mut errors = status.diagnostics().iter().filter(|message| message.is_error());
+    errors.any(|error| error.code.as_deref() != Some(TOOL_FAILURE))
 }
 
 impl std::ops::Index<UnitId> for Sources<'_> {

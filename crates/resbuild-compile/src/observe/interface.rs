@@ -41,6 +41,10 @@ impl Interface {
         Digest::of_value(&(self.exports.module_wide, fingerprints))
     }
 
+    pub fn has_types(&self) -> bool {
+        self.exports.declarations.iter().any(|decl| decl.kind != DeclarationKind::Value)
+    }
+
     /// The declarations that have one of the sorted `names`, in the interface's order.
     pub fn reached_by(&self, names: &[Name]) -> impl Iterator<Item = &Declaration> + use<'_> {
         self.observed(names, &[])
@@ -78,6 +82,6 @@ impl Interface {
 
     fn indices_of(&self, name: Name) -> impl Iterator<Item = u32> {
         let start = self.by_name.partition_point(|(other, _)| *other < name);
-        self.by_name[start..].iter().take_while(move |it| it.0 == name).map(|it| it.1)
+        self.by_name[start..].iter().take_while(move |pair| pair.0 == name).map(|it| it.1)
     }
 }

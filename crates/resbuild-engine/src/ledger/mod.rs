@@ -18,7 +18,7 @@ pub use hashes::FileState;
 pub use set::Ledgers;
 
 use crate::os::{Folder, Stamp};
-use crate::{Digest, Error, FileLock, Hasher, Result, files};
+use crate::{Digest, Error, FileLock, Hasher, Result, Step, files};
 use hashes::Hashes;
 use journal::{Change, Journal};
 
@@ -177,7 +177,7 @@ impl Ledger {
         shared.map(Stdio::from).map_err(|cause| Error::io("share", &self.state_folder, &cause))
     }
 
-    /// Hashes the files that a step has just written. They are too young to vouch for themselves,
+    /// Hashes the files that a step has just written. Their stamps are too recent to be reliable,
     /// but nothing else writes them while the ledger is locked.
     pub(crate) fn observe_outputs(&self, paths: Vec<Utf8PathBuf>) -> Result<Vec<Output>> {
         let observe = |path: Utf8PathBuf| {
@@ -189,15 +189,10 @@ impl Ledger {
         paths.into_iter().map(observe).collect()
     }
 
-    pub(crate) fn record(
-        &self,
-        kind: &str,
-        subject: &Utf8Path,
-        entry: Entry,
-    ) -> Result<Arc<Entry>> {
+    pub(crate) fn record(&self, step: &dyn Step, entry: Entry) -> Result<Arc<Entry>> {
         let entry = Arc::new(entry);
-        let (kind, subject): (Box<str>, Box<str>) = (kind.into(), subject.as_str().into());
-        self.recorded.lock().push((kind.clone(), subject.clone()));
+        let (kind, subject) = (Box::from(step.kind()), Box::from(step.subject().as_str()));
+        self.recorded.lock().push((Box::clone(&kind), Box::clone(&subject)));
         self.commit(vec![Change::Record { kind, subject, entry: Arc::clone(&entry) }])?;
         Ok(entry)
     }
@@ -219,7 +214,7 @@ impl Ledger {
     /// Writes the new file hashes, and rewrites the file once a third of it is outdated.
     fn save(&self) -> Result<()> {
         self.commit(self.hashes.take_unsaved())?;
-        self.commit(self.distrust_young_outputs())?;
+        self.commit(self.clear_racy_stamps())?;
         let mut journal = self.journal.lock();
         let entries: usize = self.records.read().entries.values().map(FxHashMap::len).sum();
         let current = entries + self.hashes.len();
@@ -230,18 +225,21 @@ impl Ledger {
         Ok(())
     }
 
-    /// Once the ledger is unlocked, others may write within the same tick as a step did.
-    fn distrust_young_outputs(&self) -> Vec<Change> {
+    /// Drops stamps of the current clock tick: after unlocking, another write would not change
+    /// them.
+    fn clear_racy_stamps(&self) -> Vec<Change> {
         let now = SystemTime::now();
-        let is_young = |output: &Output| output.stamp.is_some_and(|it| !it.is_settled_at(now));
-        let distrust = |(kind, subject): (Box<str>, Box<str>)| {
+        let is_racy =
+            |output: &Output| output.stamp.is_some_and(|stamp| !stamp.is_reliable_at(now));
+        let clear = |(kind, subject): (Box<str>, Box<str>)| {
             let recorded = self.entry(&kind, Utf8Path::new(&subject))?;
             let mut entry =
-                recorded.outputs.iter().any(is_young).then(|| Entry::clone(&recorded))?;
-            entry.outputs.iter_mut().filter(|it| is_young(it)).for_each(|it| it.stamp = None);
+                recorded.outputs.iter().any(is_racy).then(|| Entry::clone(&recorded))?;
+            let racy = entry.outputs.iter_mut().filter(|output| is_racy(output));
+            racy.for_each(|output| output.stamp = None);
             Some(Change::Record { kind, subject, entry: Arc::new(entry) })
         };
-        std::mem::take(&mut *self.recorded.lock()).into_iter().filter_map(distrust).collect()
+        std::mem::take(&mut *self.recorded.lock()).into_iter().filter_map(clear).collect()
     }
 
     fn snapshot(&self) -> Vec<Change> {
@@ -254,10 +252,8 @@ impl Ledger {
                 entry: Arc::clone(entry),
             }));
         }
-        let orphans = records.orphans.clone().into_iter();
-        changes.extend(
-            orphans.map(|(path, digest)| Change::Orphaned(Output { path, digest, stamp: None })),
-        );
+        let orphan = |(path, digest)| Change::Orphaned(Output { path, digest, stamp: None });
+        changes.extend(records.orphans.clone().into_iter().map(orphan));
         changes
     }
 }

@@ -11,10 +11,11 @@ use resbuild_engine::{Diagnostic, Digest, Location, Result};
 
 pub use namespace::Namespace;
 pub use output::{Jsx, ModuleSystem, OutputSpec};
+pub(crate) use sources::normalise;
 pub use sources::{FileChoice, GeneratorEdge, SourceRule};
 
-use crate::Generation;
 use crate::json::{Document, Field};
+use crate::{Capabilities, Release};
 
 /// In order of preference.
 pub const FILE_NAMES: [&str; 2] = ["rescript.json", "bsconfig.json"];
@@ -48,9 +49,9 @@ pub struct Config {
     pub js_post_build: Option<String>,
     pub reanalyze: Reanalyze,
     /// Warnings about the file itself.
-    pub notices: Vec<Diagnostic>,
+    pub key_warnings: Vec<Diagnostic>,
     /// Those of them that are about the `reanalyze` block, which keeps code from being removed.
-    pub misspelt_guards: Vec<Diagnostic>,
+    pub reanalyze_key_warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -100,14 +101,15 @@ pub fn path_in(folder: &Utf8Path) -> Option<Utf8PathBuf> {
 }
 
 impl Config {
-    pub(crate) fn read(folder: &Utf8Path, generation: Generation) -> Result<Option<Self>> {
+    pub(crate) fn read(folder: &Utf8Path, release: &'static Release) -> Result<Option<Self>> {
         let document = path_in(folder).map(|path| Document::read(&path)).transpose()?.flatten();
-        document.map(|document| Self::parse(&document, generation)).transpose()
+        document.map(|document| Self::parse(&document, release)).transpose()
     }
 
-    fn parse(document: &Document, generation: Generation) -> Result<Self> {
+    fn parse(document: &Document, release: &'static Release) -> Result<Self> {
         let root = document.root().object()?;
-        let keys = keys::Keys { root, generation };
+        let keys = keys::Keys { root, release };
+        let capabilities = keys.capabilities();
         let name = root.require("name")?.string()?;
         Ok(Self {
             path: document.path.clone(),
@@ -121,7 +123,7 @@ impl Config {
             allowed_dependents: keys.read("allowed-dependents", strings)?,
             output_specs: output::parse_specs(&keys)?,
             jsx: Jsx::parse(&keys)?,
-            legacy_jsx: keys.get("reason")?.and_then(|it| it.get("react-jsx")?.as_number())
+            legacy_jsx: keys.get("reason")?.and_then(|block| block.get("react-jsx")?.as_number())
                 == Some(3),
             uncurried: keys.read("uncurried", Field::boolean)?.unwrap_or(true),
             experimental_features: keys
@@ -130,22 +132,22 @@ impl Config {
             external_stdlib: keys.read("external-stdlib", Dependency::parse)?,
             use_stdlib: keys.read("use-stdlib", Field::boolean)?.unwrap_or(true),
             external_includes: keys.list("bs-external-includes", Field::string)?,
-            compiler_flags: keys.list("compiler-flags", |it| flags(it, generation))?.concat(),
+            compiler_flags: keys.list("compiler-flags", |list| flags(list, capabilities))?.concat(),
             warnings: keys
-                .read("warnings", |it| Warnings::parse(it, generation))?
+                .read("warnings", |block| Warnings::parse(block, capabilities))?
                 .unwrap_or_default(),
             ppx: keys.list("ppx-flags", Tool::parse)?.into_iter().flatten().collect(),
             preprocessor: keys.read("pp-flags", Tool::parse)?.flatten(),
-            gentype: keys.read("gentypeconfig", |it| GenType::parse(it, document))?,
-            js_post_build: keys.read("js-post-build", |it| it.require("cmd")?.string())?,
+            gentype: keys.read("gentypeconfig", |block| GenType::parse(block, document))?,
+            js_post_build: keys.read("js-post-build", |block| block.require("cmd")?.string())?,
             reanalyze: keys.read("reanalyze", Reanalyze::parse)?.unwrap_or_default(),
-            notices: [keys.notices(), repeats::check(&keys)?].concat(),
-            misspelt_guards: keys.misspelt_guards(),
+            key_warnings: [keys.key_warnings(), repeats::check(&keys)?].concat(),
+            reanalyze_key_warnings: keys.reanalyze_key_warnings(),
         })
     }
 
     pub(crate) fn lists(&self, package: &str) -> bool {
-        self.dependencies.iter().chain(&self.dev_dependencies).any(|it| it.name == package)
+        self.dependencies.iter().chain(&self.dev_dependencies).any(|listed| listed.name == package)
     }
 }
 
@@ -153,13 +155,12 @@ fn strings(list: Field) -> Result<Vec<String>> {
     list.one_or_many().map(Field::string).collect()
 }
 
-/// On 11 a shell splits the flags; on 12 spaces do, and quotes mean nothing.
-fn flags(entry: Field, generation: Generation) -> Result<Vec<String>> {
+fn flags(entry: Field, capabilities: &Capabilities) -> Result<Vec<String>> {
     let line = strings(entry)?.join(" ");
-    match generation {
-        Generation::V11 => shlex::split(&line).ok_or_else(|| entry.expected("close its quotes")),
-        Generation::V12 => Ok(line.split_whitespace().map(str::to_owned).collect()),
+    if capabilities.splits_flags_like_a_shell {
+        return shlex::split(&line).ok_or_else(|| entry.expected("close its quotes"));
     }
+    Ok(line.split_whitespace().map(str::to_owned).collect())
 }
 
 fn features(block: Field) -> Result<Vec<String>> {
@@ -183,7 +184,7 @@ impl Dependency {
 }
 
 impl Warnings {
-    fn parse(block: Field, generation: Generation) -> Result<Self> {
+    fn parse(block: Field, capabilities: &Capabilities) -> Result<Self> {
         let error = match block.object()?.get("error") {
             None => None,
             Some(field) => match field.as_bool() {
@@ -191,11 +192,10 @@ impl Warnings {
                 None => Some(field.string()?),
             },
         };
-        let number = block.string_at("number")?.map(|number| match generation {
-            Generation::V11 if number.trim().starts_with(|c: char| c.is_ascii_digit()) => {
-                format!("+{}", number.trim())
-            }
-            _ => number.trim().to_owned(),
+        let number = block.string_at("number")?.map(|number| {
+            let is_bare = number.trim().starts_with(|c: char| c.is_ascii_digit());
+            let sign = if is_bare && capabilities.enables_bare_warning_numbers { "+" } else { "" };
+            format!("{sign}{}", number.trim())
         });
         let given = |list: &String| !list.is_empty();
         Ok(Self { number: number.filter(given), error: error.filter(given) })
@@ -218,7 +218,8 @@ impl GenType {
     fn parse(block: Field, document: &Document) -> Result<Self> {
         let extension = block.object()?.string_at("generatedFileExtension")?;
         let extension = extension.unwrap_or_else(|| ".gen.tsx".to_owned());
-        let plain_copy = (!document.suits_the_compiler()).then(|| document.plain().to_string());
+        let plain_copy =
+            (!document.is_readable_by_compiler()).then(|| document.plain().to_string());
         let config_digest = plain_copy.as_ref().map_or_else(|| document.digest(), Digest::of);
         Ok(Self { extension, config_digest, plain_copy })
     }
