@@ -25,6 +25,8 @@ pub struct Finding {
     pub analysis: Analysis,
     pub level: Level,
     pub severity: Severity,
+    /// See [`Rule::is_advice`].
+    pub is_advice: bool,
     /// See [`Rule::reanalyze_name`].
     pub reanalyze_name: Option<Cow<'static, str>>,
     pub package: String,
@@ -34,10 +36,14 @@ pub struct Finding {
     pub message: String,
     /// Why the code may be needed after all.
     pub uncertain: Option<String>,
+    /// The code that makes it uncertain. It is worked out only on request.
+    pub uncertain_at: Option<Location>,
     pub notes: Vec<Note>,
     pub fix: Option<Fix>,
     /// The throws that an exception finding is about, worst first.
     pub causes: Vec<Arc<Cause>>,
+    /// If nothing uses its file at all: how many lines of code that has.
+    pub dead_file_lines: Option<u32>,
 }
 
 /// One place that throws. Sorts worst first.
@@ -123,14 +129,17 @@ impl Finding {
             analysis: rule.analysis,
             level: rule.level,
             severity: rule.severity,
+            is_advice: rule.is_advice,
             reanalyze_name: rule.reanalyze_name.map(Cow::from),
             package: package.to_owned(),
             name,
             message: String::new(),
             uncertain: None,
+            uncertain_at: None,
             notes: Vec::new(),
             fix: None,
             causes: Vec::new(),
+            dead_file_lines: None,
         }
     }
 
@@ -168,7 +177,9 @@ impl Finding {
                 diagnostic.with_help(format!("{cure}see `resbuild explain {}`", self.rule));
         }
         match &self.uncertain {
-            Some(reason) => diagnostic.with_note(None, format!("uncertain: {reason}")),
+            Some(reason) => {
+                diagnostic.with_note(self.uncertain_at.clone(), format!("uncertain: {reason}"))
+            }
             None => diagnostic,
         }
     }

@@ -13,6 +13,8 @@ pub struct Rule {
     pub level: Level,
     /// How a finding is labelled at the level `Warn`.
     pub severity: Severity,
+    /// A matter of taste. Text output counts its findings, and lists them only on request.
+    pub is_advice: bool,
     /// The name that reanalyze gives its findings, which editors match on.
     pub reanalyze_name: Option<&'static str>,
     /// Markdown: a line that sums it up, an indented example, then the details.
@@ -32,6 +34,7 @@ impl Rule {
         analysis: Analysis::Lint,
         level: Level::Warn,
         severity: Severity::Warning,
+        is_advice: false,
         reanalyze_name: None,
         doc: "",
         fix: None,

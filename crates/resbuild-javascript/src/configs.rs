@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Import, ImportKind, words};
+use super::{Import, ImportKind, frameworks, words};
 
 /// The keys of `package.json` whose paths need no slash and no ending.
 const ENTRY_KEYS: [&str; 7] =
@@ -12,6 +12,10 @@ const ENTRY_KEYS: [&str; 7] =
 pub fn of_manifest(manifest: &Value) -> Vec<Import> {
     let mut imports = Vec::new();
     for (key, value) in manifest.as_object().into_iter().flatten() {
+        if key.to_lowercase().ends_with("dependencies") {
+            let packages = value.as_object().into_iter().flat_map(|list| list.keys());
+            imports.extend(packages.flat_map(|package| frameworks::with_package(package)));
+        }
         for text in strings(value) {
             match key.as_str() {
                 "scripts" => imports.extend(words::paths_in_script(text)),

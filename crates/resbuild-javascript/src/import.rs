@@ -25,6 +25,8 @@ pub enum ImportKind {
     Possible,
     /// By the config of a ReScript project outside the build, which lists the package.
     Listed,
+    /// By the conventions of the [`Framework`](crate::Framework) that the specifier names.
+    Framework,
 }
 
 impl Import {

@@ -27,8 +27,18 @@ const TEXT: &[&str] = &[
     "liquid", "pug", "twig", "heex", "sh", "bash", "zsh", "ps1", "cmd", "bat", "mk", "yml", "yaml",
     "toml", "tf", "jsonc", "json5", "importmap",
 ];
-const JSON_CONFIGS: &[&str] =
-    &["deno", "manifest", "function", "project", "importmap", "import_map", "import-map"];
+const JSON_CONFIGS: &[&str] = &[
+    "deno",
+    "vercel",
+    "wrangler",
+    "tsr.config",
+    "manifest",
+    "function",
+    "project",
+    "importmap",
+    "import_map",
+    "import-map",
+];
 /// Media, archives, and records that name files without loading them.
 #[rustfmt::skip]
 const NEVER_READ: &[&str] = &[

@@ -3,6 +3,7 @@
 mod computed;
 mod configs;
 mod discover;
+mod frameworks;
 mod import;
 mod kind;
 mod markup;
@@ -17,6 +18,7 @@ mod words;
 
 pub use computed::guess_computed_imports;
 pub use discover::{Discovery, discover};
+pub use frameworks::Framework;
 pub use import::{Import, ImportKind};
 use import::{MAX_PATH_BYTES, bare_path, names_a_script};
 pub use kind::{FileKind, is_script};

@@ -5,7 +5,7 @@ use oxc_span::SourceType;
 use serde_json::Value;
 
 use super::scan::{self, Uses, Visibility};
-use super::{FileKind, Import, ImportKind, configs, markup, words};
+use super::{FileKind, Import, ImportKind, configs, frameworks, markup, words};
 
 /// A larger file of no known format is data.
 pub const MAX_TEXT_BYTES: u64 = 8 << 20;
@@ -37,6 +37,7 @@ pub fn imports_of_file(file: &Utf8Path, text: &str) -> Vec<Import> {
         Some(FileKind::Text | FileKind::Other) => imports_of_text(text),
         None => Vec::new(),
     };
+    imports.extend(frameworks::with_config(name));
     imports.sort();
     imports.dedup();
     imports

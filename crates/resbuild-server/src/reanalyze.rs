@@ -2,7 +2,7 @@
 
 use camino::Utf8Path;
 use resbuild_analysis::{Finding, Fix, Safety};
-use resbuild_engine::{Range, Severity};
+use resbuild_engine::{Location, Range, Severity};
 use resbuild_input::Analysis;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -22,6 +22,10 @@ struct JsonFinding<'f> {
     fix: Option<Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     uncertain: Option<&'f str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cause: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    escape: Option<Value>,
 }
 
 /// The array that `reanalyze -json` prints, except that a range's end is a true column.
@@ -42,6 +46,14 @@ pub fn to_json(findings: &[&Finding]) -> String {
             rule: (finding.analysis == Analysis::Lint).then_some(&finding.rule),
             fix: finding.fix.as_ref().filter(|fix| !is_annotation(fix)).map(fix_json),
             uncertain: finding.uncertain.as_deref(),
+            cause: finding
+                .causes
+                .first()
+                .map(|it| place_json(&it.location, json!({"exception": it.exception}))),
+            escape: finding.causes.first().map(|it| {
+                let (location, name) = &it.escapes_from;
+                place_json(location, json!({"kind": it.escape.name(), "name": name}))
+            }),
         };
         format!("\n{}", serde_json::to_string(&object).expect("its keys are all strings"))
     };
@@ -50,6 +62,12 @@ pub fn to_json(findings: &[&Finding]) -> String {
 
 fn corners(Range { start, end }: Range) -> [u32; 4] {
     [start.line, start.column, end.line, end.column]
+}
+
+fn place_json(location: &Location, mut object: Value) -> Value {
+    object["file"] = json!(location.file);
+    object["range"] = json!(corners(location.range.unwrap_or_default()));
+    object
 }
 
 fn annotation_json(Fix { change, .. }: &Fix) -> Option<Value> {

@@ -13,9 +13,10 @@ pub mod fix;
 mod options;
 mod pipeline;
 mod session;
+pub mod since;
 mod watch;
 
-pub use analysis::{Report, why_unseen};
+pub use analysis::{Report, may_be_published, why_unseen};
 pub use build::{Build, Status};
 pub use event::{Event, Listener};
 pub use options::{AnalysisOptions, BuildOptions, DEFAULT_TIMEOUT, Detail, SessionOptions};

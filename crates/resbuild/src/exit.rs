@@ -4,6 +4,7 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use parking_lot::Mutex;
 use resbuild_workspace::{Session, Status};
 
 /// How long an interrupted command gets to put its files away.
@@ -40,9 +41,12 @@ impl From<Exit> for ExitCode {
 /// On Ctrl-C or SIGTERM, calls `stop`. The main thread then unwinds,
 /// unless it is blocked, as on a lock.
 pub fn stop_on_signal(stop: impl Fn() + Send + 'static) {
-    let handler = move || {
+    // A process has one handler for good, and a command may open a second session.
+    static STOP: Mutex<Option<Box<dyn Fn() + Send>>> = Mutex::new(None);
+    *STOP.lock() = Some(Box::new(stop));
+    let handler = || {
         INTERRUPTED.store(true, Ordering::SeqCst);
-        stop();
+        STOP.lock().iter().for_each(|stop| stop());
         std::thread::sleep(GRACE);
         std::process::exit(Exit::Interrupted as i32);
     };

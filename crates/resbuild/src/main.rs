@@ -47,6 +47,7 @@ fn run(command: Command, terminal: &Arc<Terminal>) -> Result<Exit> {
         Command::Explain { rule } => commands::explain::run(rule.as_deref(), terminal),
         Command::Graph(arguments) => commands::graph::run(&arguments, terminal),
         Command::Fix(arguments) => commands::fix::run(&arguments, terminal),
+        Command::Init(arguments) => commands::init::run(&arguments, terminal),
         Command::Clean(arguments) => commands::clean::run(&arguments, terminal),
         Command::Format(arguments) => commands::format::run(&arguments, terminal),
         Command::CompilerArgs { file } => commands::compiler_args::run(&file, terminal),

@@ -73,7 +73,7 @@ fn is_loaded_from_outside(
                 Some(owner) if built.contains_key(&owner) => false,
                 owner => owner == Some(dependent) || !is_built_anyway,
             },
-            Cause::Declared(_) | Cause::Presumed => !is_built_anyway,
+            Cause::Declared(_) | Cause::Framework(..) | Cause::Presumed => !is_built_anyway,
             Cause::Library(_) => false,
         };
         let modules = entry.targets.iter().filter_map(|target| target.module());

@@ -15,7 +15,7 @@ use crate::names::{Definition, ItemPath, Space, Symbol};
 use crate::program::Program;
 use crate::reach::{Edge, Marks};
 use resbuild_input::{Input, ModuleId, PackageId, Pattern, Side};
-use resbuild_javascript::{self as javascript, Import, ImportKind, Target};
+use resbuild_javascript::{self as javascript, Framework, Import, ImportKind, Target};
 
 const OBJECT_METHODS: [&str; 4] =
     ["hasOwnProperty", "propertyIsEnumerable", "valueOf", "module.exports"];
@@ -31,6 +31,8 @@ pub struct Entry {
 pub enum Cause {
     ImportedBy(Utf8PathBuf),
     Declared(String),
+    /// Its name, and the file that shows it to be in use.
+    Framework(&'static str, Utf8PathBuf),
     Library(String),
     /// Nothing imports the module, so something that we cannot see may.
     Presumed,
@@ -50,6 +52,12 @@ pub fn all(program: &Program, of_modules: &FxHashMap<Key, Vec<Import>>) -> Vec<E
     let importers = scripts.map(|(file, imports)| (file.clone(), imports)).chain(modules);
     let mut entries: Vec<_> =
         importers.map(|(file, imports)| imported_by(program, file, imports)).collect();
+    for (file, imports) in program.loader.scripts() {
+        let named = imports.iter().filter(|import| import.reach == ImportKind::Framework);
+        let frameworks = named.filter_map(|import| Framework::named(&import.specifier));
+        let counted = frameworks.filter(|it| !(input.options.production && it.is_for_tests));
+        entries.extend(counted.map(|framework| loaded_by(program, framework, file)));
+    }
     let mut add = |cause, module, members: &[String], how| {
         let edges = used(Linker { program, module }, members, how);
         entries.push(Entry {
@@ -98,12 +106,34 @@ fn imported_by(program: &Program, file: Utf8PathBuf, imports: &[Import]) -> Entr
         let installed = import.specifier.rsplit("node_modules/").next().unwrap_or_default();
         let is_named = |&package: &PackageId| {
             let rest = installed.strip_prefix(&input[package].name);
-            import.reach != ImportKind::Listed
+            !matches!(import.reach, ImportKind::Listed | ImportKind::Framework)
                 && rest.is_some_and(|it| it.is_empty() || it.starts_with('/'))
         };
         packages.extend(input.package_ids().filter(is_named));
     }
     Entry { cause: Cause::ImportedBy(file), edges, targets, packages }
+}
+
+/// `config` is in the folder that the framework's conventions start from.
+fn loaded_by(program: &Program, framework: &'static Framework, config: &Utf8Path) -> Entry {
+    let (input, folder) = (program.input, config.parent().unwrap_or(config));
+    let (mut edges, mut targets) = (Vec::new(), Vec::new());
+    for module in input.module_ids().filter(|&it| input.package_of(it).is_local) {
+        let (linker, source) = (Linker { program, module }, &input[module].implementation.source);
+        // The source stands for its outputs, which may be copied or linked beside it.
+        let path = input.package_of(module).root.join(source.with_extension(""));
+        let Ok(path) = path.strip_prefix(folder) else { continue };
+        for exports in framework.exports_taken(path) {
+            targets.push(Target::Module(module));
+            edges.extend(imported(linker, &[], ImportKind::Loaded));
+            for export in exports.split_whitespace() {
+                let members = Vec::from_iter((export != "*").then(|| export.to_owned()));
+                edges.extend(used(linker, &members, IMPORTED));
+            }
+        }
+    }
+    let cause = Cause::Framework(framework.name, config.to_owned());
+    Entry { cause, edges, targets, packages: Vec::new() }
 }
 
 /// A misspelt entry point would have all that it should keep alive reported.
@@ -167,7 +197,10 @@ fn imported(linker: Linker, members: &[String], reach: ImportKind) -> Vec<Edge> 
             return itself.map(|to| Edge { from: Key::ROOT, to, passes: REFERENCED }).collect();
         }
         ImportKind::Listed => return used(linker, &[], IMPORTED | API),
-        ImportKind::Imported | ImportKind::Mentioned | ImportKind::Possible => {}
+        ImportKind::Imported
+        | ImportKind::Mentioned
+        | ImportKind::Possible
+        | ImportKind::Framework => {}
     }
     // A method of every object, or a name that cannot be traced back, may stand for any member.
     let is_traceable =

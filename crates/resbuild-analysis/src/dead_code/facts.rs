@@ -12,6 +12,8 @@ use crate::reach::Marks;
 pub struct Facts {
     pub(super) nodes: Vec<Node>,
     pub(super) edges: Vec<(NodeId, NodeId, Marks)>,
+    /// For each edge by which an expression or an external makes a named type cross, its first place.
+    pub(super) crossing_sites: Vec<(NodeId, NodeId, Marks, Range)>,
     pub declarations: Vec<Declaration>,
     pub(super) types: Vec<TypeFacts>,
     pub(super) coercions: Vec<TypeCoercion>,

@@ -54,6 +54,13 @@ impl Linker<'_> {
         subgraph
     }
 
+    /// What one edge of the facts becomes.
+    pub fn edges(self, facts: &Facts, (from, to, passes): (NodeId, NodeId, Marks)) -> Vec<Edge> {
+        let Some((from, limit)) = self.ends(facts, from).source else { return Vec::new() };
+        let targets = self.ends(facts, to).targets.into_iter();
+        targets.map(|to| Edge { from, to, passes: passes & limit }).collect()
+    }
+
     /// The key of a declaration's node. `None` if the item is not a local package's to change.
     pub fn declared(self, facts: &Facts, node: NodeId) -> Option<Key> {
         let Node::Named(aspect, symbol) = &facts.nodes[node.index()] else {

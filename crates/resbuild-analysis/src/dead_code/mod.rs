@@ -14,6 +14,7 @@ mod link;
 mod liveness;
 mod marks;
 mod report;
+mod uncertainty;
 mod verdict;
 mod why;
 

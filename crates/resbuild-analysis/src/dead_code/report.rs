@@ -46,6 +46,17 @@ pub fn findings(classifier: Classifier) -> Vec<Finding> {
             }
         }
     }
+    let is_dead_file = |(file, verdict): &&(&Declaration, Verdict)| {
+        is_module(file)
+            && file.name.is_empty()
+            && matches!(verdict, Verdict::Dead { is_mentioned } if !is_mentioned || settings.transitive)
+            && holds_only_dead_items(file, &judged)
+    };
+    if judged.iter().any(|it| is_dead_file(&it)) {
+        let items = judged.iter().filter(|(it, _)| it.side == Side::Implementation);
+        let lines = items.map(|(it, _)| it.range.end.line + 1).max();
+        report.findings.iter_mut().for_each(|finding| finding.dead_file_lines = lines);
+    }
     report.findings
 }
 

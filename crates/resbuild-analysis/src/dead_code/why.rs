@@ -235,6 +235,9 @@ impl<'a> ReverseGraph<'a> {
         let (description, file) = match origin {
             Origin::Outside(Cause::ImportedBy(file)) => ("an import".into(), Some(file.clone())),
             Origin::Outside(Cause::Declared(entry)) => (format!("the entry point `{entry}`"), None),
+            Origin::Outside(Cause::Framework(name, file)) => {
+                (format!("{name}, which loads this file by convention"), Some(file.clone()))
+            }
             Origin::Outside(Cause::Presumed) => ("a presumed entry point".into(), None),
             Origin::Outside(Cause::Library(name)) => {
                 (format!("the API of the library {name}"), None)

@@ -13,11 +13,13 @@ pub(super) const UNKNOWN: &str = "genericException";
 const JAVASCRIPT_ON_11: &str = "Js.Exn.Error";
 
 /// The other ways to spell those two, after [`without_library_prefix`].
-const SYNONYMS: [(&str, &str); 6] = [
+const SYNONYMS: [(&str, &str); 8] = [
     (JAVASCRIPT_ON_11, JAVASCRIPT),
     ("Js_exn.Error", JAVASCRIPT),
     ("Caml_js_exceptions.Error", JAVASCRIPT),
     ("Exn.Error", JAVASCRIPT),
+    ("Exn.t", JAVASCRIPT),
+    ("Js.Exn.t", JAVASCRIPT),
     ("JsError", JAVASCRIPT),
     ("TODO_from_raise1", UNKNOWN),
 ];
@@ -87,7 +89,7 @@ impl Exception {
 
     /// As an annotation in `module` would spell it.
     pub fn spelling(&self, module: &str, layout: Layout) -> &str {
-        if self.is_javascript() && layout == Layout::V11 {
+        if self.is_javascript() && !layout.has_stdlib() {
             return JAVASCRIPT_ON_11;
         }
         self.name.strip_prefix(module).and_then(|it| it.strip_prefix('.')).unwrap_or(&self.name)

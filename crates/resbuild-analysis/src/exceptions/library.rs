@@ -78,7 +78,7 @@ pub(super) fn thrown_by(path: &str, layout: Layout) -> impl Iterator<Item = &'st
         Some(start) => module.starts_with(start),
         None => module == pattern,
     };
-    let own = if layout == Layout::V11 { ONLY_11 } else { ONLY_12 };
+    let own = if layout.has_stdlib() { ONLY_12 } else { ONLY_11 };
     (BOTH.iter().chain(own))
         .filter(move |(modules, functions, _)| {
             functions.split(' ').any(|it| it == function) && modules.split(' ').any(&is_module)
@@ -88,7 +88,7 @@ pub(super) fn thrown_by(path: &str, layout: Layout) -> impl Iterator<Item = &'st
 
 /// The same for an external of `@rescript/core`.
 pub(super) fn thrown_by_core(path: &str) -> impl Iterator<Item = &'static str> {
-    thrown_by(path, Layout::V12)
+    thrown_by(path, Layout::NEWEST)
 }
 
 /// What a native function does with the functions and promises that it is given.

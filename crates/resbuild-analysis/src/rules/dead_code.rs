@@ -122,6 +122,7 @@ A function that is also used as a value is left alone.",
 
 pub const REDUNDANT_OPTIONAL: Rule = Rule {
     name: "redundant-optional",
+    is_advice: true,
     reanalyze_name: Some("Warning Redundant Optional Argument"),
     doc: "\
 Every live call passes an optional argument.

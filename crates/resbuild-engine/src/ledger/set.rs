@@ -63,7 +63,14 @@ impl Ledgers {
         });
         let missing: Vec<_> =
             roots.iter().filter(|root| !self.by_root.contains_key(**root)).collect();
-        let load = |root: &Utf8Path| Ledger::load(root.to_owned(), root.join(self.state_folder));
+        let load = |root: &Utf8Path| {
+            let folder = root.join(self.state_folder);
+            // So that nobody has to list the folder. A build is no worse for a failure here.
+            if !folder.join(".gitignore").exists() {
+                let _ = crate::files::write(&folder.join(".gitignore"), b"*\n");
+            }
+            Ledger::load(root.to_owned(), folder)
+        };
         let loaded: Vec<_> = missing.par_iter().map(|root| load(root)).collect::<Result<_>>()?;
         self.by_root.extend(loaded.into_iter().map(|ledger| (ledger.root().to_owned(), ledger)));
         for ledger in self.by_root.values_mut() {

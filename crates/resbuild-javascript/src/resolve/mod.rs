@@ -111,7 +111,9 @@ impl<'r> Resolver<'r> {
         let guesser = Guesser { input: self.input, index };
         let specifier = bare_path(&import.specifier).replace('\\', "/");
         let (reach, folders) = (import.reach, exact.folders_of(importer));
-        if reach == ImportKind::Listed {
+        if reach == ImportKind::Framework {
+            return Vec::new();
+        } else if reach == ImportKind::Listed {
             return guesser.in_local_package(&specifier).map(Target::Module).collect();
         }
         let mut targets = Vec::new();

@@ -8,11 +8,12 @@ use resbuild_analysis::Program;
 use resbuild_analysis::dead_code::{Cause, Liveness, is_test};
 use resbuild_analysis::names::{Definition, ItemPath, Space, Symbol, name_key};
 use resbuild_input::{Analysis, ModuleId, Side};
-use resbuild_javascript::Target;
+use resbuild_javascript::{Framework, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Outlines;
 use super::outline::{Item, ItemKind, Outline};
+use super::purity::Purity;
 
 pub struct Unimported {
     pub module: ModuleId,
@@ -20,6 +21,8 @@ pub struct Unimported {
     pub exports: Vec<String>,
     /// Whether the analysis, which does not take it for an entry point, finds dead code in it.
     pub has_dead_code: bool,
+    /// Loading it does something.
+    pub has_effects: bool,
 }
 
 /// Includes a cycle of modules that nothing else imports, but not the modules that it imports.
@@ -46,9 +49,11 @@ pub fn unimported(liveness: Liveness, known: &mut Outlines) -> Vec<Unimported> {
             && unimported.contains(&NodeIndex::new(module.index()))
             && !only_declares(module)
     };
+    let purity = Purity::new(liveness, outlines.clone());
     let describe = |module: ModuleId| Unimported {
         module,
         exports: exports(outlines[module.index()]),
+        has_effects: !purity.is_pure(module, &outlines[module.index()].on_load),
         has_dead_code: outlines[module.index()].has_no_code
             || liveness.has_certain_findings(module),
     };
@@ -72,7 +77,14 @@ fn import_graph(liveness: Liveness, imports: &[FxHashSet<ModuleId>]) -> ImportGr
     for entry in liveness.entries() {
         let importer = match &entry.cause {
             Cause::ImportedBy(file) => graph.file(file, is_test(input, file)),
-            Cause::Declared(_) | Cause::Library(_) | Cause::Presumed => settings,
+            Cause::Framework(name, file)
+                if Framework::named(name).is_some_and(|it| it.is_for_tests) =>
+            {
+                graph.file(&file.join(name), true)
+            }
+            Cause::Declared(_) | Cause::Framework(..) | Cause::Library(_) | Cause::Presumed => {
+                settings
+            }
         };
         for target in entry.targets {
             let imported = match target {

@@ -96,6 +96,7 @@ impl Driver {
             totals: Totals::default(),
             findings: Arc::default(),
             new: Vec::new(),
+            is_first: false,
             work: None,
         };
         self.fill(context, &mut report, options.detail)?;
@@ -175,7 +176,7 @@ impl Driver {
                 let solved = (Basis { input: digest, probes }, Arc::<[Finding]>::from(findings));
                 store::save(&folder.join("findings"), &solved)?;
                 report.new = new_findings(&solved.1, last.as_ref().map_or(&[], |last| &last.1));
-                report.work = Some(work);
+                (report.work, report.is_first) = (Some(work), last.is_none());
                 solved
             }
         };

@@ -24,6 +24,8 @@ pub struct Report {
     pub findings: Arc<[Finding]>,
     /// The certain findings that the last run did not have.
     pub new: Vec<Finding>,
+    /// No earlier run is on record, so all findings are new.
+    pub is_first: bool,
     /// How many of those the settings want shown.
     pub max_new: usize,
     /// Faults in the settings.

@@ -32,7 +32,7 @@ impl UnimportedModules<'_> {
     ) -> PresumedEntryPoints {
         let (mut presumed, is_suppressed) = (PresumedEntryPoints::default(), input.suppression());
         unimported.sort_by_key(|module| !module.has_dead_code);
-        for Unimported { module, exports, has_dead_code } in unimported {
+        for Unimported { module, exports, has_dead_code, .. } in unimported {
             let package = &input.package_of(module).name;
             let file = input.source_file(module, Side::Implementation);
             let is_wanted = (policy.packages.is_empty() || policy.packages.contains(package))

@@ -26,6 +26,9 @@ pub struct AnalyzeArguments {
     /// Also list fields and cases that JavaScript may use, with the reason
     #[arg(long)]
     pub uncertain: bool,
+    /// Also list advice, such as an optional argument that is always passed
+    #[arg(long)]
+    pub advice: bool,
     /// Also report what only dead code uses
     #[arg(long, overrides_with = "no_transitive")]
     pub transitive: bool,
@@ -54,6 +57,9 @@ pub struct Listing {
     /// Accept the present findings into this file, or into the default one
     #[arg(long, value_name = "FILE", conflicts_with = "package")]
     pub write_baseline: Option<Option<Utf8PathBuf>>,
+    /// List only what is new since this branch or commit was branched from
+    #[arg(long, value_name = "REF", conflicts_with = "write_baseline")]
+    pub since: Option<String>,
     /// How to print the findings
     #[arg(
         long,
@@ -77,6 +83,8 @@ pub enum OutputFormat {
     Github,
     /// SARIF 2.1.0, for code scanning
     Sarif,
+    /// One page, with a map of the dead code
+    Html,
 }
 
 #[derive(Args)]

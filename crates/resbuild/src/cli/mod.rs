@@ -12,7 +12,6 @@ use camino::{Utf8Path, Utf8PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser as _};
 use clap::{ArgAction, Args, CommandFactory as _, Parser, Subcommand, ValueEnum};
 use regex::Regex;
-use resbuild_engine::Result;
 use resbuild_project::settings::FormatMode;
 use resbuild_workspace::{Session, SessionOptions};
 
@@ -63,6 +62,8 @@ pub enum Command {
     Graph(GraphArguments),
     /// Remove dead code and mend lints, where that cannot change what the program does
     Fix(FixArguments),
+    /// Show, then make, the switch to resbuild: scripts, entry points and a baseline
+    Init(InitArguments),
     /// Remove every file that resbuild wrote
     Clean(CleanArguments),
     /// Format source files, or check that they are formatted
@@ -165,6 +166,18 @@ pub struct Work {
 }
 
 #[derive(Args)]
+pub struct InitArguments {
+    #[command(flatten)]
+    pub scope: Scope,
+    /// Make the changes without asking
+    #[arg(short, long)]
+    pub yes: bool,
+    /// Only show the changes
+    #[arg(long, conflicts_with = "yes")]
+    pub dry_run: bool,
+}
+
+#[derive(Args)]
 pub struct CleanArguments {
     /// A folder in the project or workspace
     #[arg(default_value = ".")]
@@ -200,7 +213,11 @@ impl Work {
     }
 
     /// A session that a signal cancels.
-    pub fn open(&self, folder: &Utf8Path, terminal: &Arc<Terminal>) -> Result<Session> {
+    pub fn open(
+        &self,
+        folder: &Utf8Path,
+        terminal: &Arc<Terminal>,
+    ) -> resbuild_engine::Result<Session> {
         let session = Session::new(folder, self.options(), terminal.clone())?;
         exit::cancel_on_signal(&session);
         Ok(session)
@@ -210,9 +227,14 @@ impl Work {
 impl Cli {
     /// Exits with a usage message if the arguments make no sense.
     pub fn from_environment() -> Self {
+        Self::read(std::env::args_os().collect()).unwrap_or_else(|error| error.exit())
+    }
+
+    /// The first of `arguments` is the program.
+    pub fn read(arguments: Vec<std::ffi::OsString>) -> Result<Self, clap::Error> {
         let definition = Self::command();
         let commands: Vec<_> = definition.get_subcommands().map(|it| it.get_name()).collect();
-        Self::parse_from(spellings::normalise(std::env::args_os().collect(), &commands))
+        Self::try_parse_from(spellings::normalise(arguments, &commands))
     }
 
     pub fn verbosity(&self) -> Verbosity {

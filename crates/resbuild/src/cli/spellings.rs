@@ -28,8 +28,12 @@ pub fn normalise(arguments: Vec<OsString>, commands: &[&str]) -> Vec<OsString> {
     let mut arguments: Vec<_> = kept.map(rename).collect();
     let first =
         arguments.iter().skip(1).map(|it| it.to_string_lossy()).find(|it| !is_verbosity(it));
+    // `resbuild init` builds a project in a folder of that name.
+    let is_project =
+        |word: &str| word == "init" && resbuild_project::config::path_in(word.into()).is_some();
     let is_settled = |word: &str| {
-        commands.contains(&word) || ["help", "-h", "--help", "-V", "--version"].contains(&word)
+        commands.contains(&word) && !is_project(word)
+            || ["help", "-h", "--help", "-V", "--version"].contains(&word)
     };
     if !first.is_some_and(|word| is_settled(&word)) {
         arguments.insert(arguments.len().min(1), "build".into());

@@ -1,10 +1,12 @@
 //! `resbuild analyze` and `resbuild lint`.
 
+use std::borrow::Cow;
 use std::io::Write as _;
 use std::sync::Arc;
 
 use camino::Utf8Path;
 use resbuild_analysis::baseline::Baseline;
+use resbuild_analysis::rules::dead_code::DEAD_VALUE;
 use resbuild_analysis::{Finding, Totals};
 use resbuild_engine::{Diagnostic, Error, Location, Result, files};
 use resbuild_input::{Analysis, Level};
@@ -13,53 +15,88 @@ use resbuild_workspace::{AnalysisOptions, LockedBuild, Report};
 
 use crate::cli::{AnalyzeArguments, Listing, OutputFormat, Scope};
 use crate::exit::Exit;
-use crate::findings::{self, formats};
+use crate::findings::entries::{self, EntryKind};
+use crate::findings::{self, formats, html};
 use crate::terminal::{Terminal, count};
 
-const BASELINE: &str = "resbuild-baseline.json";
+pub const BASELINE: &str = "resbuild-baseline.json";
 const LINT_BASELINE: &str = "resbuild-lint-baseline.json";
 /// Room for some 400,000 findings.
 const MAX_BASELINE_MIB: u64 = 16;
 
+/// The findings that are only counted unless asked for.
+#[derive(Default)]
+struct Extras {
+    uncertain: bool,
+    advice: bool,
+}
+
 pub fn run(arguments: &AnalyzeArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
-    list(&arguments.listing, options(arguments), arguments.uncertain, terminal)
+    // What fails the run must be shown.
+    let extras = Extras {
+        uncertain: arguments.uncertain,
+        advice: arguments.advice || arguments.listing.deny,
+    };
+    list(&arguments.listing, options(arguments), &extras, terminal)
 }
 
 pub fn lint(listing: &Listing, terminal: &Arc<Terminal>) -> Result<Exit> {
     let options =
         AnalysisOptions { analyses: [Analysis::Lint].into(), ..AnalysisOptions::default() };
-    list(listing, options, false, terminal)
+    list(listing, options, &Extras::default(), terminal)
 }
 
 fn list(
     listing: &Listing,
     options: AnalysisOptions,
-    lists_uncertain: bool,
+    extras: &Extras,
     terminal: &Arc<Terminal>,
 ) -> Result<Exit> {
     let is_lint = options.analyses.contains(&Analysis::Lint);
-    let is_listed = |finding: &&Finding| lists_uncertain || finding.uncertain.is_none();
-    with_whole_program(&listing.scope, options, terminal, |_, report, asked| {
+    let is_listed = |finding: &&Finding| extras.uncertain || finding.uncertain.is_none();
+    let earlier = |name: &String| super::since::findings(name, &listing.scope, &options, terminal);
+    let mut earlier = listing.since.as_ref().map(earlier).transpose()?;
+    with_whole_program(&listing.scope, options, terminal, |build, report, asked| {
         let packages = chosen_packages(listing, report, asked)?;
+        let mut all = Cow::Borrowed(&*report.findings);
+        if extras.uncertain && report.totals.uncertain > 0 {
+            build.with_liveness(|it| it.pass.place_uncertainty(it.program, all.to_mut()))?;
+        }
         let mut findings: Vec<_> =
-            report.findings.iter().filter(|it| packages.contains(&&it.package)).collect();
+            all.iter().filter(|it| packages.contains(&&it.package)).collect();
         let default_file = asked.root.join(if is_lint { LINT_BASELINE } else { BASELINE });
         let mut baseline =
             baseline(listing, &default_file, findings.iter().copied().filter(is_listed), terminal)?;
-        let found = findings.len();
-        findings.retain(|finding| !baseline.as_mut().is_some_and(|it| it.take(finding)));
-        let (totals, accepted) = (Totals::of(findings.iter().copied()), found - findings.len());
+        let mut remarks = Vec::new();
+        let mut leave_out = |is_known: &mut dyn FnMut(&Finding) -> bool, place: &str| {
+            let found = findings.len();
+            findings.retain(|finding| !is_known(finding));
+            let known = found - findings.len();
+            remarks.extend((known > 0).then(|| format!(", {known} {place}")));
+        };
+        leave_out(&mut |it| baseline.as_mut().is_some_and(|all| all.take(it)), "in the baseline");
+        leave_out(&mut |it| earlier.as_mut().is_some_and(|all| all.take(it)), "from before");
+        let totals = Totals::of(findings.iter().copied());
         findings.retain(is_listed);
-        print(&findings, listing.output_format, &asked.workspace, terminal);
 
-        let mut line = findings::describe_totals(report, &totals);
-        if totals.uncertain > 0 && !lists_uncertain {
-            line.push_str(" (--uncertain lists them)");
+        let checkout = asked.workspace.ancestors().find(|it| it.join(".git").exists());
+        let checkout = checkout.unwrap_or(&asked.workspace);
+        let data = match listing.output_format {
+            OutputFormat::Json => resbuild_server::reanalyze::to_json(&findings),
+            OutputFormat::Github => formats::github(&findings, checkout),
+            OutputFormat::Sarif => formats::sarif(&findings, checkout),
+            OutputFormat::Html => html::page(&findings, &report.input, &packages, &asked.workspace),
+            OutputFormat::Text => {
+                print_text(&findings, extras, terminal);
+                hint_at_libraries(&findings, build.context.project, terminal);
+                String::new()
+            }
+        };
+        terminal.data(data.as_bytes());
+        if totals.uncertain > 0 && !extras.uncertain {
+            remarks.insert(0, " (--uncertain lists them)".to_owned());
         }
-        if accepted > 0 {
-            line.push_str(&format!(", {accepted} in the baseline"));
-        }
-        terminal.status(&line);
+        terminal.status(&(findings::describe_totals(report, &totals) + &remarks.concat()));
         let has_error =
             findings.iter().any(|it| it.level == Level::Error && it.uncertain.is_none());
         let fails = has_error || listing.deny && !totals.certain.is_empty();
@@ -93,9 +130,7 @@ pub fn with_whole_program(
     work: impl FnOnce(&mut LockedBuild, &Report, &Project) -> Result<Exit>,
 ) -> Result<Exit> {
     let asked = Project::load(&resbuild_project::find_root(&scope.dir)?, &scope.selection())?;
-    let is_shared = asked.package_at(&asked.root).is_some_and(|it| it.used_outside_build);
-    let mut session =
-        scope.work.open(if is_shared { &asked.workspace } else { &asked.root }, terminal)?;
+    let mut session = scope.work.open(analysed_root(&asked), terminal)?;
     let (build, exit) = session.build_then(&scope.options(options), |build| {
         let Some(report) = build.report.clone() else {
             terminal.diagnostic(&Diagnostic::error("the build failed, so nothing was analysed"));
@@ -105,6 +140,12 @@ pub fn with_whole_program(
         work(build, &report, &asked)
     })?;
     Ok(exit.max(build.status.into()))
+}
+
+/// A member that others use is analysed with the whole workspace.
+pub fn analysed_root(asked: &Project) -> &Utf8Path {
+    let is_shared = asked.package_at(&asked.root).is_some_and(|it| it.used_outside_build);
+    if is_shared { &asked.workspace } else { &asked.root }
 }
 
 fn check_coverage(project: &Project, scope: &Scope, terminal: &Terminal) -> Result<()> {
@@ -168,7 +209,7 @@ fn read_baseline(file: &Utf8Path) -> Result<Baseline> {
     Baseline::parse(&json.to_string()).map_err(|cause| unusable(cause.to_string()))
 }
 
-fn write_baseline(
+pub fn write_baseline(
     file: &Utf8Path,
     findings: Vec<&Finding>,
     terminal: &Terminal,
@@ -187,20 +228,31 @@ fn write_baseline(
     Ok(baseline)
 }
 
-fn print(findings: &[&Finding], format: OutputFormat, workspace: &Utf8Path, terminal: &Terminal) {
-    let checkout =
-        || workspace.ancestors().find(|it| it.join(".git").exists()).unwrap_or(workspace);
-    let text = match format {
-        OutputFormat::Json => resbuild_server::reanalyze::to_json(findings),
-        OutputFormat::Github => formats::github(findings, checkout()),
-        OutputFormat::Sarif => formats::sarif(findings, checkout()),
-        OutputFormat::Text => {
-            let mut stdout = anstream::stdout().lock();
-            let mut print =
-                |it: &&Finding| writeln!(stdout, "{}", terminal.render(&it.to_diagnostic()));
-            // A reader may stop reading.
-            return drop(findings.iter().try_for_each(&mut print));
+fn print_text(findings: &[&Finding], extras: &Extras, terminal: &Terminal) {
+    let entries = entries::group(findings).into_iter();
+    let (listed, advice): (Vec<_>, Vec<_>) =
+        entries.partition(|entry| extras.advice || entry.kind != EntryKind::Advice);
+    let mut stdout = anstream::stdout().lock();
+    // A reader may stop reading.
+    let _ =
+        listed.iter().try_for_each(|it| writeln!(stdout, "{}", terminal.render(&it.diagnostic)));
+    if !advice.is_empty() {
+        terminal.status(&format!(
+            "Left out {} of advice (--advice lists it)",
+            count(advice.len(), "piece")
+        ));
+    }
+}
+
+fn hint_at_libraries(findings: &[&Finding], project: &Project, terminal: &Terminal) {
+    for package in &project.packages {
+        let is_dead = |it: &&Finding| it.package == package.name && it.is(&DEAD_VALUE);
+        if findings.iter().any(is_dead) && resbuild_workspace::may_be_published(project, package) {
+            terminal.status(&format!(
+                "{} could be published. If others use its exports, set `library = true` under \
+                 [analysis] in resbuild.toml, and otherwise `library = false`",
+                package.name
+            ));
         }
-    };
-    terminal.data(text.as_bytes());
+    }
 }

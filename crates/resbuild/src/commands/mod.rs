@@ -10,5 +10,7 @@ pub mod explain;
 pub mod fix;
 pub mod format;
 pub mod graph;
+pub mod init;
 pub mod recorded_inputs;
+mod since;
 pub mod why;

@@ -93,7 +93,7 @@ fn full_message(finding: &Finding) -> String {
 }
 
 /// With forward slashes on every system.
-fn relative(file: &Utf8Path, base: &Utf8Path) -> String {
+pub fn relative(file: &Utf8Path, base: &Utf8Path) -> String {
     match file.strip_prefix(base) {
         Ok(inside) => inside.iter().collect::<Vec<_>>().join("/"),
         Err(_) => file.as_str().replace('\\', "/"),

@@ -1,30 +1,16 @@
 //! Findings and their totals, as text.
 
+pub mod entries;
 pub mod formats;
+pub mod html;
+pub mod news;
 
-use resbuild_analysis::{Finding, Totals, Work};
+use resbuild_analysis::{Totals, Work};
 use resbuild_engine::Location;
 use resbuild_input::Analysis;
 use resbuild_workspace::Report;
 
-use crate::terminal::{FAINT, Terminal, count};
-
-pub fn print_news(report: &Report, terminal: &Terminal) {
-    for finding in report.new.iter().take(report.max_new) {
-        terminal.status(&one_line(finding, terminal));
-    }
-    if let more @ 1.. = report.new.len().saturating_sub(report.max_new) {
-        terminal.status(&format!("  {FAINT}and {more} more{FAINT:#}"));
-    }
-    let hint = if report.totals.certain.is_empty() { "" } else { " (see `resbuild analyze`)" };
-    terminal.status(&format!("{}{FAINT}{hint}{FAINT:#}", describe_totals(report, &report.totals)));
-}
-
-fn one_line(finding: &Finding, terminal: &Terminal) -> String {
-    let location = Location::range(&finding.file, finding.name_range);
-    let message = finding.message.lines().next().unwrap_or_default();
-    format!("  {FAINT}new{FAINT:#} {}: {message}", place(&location, terminal))
-}
+use crate::terminal::{Terminal, count};
 
 /// `file:line:column`, which terminals make a link of.
 pub fn place(location: &Location, terminal: &Terminal) -> String {

@@ -41,7 +41,7 @@ impl Listener for Terminal {
                     ));
                 }
                 if is_news {
-                    findings::print_news(report, self);
+                    findings::news::print(report, self);
                 }
             }
         }

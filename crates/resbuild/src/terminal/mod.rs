@@ -113,3 +113,11 @@ impl Terminal {
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
+
+/// The first letter of the user's answer, or a space. `None` once there is no more input.
+pub fn prompt(question: &str) -> Option<char> {
+    let _ = write!(anstream::stderr(), "{question}: ");
+    let mut line = String::new();
+    let length = std::io::stdin().read_line(&mut line).unwrap_or(0);
+    (length > 0).then(|| line.trim().to_lowercase().chars().next().unwrap_or(' '))
+}

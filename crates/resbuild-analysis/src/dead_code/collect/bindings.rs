@@ -86,7 +86,7 @@ impl<'a> Collector<'_, 'a> {
             let declaration = self.declaration(kind, value.binder, super::extent_of(value));
             self.declare(declaration, node, self.declared_annotation(value));
         }
-        self.cross_external(value.description);
+        self.at_site(value.binder.span, |it| it.cross_external(value.description));
         self.define_leaks(value.binder.ident, value.description.ty);
         // The compiler has consumed `@module` and `@scope`, so they are read from the text.
         let text = self.unit.source.slice(range_of(super::extent_of(value)));

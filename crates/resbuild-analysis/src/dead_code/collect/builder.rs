@@ -114,6 +114,8 @@ impl Builder {
         self.resolve_locals();
         let mut facts = self.facts;
         merge_edges(&mut facts.edges);
+        facts.crossing_sites.sort_unstable();
+        facts.crossing_sites.dedup_by_key(|&mut (from, to, passes, _)| (from, to, passes));
         drop_unconnected_nodes(&mut facts);
         facts.imports.sort();
         facts.imports.dedup();
@@ -159,12 +161,14 @@ fn drop_unconnected_nodes(facts: &mut Facts) {
     let leading = reachable_from_named(facts, |&(from, to, _)| (to, from));
     facts.edges.retain(|(from, to, _)| reached[from.index()] && leading[to.index()]);
 
+    facts.crossing_sites.retain(|(from, ..)| reached[from.index()]);
     let mut old_nodes: Vec<_> = std::mem::take(&mut facts.nodes).into_iter().map(Some).collect();
     let mut renumbered = vec![NodeId::ROOT; old_nodes.len()];
     let mut root = NodeId::ROOT;
     let declared = facts.declarations.iter_mut().flat_map(Declaration::nodes_mut);
     let joined = facts.edges.iter_mut().flat_map(|(from, to, _)| [from, to]);
-    for id in std::iter::once(&mut root).chain(declared).chain(joined) {
+    let placed = facts.crossing_sites.iter_mut().flat_map(|(from, to, ..)| [from, to]);
+    for id in std::iter::once(&mut root).chain(declared).chain(joined).chain(placed) {
         if let Some(node) = old_nodes[id.index()].take() {
             renumbered[id.index()] = NodeId(facts.nodes.len() as u32);
             facts.nodes.push(node);

@@ -7,6 +7,8 @@
 //! each type that a caller puts in the place of that variable crosses too.
 
 use resbuild_artifact::tree::*;
+use resbuild_input::Side;
+use resbuild_syntax::range_of;
 use rustc_hash::FxHashMap;
 
 use super::Collector;
@@ -21,6 +23,8 @@ use crate::reach::Marks;
 pub struct State {
     /// The types of the functions and bindings that enclose the code being walked.
     pub enclosing: Vec<TypeId>,
+    /// The use of a value, or the external, that is being walked.
+    pub site: Option<Span>,
     types: FxHashMap<(TypeId, Direction), Option<NodeId>>,
     local_leaks: FxHashMap<(u32, Direction), NodeId>,
     variables: FxHashMap<TypeId, Vec<TypeId>>,
@@ -42,8 +46,19 @@ impl<'a> Collector<'_, 'a> {
                 && let Some(node) = self.crossing(ty, direction)
             {
                 self.builder.edge(from, node, passes);
+                let (facts, site) = (&mut self.builder.facts, self.crossings.site);
+                let site = site.filter(|_| facts.nodes[node.index()] != Node::Anonymous);
+                facts.crossing_sites.extend(site.map(|span| (from, node, passes, range_of(span))));
             }
         }
+    }
+
+    /// The crossings that `walk` adds are caused by the code at `span`.
+    pub(super) fn at_site(&mut self, span: Span, walk: impl FnOnce(&mut Self)) {
+        let is_placed = span.is_written() && self.unit.side == Side::Implementation;
+        self.crossings.site = is_placed.then_some(span);
+        walk(self);
+        self.crossings.site = None;
     }
 
     pub(super) fn cross_both_ways(&mut self, from: NodeId, marks: Marks, ty: TypeId) {

@@ -13,7 +13,7 @@ impl<'a> Visitor<'a> for Collector<'_, 'a> {
     fn expr(&mut self, expr: &'a Expr<'a>) {
         self.expr_extras(expr);
         self.note_path(expr);
-        self.note_elements(expr);
+        self.at_site(expr.span, |it| it.note_elements(expr));
         descend(|| self.operation(expr));
     }
 
@@ -98,7 +98,9 @@ impl<'a> Collector<'_, 'a> {
     fn operation(&mut self, expr: &'a Expr<'a>) {
         match expr.kind {
             ExprKind::Ident(reference, description) => {
-                return self.use_value(expr, reference.path, description, None);
+                return self.at_site(expr.span, |it| {
+                    it.use_value(expr, reference.path, description, None)
+                });
             }
             ExprKind::Apply { callee, arguments, partial } => {
                 return self.call(callee, arguments, partial);
@@ -153,7 +155,9 @@ impl<'a> Collector<'_, 'a> {
             ExprKind::Ident(reference, description) => {
                 self.expr_extras(callee);
                 let call = (!partial).then_some(arguments);
-                self.use_value(callee, reference.path, description, call);
+                self.at_site(callee.span, |it| {
+                    it.use_value(callee, reference.path, description, call)
+                });
                 self.note_raw(description, arguments);
             }
             _ => self.expr(callee),

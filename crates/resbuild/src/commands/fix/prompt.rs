@@ -1,14 +1,13 @@
 //! Shows each fix, and asks.
 
 use std::cell::Cell;
-use std::io::Write as _;
 
 use anstyle::{AnsiColor, Style};
 use camino::Utf8Path;
 use resbuild_engine::{Diagnostic, Result};
 use resbuild_refactor::{Answer, Mark, Repair, Reviewer};
 
-use crate::terminal::{FAINT, Terminal, Verbosity};
+use crate::terminal::{FAINT, Terminal, Verbosity, prompt};
 
 /// How many exports of a module are named.
 const MAX_EXPORTS: usize = 4;
@@ -117,12 +116,4 @@ pub fn describe_exports(exports: &[String]) -> String {
     let named = exports[..exports.len().min(MAX_EXPORTS)].join(", ");
     let more = if exports.len() > MAX_EXPORTS { ", ..." } else { "" };
     if named.is_empty() { named } else { format!(" {FAINT}({named}{more}){FAINT:#}") }
-}
-
-/// The first letter of the user's answer, or a space. `None` once there is no more input.
-fn prompt(question: &str) -> Option<char> {
-    let _ = write!(anstream::stderr(), "{question}: ");
-    let mut line = String::new();
-    let length = std::io::stdin().read_line(&mut line).unwrap_or(0);
-    (length > 0).then(|| line.trim().to_lowercase().chars().next().unwrap_or(' '))
 }
