@@ -196,7 +196,11 @@ fn apply_settings(registry: &Registry, input: &Input, mut findings: Vec<Finding>
         if finding.level == Level::Error {
             finding.severity = Severity::Error;
         }
-        finding.level != Level::Off && !is_suppressed(&finding.package, &finding.file)
+        let inside = finding.file.strip_prefix(&input.options.root).unwrap_or(&finding.file);
+        let is_generated = inside.as_str().contains("__generated__");
+        finding.level != Level::Off
+            && !is_generated
+            && !is_suppressed(&finding.package, &finding.file)
     });
     let rank = |finding: &Finding| registry.rules.iter().position(|rule| rule.name == finding.rule);
     findings.sort_by(|a, b| {

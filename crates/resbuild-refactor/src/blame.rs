@@ -87,6 +87,7 @@ fn removes(repair: &Repair, name: &str) -> bool {
     match &repair.claim {
         Claim::Binding(own) => stem(own) == stem(name),
         Claim::Fields(keys) => keys.iter().any(|key| key == name),
+        Claim::Parameters(lost) => stem(&lost.function) == stem(name),
         Claim::Nothing | Claim::Cases { .. } | Claim::Rewrite => false,
     }
 }

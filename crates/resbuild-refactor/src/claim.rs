@@ -15,8 +15,20 @@ pub enum Claim {
     Fields(Vec<String>),
     /// A variant type loses the `removed` cases, and no value has one of them.
     Cases { removed: Vec<CaseForm>, kept: Vec<CaseForm> },
+    /// A function loses parameters, and its calls lose those arguments.
+    Parameters(Parameters),
     /// The code is written in another way, and means the same.
     Rewrite,
+}
+
+#[derive(Debug, Clone)]
+pub struct Parameters {
+    pub function: String,
+    /// How many it had.
+    pub arity: usize,
+    pub removed: Vec<usize>,
+    /// Every call passed `undefined` for them. Otherwise the function never read them.
+    pub are_omitted: bool,
 }
 
 /// What a case of a variant is at run time.
@@ -56,6 +68,15 @@ impl Claim {
             None => path.rsplit('.').next().unwrap_or(path),
         };
         Claim::Binding(name.to_owned())
+    }
+}
+
+impl Parameters {
+    pub(crate) fn without_removed<T: Copy>(&self, all: &[T]) -> Vec<T> {
+        (0..all.len())
+            .filter(|index| !self.removed.contains(index))
+            .map(|index| all[index])
+            .collect()
     }
 }
 

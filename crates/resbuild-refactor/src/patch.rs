@@ -111,7 +111,7 @@ fn with_its_space(text: &str, bytes: Range<usize>) -> Range<usize> {
     };
     let starts_line = before.is_empty() || before.ends_with('\n');
     let Some(end) = past_line(after).or(after.is_empty().then_some(text.len())) else {
-        if let Some(listed) = before.strip_suffix(',').filter(|_| after.starts_with('}')) {
+        if let Some(listed) = before.strip_suffix(',').filter(|_| after.starts_with(['}', ')'])) {
             return listed.len()..bytes.end;
         }
         let follows_space =

@@ -8,7 +8,7 @@ mod source;
 mod tokens;
 
 pub use edit::{SourceChange, TextEdit};
-pub use extent::{Extent, Extents};
+pub use extent::{Element, Extent, Extents, FunctionText, List};
 pub use line_index::LineIndex;
 pub use source::{Source, range_of, unquoted};
 pub use tokens::{Token, Tokens, comments};

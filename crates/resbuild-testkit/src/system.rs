@@ -30,19 +30,48 @@ pub fn strace() -> Result<Command> {
     Ok(strace)
 }
 
-/// Unpacks apt's `packages` in `dir`, without root and without starting a service.
-fn unpack(dir: &Path, packages: &[&str]) -> Result<()> {
-    fs::create_dir_all(dir.join("lists/partial"))?;
-    let apt = || {
-        let lists = format!("Dir::State::Lists={}", dir.join("lists").display());
+/// The one on PATH, or else the system's package, with the libraries that the system lacks.
+pub fn chromium() -> Result<Command> {
+    let runs = |name: &&str| Command::new(name).arg("--version").output().is_ok();
+    if let Some(name) = ["chromium", "google-chrome"].into_iter().find(runs) {
+        return Ok(Command::new(name));
+    }
+    let install = |dir: &Path| {
+        let plan = ["install", "--simulate", "--no-install-recommends", "chromium"];
+        let plan = String::from_utf8(apt(dir)?.args(plan).output()?.stdout)?;
+        let packages =
+            plan.lines().filter_map(|line| line.strip_prefix("Inst ")?.split(' ').next());
+        unpack(dir, &Vec::from_iter(packages))
+    };
+    let unpacked = npm::once("chromium", install).context("put chromium on PATH")?;
+    let mut chromium = Command::new(unpacked.join("usr/lib/chromium/chromium"));
+    let libraries = format!("lib/{}-linux-gnu", std::env::consts::ARCH);
+    let folders = [format!("usr/{libraries}"), format!("usr/{libraries}/pulseaudio"), libraries];
+    chromium.env("LD_LIBRARY_PATH", std::env::join_paths(folders.map(|it| unpacked.join(it)))?);
+    chromium.env("FONTCONFIG_SYSROOT", &unpacked);
+    Ok(chromium)
+}
+
+/// An `apt-get` with lists of its own in `dir`, which needs no root.
+fn apt(dir: &Path) -> Result<Command> {
+    let lists = format!("Dir::State::Lists={}", dir.join("lists").display());
+    let command = || {
         let mut apt = Command::new("apt-get");
         for option in [&lists, "Dir::Cache::pkgcache=", "Dir::Cache::srcpkgcache="] {
             apt.args(["-o", option]).current_dir(dir);
         }
         apt
     };
-    npm::run(apt().arg("update"))?;
-    npm::run(apt().arg("download").args(packages))?;
+    if !dir.join("lists").exists() {
+        fs::create_dir_all(dir.join("lists/partial"))?;
+        npm::run(command().arg("update"))?;
+    }
+    Ok(command())
+}
+
+/// Unpacks apt's `packages` in `dir`, without root and without starting a service.
+fn unpack(dir: &Path, packages: &[&str]) -> Result<()> {
+    npm::run(apt(dir)?.arg("download").args(packages))?;
     for package in packages {
         let extract = format!("dpkg -x {package}_*.deb .");
         npm::run(Command::new("sh").args(["-c", &extract]).current_dir(dir))?;

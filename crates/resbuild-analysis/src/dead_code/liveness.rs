@@ -7,7 +7,7 @@ use super::DeadCode;
 use super::entry_points::{self, Entry};
 use super::facts::{Aspect, Declaration, DeclarationKind, Direction, Facts};
 use super::link::Linker;
-use super::marks::{API, FOREIGN, LIVE};
+use super::marks::{API, EXPOSED, FOREIGN, INDIRECT, LIVE};
 use super::verdict::{Classifier, Verdict};
 use crate::names::ItemPath;
 use crate::program::Program;
@@ -23,6 +23,11 @@ impl<'p> Liveness<'p> {
     /// `declaration` is among `facts`, which are the module's.
     pub fn verdict(self, module: ModuleId, facts: &Facts, declaration: &Declaration) -> Verdict {
         self.classifier(module, facts).verdict(declaration)
+    }
+
+    /// Whether JavaScript, a library's user or a use of its whole module may call a value.
+    pub fn has_unseen_users(self, module: ModuleId, facts: &Facts, value: &Declaration) -> bool {
+        self.classifier(module, facts).marks(value.node) & (INDIRECT | EXPOSED | API) != 0
     }
 
     /// Whether values of a type escape the analysis, or come from code that it cannot see.

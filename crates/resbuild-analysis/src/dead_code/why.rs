@@ -97,10 +97,13 @@ fn meanings(program: &Program, query: &str) -> FxHashSet<(ModuleId, String)> {
         let inside =
             namespace.and_then(|namespace| query.strip_prefix(namespace)?.strip_prefix('.'));
         for query in inside.into_iter().chain([query]) {
-            let (first, path) = query.split_once('.').unwrap_or((query, ""));
-            if first != program.input[module].bare_name() {
+            // The module of `Api.test.res` has a dot in its name.
+            let rest = query.strip_prefix(program.input[module].bare_name());
+            let Some(path) =
+                rest.and_then(|it| it.strip_prefix('.').or(it.is_empty().then_some(it)))
+            else {
                 continue;
-            }
+            };
             meanings.insert((module, path.to_owned()));
             let symbol = Symbol::Own(path.split('.').collect());
             if let Definition::Item(module, path) =

@@ -1,14 +1,14 @@
 //! The rule `boolean-switch`.
 
 use resbuild_artifact::tree::*;
-use resbuild_syntax::TextEdit;
+use resbuild_syntax::{Extents, TextEdit, Token, Tokens};
 
 use crate::fix::Safety;
 use crate::lints::boolean;
 use crate::lints::{Context, Hit};
 use crate::rule::Rule;
 use resbuild_syntax::range_of;
-use resbuild_syntax::rewrite::{indentation, is_self_contained, strip_tokens};
+use resbuild_syntax::rewrite::{as_operand, indentation, is_self_contained, strip_tokens};
 
 pub const RULE: Rule = Rule {
     name: "boolean-switch",
@@ -76,7 +76,38 @@ fn edit(context: &Context, span: Span, then: Span, otherwise: Span) -> Option<Te
     let (then, otherwise) = if then < otherwise { (first, second) } else { (second, first) };
     let newline = if source.text.contains("\r\n") { "\r\n" } else { "\n" };
     let line = format!("{newline}{}", indentation(source, range));
-    let text =
-        format!("if {condition} {{{line}  {then}{line}}} else {{{line}  {otherwise}{line}}}");
+    let block = |code: &str| match Extents::new(code).balanced(0..1) {
+        // A branch in braces is a block already, unless it is a record.
+        Some(braces) if braces.end == code.len() && is_block(code) => {
+            let inner = code[1..code.len() - 1]
+                .trim()
+                .replace(&format!("{line}    "), &format!("{line}  "));
+            format!("{{{line}  {inner}{line}}}")
+        }
+        _ => format!("{{{line}  {code}{line}}}"),
+    };
+    let (is_unit, negated) = (|code: &str| code == "()", format!("!{}", as_operand(condition)));
+    let text = match (is_unit(then), is_unit(otherwise)) {
+        (_, true) => format!("if {condition} {}", block(then)),
+        (true, false) => format!("if {negated} {}", block(otherwise)),
+        (false, false) => format!("if {condition} {} else {}", block(then), block(otherwise)),
+    };
     is_self_contained(condition).then_some(TextEdit { range, text })
+}
+
+/// Whether text in braces is statements. A record or an object starts with a key or a spread.
+fn is_block(code: &str) -> bool {
+    let mut tokens = Tokens::new(code);
+    let is_in_key = |token: &Token| {
+        matches!(
+            token,
+            Token::Word(_) | Token::Exotic(_) | Token::Literal | Token::Symbol(b'.' | b'?')
+        )
+    };
+    let is_braced = tokens.next() == Some(Token::Symbol(b'{'));
+    let head = Vec::from_iter(tokens.by_ref().take(64));
+    let is_let = head.first() == Some(&Token::Word("let"));
+    let is_record = code[1..].trim_start().starts_with(['.', '}'])
+        || matches!(head.iter().find(|it| !is_in_key(it)), Some(Token::Symbol(b':' | b',')));
+    is_braced && (is_let || !is_record) && !code.contains('`')
 }

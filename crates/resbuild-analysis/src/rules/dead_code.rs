@@ -64,7 +64,7 @@ Nothing names, builds or matches a type.
 
     type id = string
 
-Only `resbuild fix` looks for these.",
+Only `resbuild fix` and `resbuild analyze --advice` look for these.",
     fix: Some("Removes the type."),
     ..BASE
 };
@@ -89,7 +89,7 @@ Nothing is left in a file, and no module, script or `package.json` names it.
 
     open Belt
 
-Only `resbuild fix` looks for these.",
+Only `resbuild fix` and `resbuild analyze --advice` look for these.",
     fix: Some("Deletes the file, unless it holds comments."),
     ..BASE
 };
@@ -117,6 +117,24 @@ No live call passes an optional argument.
     Console.log(total(5))
 
 A function that is also used as a value is left alone.",
+    fix: Some(
+        "Removes the parameter. If the function reads it, the body starts with `let discount = 0`.",
+    ),
+    ..BASE
+};
+
+pub const UNREAD_ARGUMENT: Rule = Rule {
+    name: "unread-argument",
+    is_advice: true,
+    doc: "\
+A function or a component never reads an argument or a prop that it is given.
+
+    let total = (~currency as _, price) => price * 2
+    Console.log(total(~currency=\"EUR\", 5))
+
+A label, or a parameter without one, is left alone if it starts with `_`. Only `resbuild fix` and
+`resbuild analyze --advice` look for these.",
+    fix: Some("Removes it, with the places that pass it, unless computing it there has effects."),
     ..BASE
 };
 

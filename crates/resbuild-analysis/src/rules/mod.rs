@@ -26,6 +26,7 @@ pub const ALL: &[&Rule] = &[
     &dead_code::DEAD_FILE,
     &dead_code::WRONG_DEAD,
     &dead_code::UNUSED_ARGUMENT,
+    &dead_code::UNREAD_ARGUMENT,
     &dead_code::REDUNDANT_OPTIONAL,
     &dead_code::UNUSED_DEPENDENCY,
     &exceptions::MIGHT_THROW,

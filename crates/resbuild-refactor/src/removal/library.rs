@@ -28,11 +28,17 @@ const PURE_ONLY_IN: [(&str, &str); 4] =
     [("make", "Dict Map Set"), ("toString", "Int Float"), ("min", "Math Int"), ("max", "Math Int")];
 
 /// What React builds without calling the component that it is given.
-const PURE_IN_REACT: [&str; 5] =
-    ["memo", "memoCustomCompareProps", "forwardRef", "createContext", "createRef"];
+const PURE_IN_REACT: [&str; 6] = [
+    "Context.provider",
+    "memo",
+    "memoCustomCompareProps",
+    "forwardRef",
+    "createContext",
+    "createRef",
+];
 
 pub fn is_pure_in_react(module: &str, path: &ItemPath) -> bool {
-    module == "React" && PURE_IN_REACT.iter().any(|name| path.segments().eq([*name]))
+    module == "React" && PURE_IN_REACT.iter().any(|name| path.segments().eq(name.split('.')))
 }
 
 pub fn is_pure_primitive(name: &str) -> bool {

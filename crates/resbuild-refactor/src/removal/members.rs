@@ -29,7 +29,8 @@ impl<'p> Planner<'p> {
         let mut all: Vec<DeadMembers> = Vec::new();
         for (finding, module, side) in findings {
             let Some((ty, name)) = self.member_of(finding, module, side) else {
-                let reason = "it is a component's prop, or in a nested record";
+                let reason =
+                    "it is in a nested record, or a prop that some use of its component needs";
                 self.removals.left.push((RepairTarget::of(finding), reason));
                 continue;
             };
@@ -85,7 +86,7 @@ impl<'p> Planner<'p> {
     }
 
     /// The modules that declare, build or match a type. One that re-exports it names it.
-    fn users_of(&self, ty: &Definition) -> BTreeSet<ModuleId> {
+    pub(super) fn users_of(&self, ty: &Definition) -> BTreeSet<ModuleId> {
         let Definition::Item(module, path) = ty else { return BTreeSet::new() };
         let users = self.mentions.users(Space::Type, *module, path).iter();
         users.map(|it| it.0).chain([*module]).collect()
@@ -110,7 +111,7 @@ impl<'p> Planner<'p> {
     }
 
     /// The types whose members a coercion or a record spread ties to another type's.
-    fn matched_types(&self) -> FxHashSet<Definition> {
+    pub(super) fn matched_types(&self) -> FxHashSet<Definition> {
         let of_module =
             |module| self.facts(module).coerced_types().map(move |ty| self.type_of(module, ty));
         self.liveness.coercing_modules().flat_map(of_module).collect()
@@ -187,7 +188,7 @@ impl<'p> Planner<'p> {
         self.outline(module).items.iter().filter_map(declares).collect()
     }
 
-    fn sites(
+    pub(super) fn sites(
         &self,
         module: ModuleId,
         ty: &Definition,

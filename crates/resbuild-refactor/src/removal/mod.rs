@@ -11,6 +11,7 @@ mod members;
 mod mentions;
 mod outline;
 mod outliner;
+mod parameters;
 mod purity;
 mod switches;
 mod unimported;
@@ -22,7 +23,7 @@ use std::sync::Arc;
 use camino::Utf8Path;
 use rayon::prelude::*;
 use resbuild_analysis::dead_code::{Declaration, Facts, Liveness, Verdict};
-use resbuild_analysis::rules::dead_code::{DEAD_CASE, DEAD_EXCEPTION, DEAD_FIELD, DEAD_VALUE};
+use resbuild_analysis::rules::dead_code::*;
 use resbuild_analysis::{Finding, Program, Rule};
 use resbuild_engine::{Digest, Location};
 use resbuild_input::{Key, Level, ModuleId, Side};
@@ -78,6 +79,7 @@ pub fn plan(liveness: Liveness, findings: &[Finding], known: &mut Outlines) -> R
     let removals = Removals { texts, ..Removals::default() };
     let mut planner = Planner { program, liveness, modules, mentions, purity, removals };
     planner.remove_findings(findings);
+    planner.remove_parameters(findings);
     planner.remove_leftovers();
     let edited = planner.edited_modules();
     for module in program.input.module_ids().filter(|it| edited.contains(it)) {
@@ -88,6 +90,28 @@ pub fn plan(liveness: Liveness, findings: &[Finding], known: &mut Outlines) -> R
     }
     planner.describe_loading(&edited);
     planner.removals
+}
+
+/// What could go today, and no pass reports, as findings.
+pub fn advice(liveness: Liveness) -> Vec<Finding> {
+    let finding = |repair: Repair| {
+        let (rule, message) = [
+            (&DEAD_TYPE, "is a type that nothing uses"),
+            (&DEAD_MODULE, "is an empty module"),
+            (&DEAD_FILE, "is a file with no code"),
+            (&UNREAD_ARGUMENT, "is passed and never read"),
+        ]
+        .into_iter()
+        .find(|(rule, _)| repair.target.is(rule))?;
+        repair.references.iter().all(|it| repair.cuts(&it.file, it.position)).then_some(())?;
+        let RepairTarget { package, name, location, .. } = repair.target;
+        let (range, message) = (location.range.unwrap_or_default(), format!("{name} {message}"));
+        let blank = Finding::new(rule, &package, location.file, name);
+        Some(Finding { range, name_range: range, message, is_advice: true, ..blank })
+    };
+    let is_suppressed = liveness.program.input.suppression();
+    let all = plan(liveness, &[], &mut Outlines::default()).repairs.into_iter().filter_map(finding);
+    all.filter(|it| !is_suppressed(&it.package, &it.file)).collect()
 }
 
 impl Outlines {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use resbuild_analysis::names::{ItemPath, Space, Symbol};
 use resbuild_input::Side;
+use resbuild_syntax::{FunctionText, List};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::effect::Effect;
@@ -31,6 +32,17 @@ pub struct Outline {
     pub records: Vec<RecordSite>,
     pub switches: Vec<Vec<Branch>>,
     pub cleanups: Vec<Cleanup>,
+    /// The whole calls of functions that have a name, by the offset of that.
+    pub calls: FxHashMap<usize, CallSite>,
+}
+
+pub struct CallSite {
+    pub written: List,
+    /// What evaluating each written argument does.
+    pub effects: Vec<Effect>,
+    /// How many arguments it has, those that are left out or piped included.
+    pub arity: usize,
+    pub is_piped: bool,
 }
 
 pub struct Item {
@@ -48,6 +60,11 @@ pub struct Item {
     pub extent: Range<usize>,
     /// Where a variable is used.
     pub uses: Vec<usize>,
+    pub function: Option<FunctionText>,
+    /// For each parameter, what evaluating its default does.
+    pub defaults: Vec<Effect>,
+    /// Braces around its body would be those of a record or an object.
+    pub gives_record: bool,
 }
 
 pub enum ItemKind {
@@ -58,6 +75,11 @@ pub enum ItemKind {
         is_annotated: bool,
         /// It has an attribute that may not work on `let _`.
         needs_its_name: bool,
+    },
+    /// A variable in the pattern of a top-level `let`, with the text that ignores it.
+    PatternVariable {
+        effect: Effect,
+        ignored: String,
     },
     /// An external, or a value of a signature.
     Declared,
@@ -106,6 +128,8 @@ pub struct SetField {
     /// The `M.` before its name, or nothing.
     pub qualifier: String,
     pub name_start: usize,
+    /// Its text, if it is a JSX attribute.
+    pub attribute: Option<Range<usize>>,
 }
 
 pub enum RecordForm {
@@ -143,7 +167,9 @@ impl Item {
 impl ItemKind {
     pub fn space(&self) -> Space {
         match self {
-            ItemKind::Value { .. } | ItemKind::Declared => Space::Value,
+            ItemKind::Value { .. } | ItemKind::PatternVariable { .. } | ItemKind::Declared => {
+                Space::Value
+            }
             ItemKind::Exception => Space::Exception,
             ItemKind::Type { .. } => Space::Type,
             ItemKind::Module { .. } => Space::Module,

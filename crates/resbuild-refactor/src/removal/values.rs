@@ -20,7 +20,7 @@ impl<'p> Planner<'p> {
         let target = RepairTarget::of(finding);
         let Some(&index) = self.modules[module.index()].items.get(&(side, finding.name_range))
         else {
-            return self.removals.left.push((target, "it is bound by a pattern"));
+            return self.removals.left.push((target, "its pattern cannot simply ignore it"));
         };
         let item = &self.outline(module).items[index];
         let is_exception = matches!(item.kind, ItemKind::Exception);
@@ -199,6 +199,16 @@ impl<'p> Planner<'p> {
     }
 
     fn remove_definition(&self, module: ModuleId, item: &Item) -> Edits {
+        if let ItemKind::PatternVariable { effect, ignored } = &item.kind {
+            return match self.purity.impact(module, effect) {
+                Impact::ImpureRead => Err(READS_JAVASCRIPT),
+                _ => Ok(vec![self.replace(
+                    module,
+                    item.side,
+                    &(item.extent.clone(), ignored.clone()),
+                )]),
+            };
+        }
         let ItemKind::Value { effect, needs_its_name, ends_block, .. } = &item.kind else {
             return Ok(vec![self.cut(module, item.side, &item.extent)]);
         };

@@ -166,7 +166,7 @@ impl Describer<'_> {
             (*production, "production"),
             (*transitive == Some(true), "transitive"),
             (*transitive == Some(false), "intransitive"),
-            (*externals, "externals"),
+            (*externals || self.overrides.is_for_removal, "externals"),
             (self.overrides.is_for_removal, "removal"),
         ];
         let formats: BTreeSet<_> = (project.packages.iter().flat_map(|it| &it.profile.specs))
@@ -268,7 +268,7 @@ impl Describer<'_> {
                 .or_else(|| blocks.clone().find_map(|(_, block, _)| block.transitive))
                 .unwrap_or(false),
             externals: self.overrides.externals
-                || own.externals.or(shared.externals).unwrap_or(false),
+                || own.externals.or(shared.externals).unwrap_or(self.overrides.is_for_removal),
             levels: levels(self.registry, [&self.project.settings, &package.settings])?,
             is_library: own.library == Some(true)
                 || self.overrides.is_for_removal && may_be_published(self.project, package)

@@ -2,6 +2,7 @@
 
 mod describe;
 mod driver;
+mod ignored;
 mod loader;
 mod scripts;
 mod store;

@@ -98,7 +98,6 @@ impl Fixer {
             analyses: [Analysis::DeadCode, Analysis::Lint].into_iter().chain(throws).collect(),
             // A mark on what only marked code uses would be one too many.
             transitive: Some(options.policy.mark.is_none()),
-            externals: true,
             is_for_removal: true,
             ..AnalysisOptions::default()
         };

@@ -11,6 +11,7 @@ use resbuild_analysis::{Finding, Totals};
 use resbuild_engine::{Diagnostic, Error, Location, Result, files};
 use resbuild_input::{Analysis, Level};
 use resbuild_project::Project;
+use resbuild_refactor::removal;
 use resbuild_workspace::{AnalysisOptions, LockedBuild, Report};
 
 use crate::cli::{AnalyzeArguments, Listing, OutputFormat, Scope};
@@ -21,6 +22,7 @@ use crate::terminal::{Terminal, count};
 
 pub const BASELINE: &str = "resbuild-baseline.json";
 const LINT_BASELINE: &str = "resbuild-lint-baseline.json";
+const MAX_HINTS: usize = 3;
 /// Room for some 400,000 findings.
 const MAX_BASELINE_MIB: u64 = 16;
 
@@ -32,11 +34,7 @@ struct Extras {
 }
 
 pub fn run(arguments: &AnalyzeArguments, terminal: &Arc<Terminal>) -> Result<Exit> {
-    // What fails the run must be shown.
-    let extras = Extras {
-        uncertain: arguments.uncertain,
-        advice: arguments.advice || arguments.listing.deny,
-    };
+    let extras = Extras { uncertain: arguments.uncertain, advice: arguments.advice };
     list(&arguments.listing, options(arguments), &extras, terminal)
 }
 
@@ -78,6 +76,10 @@ fn list(
         leave_out(&mut |it| earlier.as_mut().is_some_and(|all| all.take(it)), "from before");
         let totals = Totals::of(findings.iter().copied());
         findings.retain(is_listed);
+        // These come after the totals, so that they fail no run.
+        let plans = extras.advice && report.analyses().any(|it| it == Analysis::DeadCode);
+        let advice = if plans { build.with_liveness(removal::advice)? } else { Vec::new() };
+        findings.extend(advice.iter().filter(|it| packages.contains(&&it.package)));
 
         let checkout = asked.workspace.ancestors().find(|it| it.join(".git").exists());
         let checkout = checkout.unwrap_or(&asked.workspace);
@@ -87,7 +89,9 @@ fn list(
             OutputFormat::Sarif => formats::sarif(&findings, checkout),
             OutputFormat::Html => html::page(&findings, &report.input, &packages, &asked.workspace),
             OutputFormat::Text => {
-                print_text(&findings, extras, terminal);
+                // What fails the run must be shown.
+                print_text(&findings, extras.advice || listing.deny, terminal);
+                hint_at_ignored_scripts(build, terminal)?;
                 hint_at_libraries(&findings, build.context.project, terminal);
                 String::new()
             }
@@ -228,10 +232,10 @@ pub fn write_baseline(
     Ok(baseline)
 }
 
-fn print_text(findings: &[&Finding], extras: &Extras, terminal: &Terminal) {
+fn print_text(findings: &[&Finding], lists_advice: bool, terminal: &Terminal) {
     let entries = entries::group(findings).into_iter();
     let (listed, advice): (Vec<_>, Vec<_>) =
-        entries.partition(|entry| extras.advice || entry.kind != EntryKind::Advice);
+        entries.partition(|entry| lists_advice || entry.kind != EntryKind::Advice);
     let mut stdout = anstream::stdout().lock();
     // A reader may stop reading.
     let _ =
@@ -255,4 +259,17 @@ fn hint_at_libraries(findings: &[&Finding], project: &Project, terminal: &Termin
             ));
         }
     }
+}
+
+/// A bundle names every module that went into it, and so hides their dead code.
+fn hint_at_ignored_scripts(build: &mut LockedBuild, terminal: &Terminal) -> Result<()> {
+    for (file, modules) in build.ignored_importers()?.into_iter().take(MAX_HINTS) {
+        terminal.status(&format!(
+            "{} keeps code in {} alive, though git ignores it. If it is a build's output, list it \
+             in `js-ignore` under [analysis] in resbuild.toml",
+            terminal.short(&file),
+            count(modules, "module")
+        ));
+    }
+    Ok(())
 }

@@ -17,6 +17,8 @@ fn tag(finding: &Value) -> String {
         list(missing)
     } else if let Some((_, needless)) = message.split_once("redundant @throws") {
         format!("redundant:{}", list(needless))
+    } else if let Some(start) = message.strip_suffix(", which no caller can catch") {
+        format!("later:{}", list(start.split_once("might throw").unwrap().1))
     } else if message.ends_with("redundant @doesNotThrow") {
         "redundant".into()
     } else {
@@ -60,8 +62,9 @@ fn throws_calls_and_handlers() {
           try inner() catch { | Exit => 0 }
         }
         type api = {run: unit => int}
-        let build = () => {run: () => raise(Exit)} //~ Exit
+        let build = () => {run: () => raise(Exit)}
         let buildsOnly = () => build()
+        let runs = () => build().run() //~ Exit
         //- src/B.res
         exception Bad(int)
         exception Same = A.Bad
@@ -111,6 +114,92 @@ fn throws_calls_and_handlers() {
         let parse = text => Js.Json.parseExn(text) //~ JsExn
         let parsed = text => try Some(parse(text)) catch { | Js.Exn.Error(_) => None }
         "#,
+    );
+}
+
+#[test]
+fn functions_are_followed_as_values() {
+    check(
+        r#"
+        //- src/Lib.res
+        let bad = (): int => raise(Exit) //~ Exit
+        let good = () => 1
+        let apply = f => f()
+        let guard = f => try f() catch { | Exit => 0 }
+        let useHook = () => () => bad()
+        let add = (f, n) => f() + n
+        module Make = (X: {let f: unit => int}) => { let run = () => X.f() }
+        //- src/A.res
+        open Lib
+        let applied = () => apply(bad) //~ Exit
+        let harmless = () => apply(good) + guard(bad)
+        let named = () => ({"go": bad}, useHook(), add(bad, ...))
+        let called = () => useHook()() //~ Exit
+        let paired = () => { let (f, _) = (good, bad); f() }
+        let object = () => {"go": bad}["go"]() //~ Exit
+        let cell = ref(good)
+        let fill = () => cell := bad
+        let stored = () => cell.contents() //~ Exit
+        module Bad = Make({let f = bad})
+        module Good = Make({let f = good})
+        let made = () => Bad.run() //~ Exit
+        let madeWell = () => Good.run()
+        "#,
+    );
+}
+
+#[test]
+fn a_callback_that_runs_later_is_reported_where_it_is_handed_over() {
+    check(
+        r#"
+        //- src/A.res
+        @val external unknown: (unit => int) => unit = "unknown"
+        @send external forEach: (array<int>, int => unit) => unit = "forEach"
+        let timer = () => try Js.Global.setTimeout(() => raise(Exit), 1)->ignore catch { | _ => () } //~ later:Exit
+        let foreign = () => unknown(() => raise(Not_found)) //~ later:Not_found
+        let atOnce = () => [1]->forEach(_ => raise(Exit)) //~ Exit
+        let caught = () => try [1]->forEach(_ => raise(Exit)) catch { | Exit => () }
+        let callers = () => { timer(); foreign() }
+        "#,
+    );
+}
+
+#[test]
+fn text_has_one_entry_a_throw_and_json_says_where_it_escapes() {
+    let project = Project::new(
+        Compiler::V12,
+        "
+        //- src/Low.res
+        let fail = (): int => throw(Exit)
+        let other = (): int => throw(Not_found)
+        //- src/Top.res
+        let a = () => Low.fail()
+        let b = () => a() + Low.fail()
+        Console.log(b())
+        @react.component
+        let make = () => React.int(Low.other())
+        ",
+    )
+    .with_react();
+    let text = project.resbuild(&["analyze", "--exception"]).stdout.clone();
+    assert_eq!(
+        Vec::from_iter(text.lines().filter(|line| line.starts_with("warning"))),
+        [
+            "warning: Exit can escape while Top loads",
+            "warning: Not_found can escape while Top.make renders"
+        ]
+    );
+    assert!(
+        text.contains("4 functions can throw it")
+            && !text.contains("calls Top.a")
+            && !text.contains(":1:1)"),
+        "{text}"
+    );
+    let all = findings(&project);
+    let a = all.iter().find(|it| it["message"].as_str().unwrap().starts_with("a might")).unwrap();
+    assert_eq!(
+        (&a["cause"]["file"], &a["escape"]["kind"]),
+        (&"$ROOT/src/Low.res".into(), &"module-load".into())
     );
 }
 
@@ -250,7 +339,7 @@ fn every_library_function_named_for_throwing_is_modelled() {
         let project = Project::new(compiler, "").with_config(r#"{"warnings": {"number": "-a"}}"#);
         project.write(
             "src/A.res",
-            &functions.iter().map(|it| format!("let _ = () => {it}\n")).collect::<String>(),
+            &functions.iter().map(|it| format!("let alias = {it}\n")).collect::<String>(),
         );
         let lines: Vec<_> =
             findings(&project).iter().map(|it| it["range"][0].as_u64().unwrap()).collect();
@@ -329,7 +418,9 @@ fn the_chain_leads_to_the_throw_and_an_edit_goes_only_as_far_as_it_matters() {
     project.prepend("src/Low.res", "\n");
     analyze().assert_stdout("src/Low.res:2:18").assert_stderr("visited 2 of");
     project.replace("src/Low.res", "Exit", "Not_found");
-    analyze().assert_stdout("start might throw Not_found").assert_stderr("visited 4 of");
+    analyze()
+        .assert_stdout("Not_found can escape from the export Top.start")
+        .assert_stderr("visited 4 of");
 }
 
 const MODULES: usize = 5;
@@ -407,7 +498,7 @@ fn any_edits_give_the_findings_of_a_run_from_scratch() {
             let incremental = listing();
             project.rename("lib/resbuild/analysis", "kept");
             assert_eq!(incremental, listing(), "after edit {step} on {compiler}");
-            assert!(incremental.contains("might throw"));
+            assert!(incremental.contains("can escape"));
             project.remove("lib/resbuild/analysis");
             project.rename("kept", "lib/resbuild/analysis");
         }

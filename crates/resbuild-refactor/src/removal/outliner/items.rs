@@ -1,5 +1,7 @@
 //! Records the values and modules of a file, each with the text to delete when removing it.
 
+use std::ops::Range;
+
 use resbuild_analysis::dead_code::annotation;
 use resbuild_analysis::dead_code::effects::cannot_fail;
 use resbuild_analysis::names::{Space, Symbol};
@@ -15,7 +17,7 @@ use crate::texts::NOWHERE;
 impl<'a> Outliner<'_, 'a> {
     /// `None` if it is generated or part of a module type. `span` says where it ends.
     pub(super) fn add(&mut self, kind: ItemKind, binder: Binder<'a>, span: Span) -> Option<Extent> {
-        let Context { is_in_signature, is_under_named_signature, .. } = self.context;
+        let is_in_signature = self.context.is_in_signature;
         // The structure may get this item from an `include`, which the signature then needs.
         if is_in_signature {
             self.mention(kind.space(), &Path::Ident(binder.ident), binder.span);
@@ -32,7 +34,16 @@ impl<'a> Outliner<'_, 'a> {
         if extent.keywords.is_empty() {
             return None;
         }
-        self.outline.items.push(Item {
+        let is_value = kind.space() == Space::Value && !self.context.is_in_expression;
+        let function =
+            is_value.then(|| self.syntax.function(name_bytes.start, end, is_in_signature));
+        self.push(kind, binder, extent.whole.clone()).function = function.flatten();
+        Some(extent)
+    }
+
+    fn push(&mut self, kind: ItemKind, binder: Binder, extent: Range<usize>) -> &mut Item {
+        let Context { is_in_signature, is_under_named_signature, .. } = self.context;
+        self.outline.items.push_mut(Item {
             kind,
             name: [&self.module_names[..], &[binder.ident.name]].concat().join("."),
             symbol: self.unit.scope.ident(binder.ident),
@@ -40,11 +51,42 @@ impl<'a> Outliner<'_, 'a> {
             is_in_signature,
             is_under_named_signature: is_under_named_signature && !self.context.is_in_expression,
             name_range: range_of(binder.span),
-            name_bytes,
-            extent: extent.whole.clone(),
+            name_bytes: self.unit.source.bytes_of(binder.span),
+            extent,
             uses: Vec::new(),
-        });
-        Some(extent)
+            function: None,
+            defaults: Vec::new(),
+            gives_record: false,
+        })
+    }
+
+    /// The variables of `let (a, {b}) = ..`. The compiler may split that into a binding for each.
+    fn pattern_variables(&mut self, pattern: &Pattern<'a>, punned: Option<Span>, effect: &Effect) {
+        match pattern.kind {
+            PatternKind::Var(binder) if self.unit.source.spells(binder) => {
+                let bytes = self.unit.source.bytes_of(binder.span);
+                let is_punned = punned.is_some_and(|field| field.end == binder.span.end);
+                let ignored =
+                    if is_punned { format!("{}: _", binder.ident.name) } else { "_".to_owned() };
+                if !is_punned || self.syntax.word_before(bytes.start, "?").is_none() {
+                    self.push(
+                        ItemKind::PatternVariable { effect: effect.clone(), ignored },
+                        binder,
+                        bytes,
+                    );
+                }
+            }
+            PatternKind::Record(fields) => fields.iter().for_each(|field| {
+                descend(|| {
+                    self.pattern_variables(&field.pattern, Some(field.spelling.span), effect)
+                })
+            }),
+            // Both sides bind the same variables.
+            PatternKind::Or(..) => {}
+            _ => descend(|| {
+                pattern.for_each_child(|part| self.pattern_variables(part, None, effect))
+            }),
+        }
     }
 
     pub(super) fn bindings(&mut self, bindings: &'a [Binding<'a>], recursive: bool, is_last: bool) {
@@ -68,6 +110,13 @@ impl<'a> Outliner<'_, 'a> {
             let ends_block = is_last && bindings.len() == 1;
             let attributes = written.map(|name| self.syntax.attributes_of(self.place(name.span)));
             let needs_its_name = attributes.iter().flatten().any(|it| it.starts_with("component"));
+            if written.is_none()
+                && wraps.is_none()
+                && !self.context.is_in_expression
+                && binding.span.is_written()
+            {
+                self.pattern_variables(&binding.pattern, None, &effect);
+            }
             let kind = ItemKind::Value { effect, ends_block, is_annotated, needs_its_name };
             if let Some((index, binder)) = wraps.zip(binder) {
                 self.outline.items[index].symbol = self.unit.scope.ident(binder.ident);
@@ -77,6 +126,18 @@ impl<'a> Outliner<'_, 'a> {
                 let index = self.outline.items.len() - 1;
                 self.variables.entry(binder.ident.stamp).or_default().item = Some(index);
                 group.push((extent, binder.ident));
+                if let ExprKind::Function(function) = binding.value.kind {
+                    let default =
+                        |it: &Parameter<'a>| it.default.map(|value| self.effects.evaluating(value));
+                    let item = &mut self.outline.items[index];
+                    item.defaults = function
+                        .parameters
+                        .iter()
+                        .map(|it| default(it).unwrap_or_default())
+                        .collect();
+                    item.gives_record = matches!(function.body.kind, ExprKind::Record { .. })
+                        || matches!(self.unit.tree[function.body.ty], Type::Object { .. });
+                }
             }
             self.anchor = outer.0;
             self.furthest = self.furthest.into_iter().chain(outer.1).max_by_key(|it| it.end);

@@ -6,10 +6,13 @@ use resbuild_analysis::dead_code::effects::cannot_fail;
 use resbuild_analysis::dead_code::member_of;
 use resbuild_analysis::names::{Space, Symbol};
 use resbuild_artifact::tree::*;
-use resbuild_syntax::{range_of, unquoted};
+use resbuild_syntax::{Element, range_of, unquoted};
 
 use super::{Outliner, is_constructor};
-use crate::removal::outline::{self, Branch, MemberText, RecordForm, RecordSite, SetField, Shape};
+use crate::removal::effect::{Effect, Impact};
+use crate::removal::outline::{
+    self, Branch, CallSite, MemberText, RecordForm, RecordSite, SetField, Shape,
+};
 
 impl<'a> Outliner<'_, 'a> {
     pub(super) fn site(&mut self, expr: &'a Expr<'a>) {
@@ -27,7 +30,10 @@ impl<'a> Outliner<'_, 'a> {
             ExprKind::Function(Function { parameters, .. }) => {
                 parameters.iter().for_each(|parameter| self.fixed_pattern(&parameter.pattern))
             }
-            ExprKind::Apply { callee, arguments: [first, ..], .. } => {
+            ExprKind::Apply { callee, arguments: arguments @ [first, ..], partial } => {
+                if !partial {
+                    self.call(callee, arguments);
+                }
                 if let ExprKind::Ident(_, callee) = callee.kind
                     && callee.external.is_some_and(|it| it.name.starts_with("#raw_"))
                     && let Some(ExprKind::Constant(Constant::String(text))) =
@@ -38,6 +44,38 @@ impl<'a> Outliner<'_, 'a> {
             }
             _ => {}
         }
+    }
+
+    fn call(&mut self, callee: &Expr, arguments: &[Argument<'a>]) {
+        let ExprKind::Ident(reference, ValueDescription { external: None, .. }) = callee.kind
+        else {
+            return;
+        };
+        let (name, source) = (reference.spelling.span, &self.unit.source);
+        let values: Option<Vec<_>> = arguments.iter().map(|argument| argument.value).collect();
+        let (Some(values), true) =
+            (values, name.is_written() && self.declared(reference.path).is_some())
+        else {
+            return;
+        };
+        let name = source.bytes_of(name);
+        // `x->f` has no parentheses.
+        let written = self.syntax.arguments(name.end).unwrap_or_default();
+        let effect = |element: &Element| {
+            let is_inside = |value: &&&Expr| {
+                element.code.contains(&source.bytes_of(value.span).end.saturating_sub(1))
+            };
+            let is_placeholder =
+                &source.text[element.value.clone().unwrap_or(element.code.clone())] == "_";
+            let value = values.iter().find(is_inside).filter(|_| !is_placeholder);
+            value.map_or(Effect::of(Impact::Effectful), |value| self.effects.evaluating(value))
+        };
+        let positional = arguments.iter().filter(|it| it.label == ArgLabel::Positional).count();
+        let is_piped = positional > written.elements.iter().filter(|it| it.label.is_none()).count();
+        let effects = written.elements.iter().map(effect).collect();
+        self.outline
+            .calls
+            .insert(name.start, CallSite { written, effects, arity: values.len(), is_piped });
     }
 
     pub(super) fn pattern_site(&mut self, pattern: &Pattern<'a>) {
@@ -174,6 +212,11 @@ impl<'a> Outliner<'_, 'a> {
                 pun_end: (!self.syntax.is_before(name_end, ":")).then_some(name_end),
                 qualifier: last_dot.map_or("", |dot| &name[..=dot]).to_owned(),
                 name_start,
+                attribute: (ranges.is_none() && value.span.file == FileId::SOURCE)
+                    .then(|| {
+                        self.syntax.jsx_attribute(field.name, self.unit.source.bytes_of(value.span))
+                    })
+                    .flatten(),
             });
         }
         let form = base.map_or(RecordForm::Literal, |base| {
@@ -207,8 +250,14 @@ impl<'a> Outliner<'_, 'a> {
         let bytes = self.syntax.balanced(self.unit.source.bytes_of(assignment.span));
         let is_written = assignment.span.is_written() && bytes.is_some();
         let member = MemberText { name, bytes: bytes.unwrap_or_default() };
-        let set =
-            SetField { member, effect, pun_end: None, qualifier: String::new(), name_start: 0 };
+        let set = SetField {
+            member,
+            effect,
+            pun_end: None,
+            qualifier: String::new(),
+            name_start: 0,
+            attribute: None,
+        };
         let (fields, form) = (vec![set], RecordForm::Assignment);
         self.outline.records.push(RecordSite { owner, is_written, fields, form });
     }

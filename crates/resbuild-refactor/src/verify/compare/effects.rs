@@ -28,14 +28,17 @@ impl<'a> Comparison<'_, 'a> {
     /// `None` if they are not even the same kind of effect on the same thing.
     fn effects(&mut self, old: Term, new: Term) -> Option<Verdict<'a>> {
         let [before, after] = [old, new].map(|effect| self.evaluator.terms.operands(effect));
-        if self.op(old) != self.op(new) || before.len() != after.len() {
-            return None;
-        }
         let is_call = self.op(old) == Op::Effect(Effect::Call);
-        if is_call && self.is_other_name(before[1], after[1]) {
+        if self.op(old) != self.op(new) || is_call && self.is_other_name(before[1], after[1]) {
             return None;
         }
-        let operands = self.all_equal(&before[1..], &after[1..]);
+        let operands = if before.len() == after.len() {
+            self.all_equal(&before[1..], &after[1..])
+        } else {
+            let shorter =
+                is_call.then(|| self.calls_without_lost_arguments(&before, after.len()))?;
+            shorter.iter().map(|call| self.all_equal(&call[1..], &after[1..])).reduce(Result::or)?
+        };
         let last_effect = operands.and_then(|()| self.exposure(old, new));
         Some(last_effect.and_then(|()| self.equal(before[0], after[0])))
     }

@@ -65,7 +65,9 @@ fn plan(build: &mut LockedBuild, report: &Report, asked: &Project) -> Result<Pat
     let mut edit = |file: Utf8PathBuf, change: &dyn Fn(&str) -> Result<String>| {
         let before = text_of(&file)?;
         let after = Some(change(&before)?).filter(|after| *after != before);
-        patch.0.extend(after.is_some().then_some((file, FilePatch { before: before.into(), after })));
+        patch
+            .0
+            .extend(after.is_some().then_some((file, FilePatch { before: before.into(), after })));
         Ok::<_, Error>(())
     };
     let project = build.context.project;

@@ -3,9 +3,14 @@
 //! The compiler's spans leave out keywords, attributes and closing brackets, and a case may even
 //! carry its type's attributes. So they only say roughly where to look among the tokens.
 
+mod comments;
+mod lists;
+
 use std::ops::Range;
 
-use crate::{Tokens, comments, unquoted};
+pub use lists::{Element, FunctionText, List};
+
+use crate::{Tokens, unquoted};
 
 /// What may stand between a declaration's attributes and its name.
 const KEYWORDS: [&[&str]; 2] =
@@ -20,7 +25,7 @@ pub struct Extents<'s> {
 }
 
 pub struct Extent {
-    /// With its attributes and doc comment.
+    /// With its attributes and its own comments.
     pub whole: Range<usize>,
     /// From the keyword up to the name.
     pub keywords: Range<usize>,
@@ -59,7 +64,7 @@ impl<'s> Extents<'s> {
         }
         next += usize::from(self.word(next) == ";");
         Extent {
-            whole: self.with_doc(first)..self.end(next - 1),
+            whole: self.with_comments(first, next - 1),
             keywords: self.start(keyword)..self.start(name),
         }
     }
@@ -96,14 +101,14 @@ impl<'s> Extents<'s> {
         let name = self.index(name);
         let next = self.past(name, end);
         let last = if self.word(next) == "," { next } else { next - 1 };
-        self.with_doc(self.attributes(self.back_over(name, &["mutable"])))..self.end(last)
+        self.with_comments(self.attributes(self.back_over(name, &["mutable"])), last)
     }
 
     /// A case of a variant type, with its bar.
     pub fn case(&self, name: usize, end: usize) -> Range<usize> {
         let name = self.index(name);
         let first = self.back_over(self.attributes(name), &["|"]);
-        self.with_doc(first)..self.end(self.past(name, end) - 1)
+        self.with_comments(first, self.past(name, end) - 1)
     }
 
     /// Where the first token among `bytes` that is `name` stands, outside any attribute.
@@ -260,13 +265,5 @@ impl<'s> Extents<'s> {
         }
         let has_payload = self.word(index) == "(" && self.start(index) == self.end(index - 1);
         if has_payload { self.partners[index].unwrap_or(index) + 1 } else { index }
-    }
-
-    /// Where a token starts, or the doc comment before it.
-    fn with_doc(&self, index: usize) -> usize {
-        let gap = index.checked_sub(1).map_or(0, |before| self.end(before))..self.start(index);
-        let is_doc = |&start: &usize| matches!(self.text.as_bytes()[start..], [b'/', b'*', b'*', next, ..] if !b"*/".contains(&next));
-        let mut starts = comments(&self.text[gap.clone()]).map(|comment| gap.start + comment.start);
-        starts.find(is_doc).unwrap_or(gap.end)
     }
 }
