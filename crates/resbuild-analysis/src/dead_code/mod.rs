@@ -18,6 +18,8 @@ mod uncertainty;
 mod verdict;
 mod why;
 
+use std::cell::LazyCell;
+
 use rayon::prelude::*;
 use resbuild_input::Analysis;
 use resbuild_input::Key;
@@ -35,7 +37,7 @@ pub use verdict::Verdict;
 pub use why::{Explanation, Place};
 
 use crate::finding::Finding;
-use crate::names::Symbol;
+use crate::names::{Symbol, name_key};
 use crate::pass::Pass;
 use crate::program::Program;
 use crate::reach::Graph;
@@ -79,7 +81,28 @@ impl Pass for DeadCode {
         program.note_visited(solved.visited);
         let alerted = solved.notified.iter().filter_map(|&key| program.module(key));
         self.classify(program, alerted.chain(stale).collect());
-        self.findings.values().flatten().cloned().chain(unused).collect()
+        let name = |module: ModuleId| name_key(program.input[module].bare_name());
+        let named = LazyCell::new(|| {
+            let others = |module| {
+                program
+                    .resolver
+                    .names(module)
+                    .mentions()
+                    .iter()
+                    .filter(move |it| **it != name(module))
+            };
+            FxHashSet::from_iter(program.input.module_ids().flat_map(others))
+        });
+        let is_named = |module| program.module(module).is_some_and(|it| named.contains(&name(it)));
+        let findings = |(&module, findings): (&Key, &Vec<Finding>)| {
+            let mut findings = findings.clone();
+            // Dead code may still import a module.
+            if findings[0].dead_file_lines.is_some() && is_named(module) {
+                findings.iter_mut().for_each(|finding| finding.dead_file_lines = None);
+            }
+            findings
+        };
+        self.findings.iter().flat_map(findings).chain(unused).collect()
     }
 
     fn node_count(&self) -> usize {

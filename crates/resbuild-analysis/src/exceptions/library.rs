@@ -159,7 +159,7 @@ impl Model {
     }
 
     fn of_promise(name: &str) -> Model {
-        if name.starts_with("catch") || name == "allSettled" {
+        if name.trim_start_matches('_').starts_with("catch") || name == "allSettled" {
             Model::Handles
         } else {
             Model::Chains

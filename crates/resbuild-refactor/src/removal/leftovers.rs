@@ -66,6 +66,10 @@ impl<'p> Planner<'p> {
     fn module_needs(&self, module: ModuleId, item: &'p Item) -> Option<Vec<SourcePoint>> {
         matches!(self.verdict(module, item), Verdict::Dead { .. }).then_some(())?;
         let mut points = self.mentions_of(module, item);
+        for part in self.declared(module, item) {
+            let own = self.point(module, part.side, part.name_bytes.start);
+            points.retain(|point| (&point.file, point.position) != (&own.file, own.position));
+        }
         for part in self.declared(module, item).chain([item]) {
             let ItemKind::Module { contents: Some(contents) } = &part.kind else { return None };
             // Keep a module that is empty only because its code is commented out.

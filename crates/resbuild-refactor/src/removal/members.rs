@@ -29,8 +29,7 @@ impl<'p> Planner<'p> {
         let mut all: Vec<DeadMembers> = Vec::new();
         for (finding, module, side) in findings {
             let Some((ty, name)) = self.member_of(finding, module, side) else {
-                let reason =
-                    "it is in a nested record, or a prop that some use of its component needs";
+                let reason = "it is a prop that some use needs, or in a nested record";
                 self.removals.left.push((RepairTarget::of(finding), reason));
                 continue;
             };

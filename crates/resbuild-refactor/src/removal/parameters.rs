@@ -15,6 +15,7 @@ use rustc_hash::FxHashSet;
 use super::outline::{CallSite, Item, ItemKind, RecordForm, words};
 use super::{FileEdit, Planner};
 use crate::claim::{Claim, Parameters};
+use crate::cuts::Cuts;
 use crate::repair::{Repair, RepairTarget};
 
 /// A function whose every use is known.
@@ -31,17 +32,45 @@ struct Function<'p> {
 impl<'p> Planner<'p> {
     pub(super) fn remove_parameters(&mut self, findings: &[Finding]) {
         let (input, matched) = (self.program.input, self.matched_types());
-        for module in input.module_ids().filter(|&it| input.reports(it, Analysis::DeadCode)) {
-            for item in &self.outline(module).items {
-                match (&item.kind, self.function(module, item)) {
-                    (ItemKind::Value { needs_its_name: true, .. }, Some(it)) => {
-                        _ = self.remove_props(&it, &matched)
-                    }
-                    (_, Some(function)) => _ = self.remove_arguments(&function),
-                    (_, None) => {}
-                }
+        let modules = input.module_ids().filter(|&it| input.reports(it, Analysis::DeadCode));
+        let items = modules
+            .flat_map(|module| self.outline(module).items.iter().map(move |it| (module, it)));
+        let mut functions =
+            Vec::from_iter(items.filter_map(|(module, item)| self.function(module, item)));
+        functions.retain(|function| match function.item.kind {
+            ItemKind::Value { needs_its_name: true, .. } => {
+                self.remove_props(function, &matched);
+                false
             }
-        }
+            _ => self.remove_unread(function).is_none(),
+        });
+        // A variable whose last use goes in this round is left for the next, as an unread parameter.
+        let cuts = Cuts::of(&self.removals.repairs);
+        let keeps_a_use = |function: &Function, name: &str| {
+            let (file, body) =
+                (self.file(function.module, Side::Implementation), &function.written.body);
+            let mut uses = words(&function.text[body.clone()]).filter(|word| *word == name);
+            uses.all(|word| {
+                !cuts.covers(
+                    &file.path,
+                    file.position(word.as_ptr().addr() - function.text.as_ptr().addr()),
+                )
+            })
+        };
+        let movable = |function: &Function| {
+            let stays = |&index: &usize| {
+                function.can_move(index)
+                    && function.variable(index).is_some_and(|name| keeps_a_use(function, name))
+            };
+            Vec::from_iter(
+                function.indices().filter(|&index| function.is_optional(index)).filter(stays),
+            )
+        };
+        let movable = Vec::from_iter(functions.iter().map(movable));
+        functions
+            .iter()
+            .zip(movable)
+            .for_each(|(function, movable)| _ = self.move_defaults(function, movable));
         let planned =
             self.removals.repairs.iter().filter(|it| matches!(it.claim, Claim::Parameters(_)));
         let planned: FxHashSet<_> =
@@ -147,63 +176,47 @@ impl<'p> Planner<'p> {
         !self.program.ignores(module, item.side, DEAD_FIELD.name, line)
     }
 
-    fn remove_arguments(&mut self, function: &Function<'p>) -> Option<()> {
-        let (module, arity) = (function.module, function.parameters().len());
-        let is_candidate = |&index: &usize| {
-            function.is_unread(index) || function.parameters()[index].value.is_some()
+    fn remove_unread(&mut self, function: &Function<'p>) -> Option<()> {
+        let mut unread =
+            Vec::from_iter(function.indices().filter(|&index| function.is_unread(index)));
+        let calls = unread.first().and_then(|_| self.calls(function))?;
+        unread.retain(|&index| {
+            let is_pure =
+                |&(user, call): &(ModuleId, &CallSite)| match function.argument(index, call) {
+                    Some(at) => self.purity.is_pure(user, &call.effects[at]),
+                    None => function.is_optional(index),
+                };
+            self.has_pure_default(function, index) && calls.iter().all(is_pure)
+        });
+        let of_call = |&(user, call): &(ModuleId, &CallSite)| {
+            let at =
+                Vec::from_iter(unread.iter().filter_map(|&index| function.argument(index, call)));
+            self.cuts_in(user, Side::Implementation, &call.written, &at)
         };
-        let candidates = Vec::from_iter(function.indices().filter(is_candidate));
-        candidates.first().filter(|_| function.item.defaults.len() == arity)?;
-        let calls = self
-            .calls(function)
-            .filter(|all| !all.is_empty() && all.iter().all(|it| it.1.arity == arity))?;
-        let is_never_passed = |index: usize| {
-            function.parameters()[index].value.is_some()
+        let edits = Vec::from_iter(calls.iter().flat_map(of_call));
+        let rule = if edits.is_empty() { &UNUSED_ARGUMENT } else { &UNREAD_ARGUMENT };
+        self.propose_without(
+            function,
+            &unread,
+            rule,
+            function.claim(&unread, edits.is_empty()),
+            edits,
+        )
+        .map(drop)
+    }
+
+    /// Turns those of the optional parameters `moved` that nobody passes into variables.
+    fn move_defaults(&mut self, function: &Function<'p>, mut moved: Vec<usize>) -> Option<()> {
+        let calls = moved.first().and_then(|_| self.calls(function))?;
+        moved.retain(|&index| {
+            self.has_pure_default(function, index)
                 && calls.iter().all(|it| function.argument(index, it.1).is_none())
-        };
-        let has_pure_default =
-            |index: usize| self.purity.is_pure(module, &function.item.defaults[index]);
-        let has_pure_arguments = |index: usize| {
-            calls.iter().all(|&(user, call)| match function.argument(index, call) {
-                Some(at) => self.purity.is_pure(user, &call.effects[at]),
-                None => function.parameters()[index].value.is_some(),
-            })
-        };
-        let chosen = |test: &dyn Fn(usize) -> bool| {
-            Vec::from_iter(candidates.iter().copied().filter(|&it| test(it)))
-        };
-        let unread =
-            chosen(&|it| function.is_unread(it) && has_pure_default(it) && has_pure_arguments(it));
-        let claim = |removed: &[usize], are_omitted| {
-            let (function, removed) = (function.item.bare_name().to_owned(), removed.to_vec());
-            Claim::Parameters(Parameters { function, arity, removed, are_omitted })
-        };
-        if !unread.is_empty() {
-            let of_call = |&(user, call): &(ModuleId, &CallSite)| {
-                let at = Vec::from_iter(
-                    unread.iter().filter_map(|&index| function.argument(index, call)),
-                );
-                self.cuts_in(user, Side::Implementation, &call.written, &at)
-            };
-            let (edits, are_omitted) = (
-                calls.iter().flat_map(of_call).collect(),
-                unread.iter().all(|&it| is_never_passed(it)),
-            );
-            let rule = if are_omitted { &UNUSED_ARGUMENT } else { &UNREAD_ARGUMENT };
-            return self
-                .propose_without(function, &unread, rule, claim(&unread, are_omitted), edits)
-                .map(drop);
-        }
-        // Moved code keeps what it names, so it cannot share a repair with code that is cut.
-        let moved =
-            chosen(&|it| is_never_passed(it) && has_pure_default(it) && function.can_move(it));
+        });
+        let bindings = function.with_bindings(&moved);
         let mut edits = Vec::from_iter(
-            function
-                .with_bindings(&moved)
-                .iter()
-                .map(|it| self.replace(module, Side::Implementation, it)),
+            bindings.iter().map(|it| self.replace(function.module, Side::Implementation, it)),
         );
-        if function.keeps_only_unit(&moved) {
+        if keeps_only_unit(function.text, &function.written.parameters, &moved) {
             let emptied = calls.iter().filter(|it| it.1.written.elements.len() == 1);
             edits.extend(
                 emptied.map(|&(user, call)| {
@@ -211,9 +224,20 @@ impl<'p> Planner<'p> {
                 }),
             );
         }
-        self.propose_without(function, &moved, &UNUSED_ARGUMENT, claim(&moved, true), edits)?
-            .removes_code = false;
+        // Moved code keeps what it names.
+        self.propose_without(
+            function,
+            &moved,
+            &UNUSED_ARGUMENT,
+            function.claim(&moved, true),
+            edits,
+        )?
+        .removes_code = false;
         Some(())
+    }
+
+    fn has_pure_default(&self, function: &Function, index: usize) -> bool {
+        function.item.defaults.get(index).is_some_and(|it| self.purity.is_pure(function.module, it))
     }
 
     /// `None` if it is also used in another way.
@@ -234,7 +258,10 @@ impl<'p> Planner<'p> {
                 }
             }
         }
-        Some(calls)
+        let arity = function.parameters().len();
+        let is_whole = |it: &(ModuleId, &CallSite)| it.1.arity == arity;
+        (!calls.is_empty() && calls.iter().all(is_whole) && function.item.defaults.len() == arity)
+            .then_some(calls)
     }
 
     fn propose_without(
@@ -356,8 +383,13 @@ impl Function<'_> {
         ]
     }
 
-    fn keeps_only_unit(&self, removed: &[usize]) -> bool {
-        keeps_only_unit(self.text, &self.written.parameters, removed)
+    fn is_optional(&self, index: usize) -> bool {
+        self.parameters()[index].value.is_some()
+    }
+
+    fn claim(&self, removed: &[usize], are_omitted: bool) -> Claim {
+        let (function, arity) = (self.item.bare_name().to_owned(), self.parameters().len());
+        Claim::Parameters(Parameters { function, arity, removed: removed.to_vec(), are_omitted })
     }
 }
 

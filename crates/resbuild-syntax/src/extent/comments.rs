@@ -6,7 +6,8 @@ use super::Extents;
 use crate::comments;
 
 /// A comment with one of these is about the file.
-const NOTICES: [&str; 5] = ["copyright", "license", "licence", "spdx-", "resbuild-ignore-file"];
+const NOTICES: [&str; 6] =
+    ["copyright", "©", "licen", "rights reserved", "spdx-", "resbuild-ignore-file"];
 
 impl Extents<'_> {
     /// The tokens from `first` to `last` with their doc comment. If they start a line, also with the

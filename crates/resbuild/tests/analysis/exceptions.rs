@@ -140,7 +140,7 @@ fn functions_are_followed_as_values() {
         let cell = ref(good)
         let fill = () => cell := bad
         let stored = () => cell.contents() //~ Exit
-        module Bad = Make({let f = bad})
+        module Bad = Make({let f = bad}) //~ Exit
         module Good = Make({let f = good})
         let made = () => Bad.run() //~ Exit
         let madeWell = () => Good.run()
@@ -306,7 +306,11 @@ fn packages_and_components() {
           let make = (~n) => React.int(10 / n) //~ Division_by_zero
         }
         @react.component
-        let make = () => <div> <Child n=1 /> </div>
+        let make = (~n) => {
+          let tick = () => ignore(1 / n) //~ Division_by_zero
+          React.useEffect0(() => { tick(); None }) //~ later:Division_by_zero
+          <div onClick={_ => tick()}> <Child n=1 /> </div> //~ later:Division_by_zero
+        }
         "#;
     for compiler in Compiler::BOTH {
         let key = if compiler == Compiler::V11 { "bs-dependencies" } else { "dependencies" };
@@ -503,4 +507,20 @@ fn any_edits_give_the_findings_of_a_run_from_scratch() {
             project.rename("kept", "lib/resbuild/analysis");
         }
     }
+}
+
+#[test]
+fn core_catches_rejections_and_keeps_its_own_throws_inside() {
+    let fixture = r#"
+        //- src/A.res
+        open RescriptCore
+        let fail = async () => raise(Exit) //~ Exit
+        let handled = () => fail()->Promise.catch(_ => Promise.resolve())->ignore
+        let kept = xs => xs->Array.filterMap(x => x)
+        let parse = text => JSON.parseExn(text) //~ JsExn
+        "#;
+    let project = Project::new(Compiler::V11, fixture)
+        .with_config(r#"{"bs-dependencies": ["@rescript/core"]}"#);
+    project.install("@rescript/core@0.6.0");
+    check_project(&project, fixture);
 }

@@ -136,7 +136,7 @@ fn thrown(project: &Project, modules: &[String]) -> Throws {
     let file = |module: &String| {
         format!(
             "./{}",
-            outputs.keys().find(|it| it.starts_with(&format!("src/{module}."))).unwrap()
+            outputs.0.keys().find(|it| it.starts_with(&format!("src/{module}."))).unwrap()
         )
     };
     let run = project.run(Command::new("node").arg("run.mjs").args(modules.iter().map(file)));

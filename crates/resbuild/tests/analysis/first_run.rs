@@ -132,7 +132,7 @@ fn generated_code_dotted_names_and_ignored_bundles() {
     project.resbuild(&["why", "Api.test.helper"]).assert_stdout("is dead");
     commit(&project);
     assert!(!git(&project, "ls-files").contains("lib/resbuild"));
-    let output = project.outputs().into_keys().find(|it| it.contains("Api")).unwrap();
+    let output = project.outputs().0.into_keys().find(|it| it.contains("Api")).unwrap();
     project.write("dist/bundle.js", &format!("const modules = ['./{output}']"));
     project.resbuild(&["analyze"]).assert_stderr("dist/bundle.js keeps code in 1 module alive");
 }
@@ -176,7 +176,7 @@ fn since_lists_what_a_branch_introduced_even_in_files_that_it_left_alone() {
             //- packages/lib/src/Lib.res
             let old = 0
             let used = () => 1
-            //- node_modules/lib -> packages/lib
+            //- node_modules/lib -> ../packages/lib
             //- gen/Generated.res
             let n = 1
             //- src/Main.res

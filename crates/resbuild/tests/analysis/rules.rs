@@ -9,7 +9,7 @@ use resbuild_testkit::{Compiler, Project, npm};
 use serde_json::{Value, json};
 
 /// These have no findings of their own to look for.
-const ONLY_IN_FIX: [&str; 2] = ["dead-type", "dead-file"];
+const ONLY_IN_FIX: [&str; 3] = ["unread-argument", "dead-type", "dead-file"];
 
 fn example(rule: &Rule) -> String {
     let block = rule.doc.split("\n\n").nth(1).unwrap();
@@ -70,7 +70,9 @@ fn every_example_is_found_and_fails_the_command_at_the_level_error() {
     assert_eq!(found(&project), (names.collect(), true));
     let patch = dry_run(&project);
     assert!(
-        patch.contains("-type id") && patch.contains("R_dead_file.res\n+++ /dev/null"),
+        patch.contains("-type id")
+            && patch.contains("-let total = (~currency")
+            && patch.contains("R_dead_file.res\n+++ /dev/null"),
         "{patch}"
     );
 }
@@ -87,7 +89,12 @@ fn every_rule_takes_an_ignore_comment() {
     let project = examples(|rule| format!(" // resbuild-ignore {}", rule.name), "warn");
     assert_eq!(found(&project), (BTreeSet::new(), false));
     let patch = dry_run(&project);
-    assert!(!patch.contains("-type id") && !patch.contains("R_dead_file"), "{patch}");
+    assert!(
+        !patch.contains("-type id")
+            && patch.contains("-let total = (~currency")
+            && !patch.contains("R_dead_file"),
+        "{patch}"
+    );
 }
 
 #[test]

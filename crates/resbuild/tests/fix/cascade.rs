@@ -101,6 +101,7 @@ fn declarations_go_with_their_attributes_and_effects_stay() {
         r#"
         //- src/A.res
         // A comment stays.  é
+
         /** Documented. */
         @deprecated("no")
         let documented = 1
@@ -129,6 +130,7 @@ fn declarations_go_with_their_attributes_and_effects_stay() {
         r#"
         //- src/A.res
         // A comment stays.  é
+
         @val external random: unit => float = "Math.random"
         type rec second = string
         let _ = random()

@@ -7,6 +7,7 @@ mod dependencies;
 mod guards;
 mod importers;
 mod loading;
+mod parameters;
 mod rewrites;
 mod tidiness;
 mod unimported;

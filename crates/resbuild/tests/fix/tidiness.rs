@@ -6,7 +6,7 @@ use crate::{assert_files, fix};
 
 /// All warnings are errors. No round may fail, not even to be tried again.
 #[track_caller]
-fn check(before: &str, after: &str) -> String {
+pub fn check(before: &str, after: &str) -> String {
     let mut printed = String::new();
     for compiler in Compiler::BOTH {
         let mut project = Project::new(compiler, before)
@@ -96,18 +96,13 @@ fn what_only_a_removed_branch_or_field_used_goes_too() {
         //- src/Main.resi
         //- src/Main.res
         open Types
-        let make = (
-          ~weight as _weight,
-          ~height as _height=2,
-          {size: _width, colour: ?_}: options,
-          level,
-        ) => {
+        let make = ({size: _width, colour: ?_}: options, level) => {
           let text = switch level {
           | Soft => "s"
           }
           {text, size: 1}
         }
-        let note = make(~weight=1, {size: 1}, Soft)
+        let note = make({size: 1}, Soft)
         Js.log3(note.text, note.size, Words.soft)
         "#,
     );
@@ -138,7 +133,7 @@ fn odd_syntax_goes_whole() {
         let template = () => `a${`b${"}"}`}c`
         let script: int => int = %raw(`n => n + 1`)
         let sum = (1 + 2) * (3 + 4)
-        // Stays.
+        // Goes.
         /* So does /** this */ */
         @deprecated("No") @inline
         let constant = 1
@@ -158,8 +153,6 @@ fn odd_syntax_goes_whole() {
         /** The second. */
         type rec second = int
         and third = array<second>
-        // Stays.
-        /* So does /** this */ */
         let show = (depth, tagged: tagged, _: third) =>
           switch depth {
           | Null => tagged.read
@@ -200,7 +193,7 @@ fn components_go_with_their_files() {
 }
 
 #[test]
-fn a_prop_with_a_default_can_be_left_unused() {
+fn a_prop_with_a_default_goes_after_its_last_use() {
     check(
         r#"
         //- src/Main.res
@@ -216,7 +209,7 @@ fn a_prop_with_a_default_can_be_left_unused() {
         //- src/Main.res
         type style = {label: string}
         @react.component
-        let make = (~wide as _wide=false, ~name) => {
+        let make = (~name) => {
           let _ = Js.String2.repeat(name, 2)
           React.string({label: name}.label)
         }
@@ -302,4 +295,141 @@ fn a_parameter_that_raw_names_keeps_its_name() {
     fix(&project, &["--all", "--unimported"]);
     let after = "type t = {a: int}\nlet f = n => {a: %raw(\"n\")}\nJs.log(f(1).a)\n";
     assert_eq!(project.read("src/A.res"), after);
+}
+
+#[test]
+fn an_item_takes_its_own_comments_along() {
+    check(
+        r#"
+        //- src/Main.res
+        // Copyright the authors
+        let first = 1
+
+        // People
+
+        type person = {
+          name: string, // as typed
+          age: int, // in days
+        }
+        // Doubles
+        // a number.
+        let spare = n => n * 2 // quickly
+        // Prints.
+        Js.log( {name: "a", age: 1}.name)
+        "#,
+        r#"
+        //- src/Main.res
+        // Copyright the authors
+
+        // People
+
+        type person = {
+          name: string, // as typed
+        }
+        // Prints.
+        Js.log( {name: "a"}.name)
+        "#,
+    );
+}
+
+#[test]
+fn behind_an_interface_no_empty_module_or_idle_spread_stays() {
+    check(
+        r#"
+        //- src/A.resi
+        type t = {a: int, b: int, c: int}
+        module Spare: {
+          let n: int
+        }
+        let swap: t => t
+        //- src/A.res
+        type t = {a: int, b: int, c: int}
+        module Spare = {
+          let n = 1
+        }
+        let swap = t => {...t, a: t.b, b: t.a}
+        //- src/Main.res
+        Js.log(A.swap({a: 1, b: 2, c: 3}).a)
+        "#,
+        r#"
+        //- src/A.resi
+        type t = {a: int, b: int}
+        let swap: t => t
+        //- src/A.res
+        type t = {a: int, b: int}
+        let swap = t => {a: t.b, b: t.a}
+        //- src/Main.res
+        Js.log(A.swap({a: 1, b: 2}).a)
+        "#,
+    );
+}
+
+#[test]
+fn a_dead_provider_goes_whole() {
+    check(
+        r#"
+        //- src/Main.res
+        let context = React.createContext(1)
+        let make = React.Context.provider(context)
+        @react.component
+        let used = () => React.int(React.useContext(context))
+        Js.log(used)
+        "#,
+        r#"
+        //- src/Main.res
+        let context = React.createContext(1)
+        @react.component
+        let used = () => React.int(React.useContext(context))
+        Js.log(used)
+        "#,
+    );
+}
+
+#[test]
+fn a_boolean_switch_becomes_no_longer() {
+    check(
+        r#"
+        //- src/Main.res
+        let show = on =>
+          switch on {
+          | true => {
+              Js.log(1)
+              Js.log(2)
+            }
+          | false => ()
+          }
+        show(Js.Math.random() > 0.5)
+        "#,
+        r#"
+        //- src/Main.res
+        let show = on =>
+          if on {
+            Js.log(1)
+            Js.log(2)
+          }
+        show(Js.Math.random() > 0.5)
+        "#,
+    );
+}
+
+#[test]
+fn externals_stay_if_the_settings_say_so() {
+    let project =
+        Project::new(Compiler::V12, "//- src/A.res\n@val external spare: int = \"spare\"");
+    project.write("resbuild.toml", "[analysis]\nexternals = false");
+    fix(&project, &["--all", "--unimported"]).assert_stderr("Nothing was fixed");
+    project.remove("resbuild.toml");
+    fix(&project, &["--all", "--unimported"]).assert_stderr("remove A.spare");
+}
+
+#[test]
+fn a_dead_submodule_that_an_interface_hides_goes_whole() {
+    for compiler in Compiler::BOTH {
+        let project = Project::new(
+            compiler,
+            "//- src/A.resi\nlet n: int\n//- src/A.res\nmodule Spare = {\n  let m = 1\n}\nlet n = 1\n//- src/Main.res\nJs.log(A.n)",
+        );
+        fix(&project, &["--all"]);
+        assert_eq!(project.read("src/A.res").trim(), "let n = 1");
+    }
 }

@@ -11,7 +11,7 @@ impl<'a> Collector<'_, 'a> {
         let ExprKind::Apply { callee, arguments, .. } = call.kind else { return };
         // A component in JavaScript may clone the elements among its props with other values.
         if let Some([component, props]) = element(call)
-            && javascript_name(component).is_some()
+            && javascript_name(component).is_some_and(|name| !OF_REACT.contains(&name))
         {
             let mut inner = Elements::default();
             inner.expr(props);
@@ -49,6 +49,9 @@ impl<'a> Collector<'_, 'a> {
         }
     }
 }
+
+/// React's own components, which render their children as they are.
+const OF_REACT: [&str; 4] = ["Fragment", "Profiler", "StrictMode", "Suspense"];
 
 /// Stands for the props of a value whose fields are not known.
 const ANY_PROP: &str = "";

@@ -36,7 +36,8 @@ impl Evaluator<'_> {
 
     pub(super) fn named(&mut self, id: BindingId, node: NodeId) -> Value {
         let (binding, outer) = (&self.linked.facts.bindings[id], self.binding);
-        self.binding = binding.place.map(|_| id).or(outer);
+        // JSX leaves the binding that holds a component's body without a place.
+        self.binding = Some(outer.filter(|_| binding.place.is_none()).unwrap_or(id));
         let (value, mut effects) = self.frame(|it| it.evaluate(node));
         let mut charges = Charges::default();
         if binding.is_top_level {

@@ -1,0 +1,156 @@
+//! Parameters, props and the variables of patterns.
+
+use crate::tidiness::check;
+
+#[test]
+fn an_optional_argument_that_nobody_passes_keeps_its_default() {
+    check(
+        r#"
+        //- src/A.resi
+        let total: (~tax: int=?, ~note: string=?, int) => int
+        let label: (~text: string=?, unit) => string
+        let point: (~x: int=?, int) => {"x": int}
+        //- src/A.res
+        let rate = 2
+        let total = (~tax: int=rate, ~note=?, price) => {
+          Js.log(note)
+          price + tax
+        }
+        let label = (~text as shown="none", ()) => shown
+        let point = (~x=1, y) => {"x": x + y}
+        //- src/Main.res
+        Js.log3(5->A.total, A.label(), A.point(1))
+        "#,
+        r#"
+        //- src/A.resi
+        let total: int => int
+        let label: unit => string
+        let point: int => {"x": int}
+        //- src/A.res
+        let rate = 2
+        let total = price => {
+          let tax: int = rate
+          let note = None
+          Js.log(note)
+          price + tax
+        }
+        let label = () => {
+          let shown = "none"
+          shown
+        }
+        let point = y => {
+          let x = 1
+          {"x": x + y}
+        }
+        //- src/Main.res
+        Js.log3(5->A.total, A.label(), A.point(1))
+        "#,
+    );
+}
+
+#[test]
+fn an_argument_that_is_never_read_goes_with_what_computes_it() {
+    check(
+        r#"
+        //- src/A.res
+        let send = (~retries as _: Js.Dict.t<int>, ~id as _, ~url, _unused) => Js.log(url)
+        let handler = (~event as _, n) => n + 1
+        let only = (~a as _, ()) => Js.log(1)
+        //- src/Main.res
+        let next = () => {
+          Js.log("next")
+          1
+        }
+        let run = () => {
+          let retries = Js.Dict.empty()
+          A.send(~url="a", ~retries, ~id=next(), 1)
+          A.only(~a=[1, 2], ())
+          Js.log2(A.handler(~event=1, 2), A.handler)
+        }
+        run()
+        "#,
+        r#"
+        //- src/A.res
+        let send = (~id as _, ~url, _unused) => Js.log(url)
+        let handler = (~event as _, n) => n + 1
+        let only = () => Js.log(1)
+        //- src/Main.res
+        let next = () => {
+          Js.log("next")
+          1
+        }
+        let run = () => {
+          A.send(~url="a", ~id=next(), 1)
+          A.only()
+          Js.log2(A.handler(~event=1, 2), A.handler)
+        }
+        run()
+        "#,
+    );
+}
+
+#[test]
+fn a_function_that_javascript_calls_keeps_its_parameters() {
+    let same = r#"
+        //- src/A.res
+        let total = (~tax=0, ~id as _, price) => price + tax
+        Js.log(total(~id=1, 2))
+        "#;
+    check(&format!("{same}//- main.mjs\nimport {{ total }} from './src/A.res.mjs'"), same);
+}
+
+#[test]
+fn a_prop_that_is_never_read_goes_with_its_attributes() {
+    check(
+        r#"
+        //- src/Card.resi
+        @react.component
+        let make: (~title: string, ~tone: int=?, ~onClose: unit => unit, ~id: int) => React.element
+        //- src/Card.res
+        @react.component
+        let make = (~title, ~tone as _=?, ~onClose as _, ~id as _) => React.string(title)
+        //- src/Main.res
+        @val external next: unit => int = "next"
+        let show = tone => <Card title="a" tone onClose={() => Js.log(1)} id={next()} />
+        Js.log2(show(1), <Card onClose={_ => ()} title="b" id=1 />)
+        "#,
+        r#"
+        //- src/Card.resi
+        @react.component
+        let make: (~title: string, ~id: int) => React.element
+        //- src/Card.res
+        @react.component
+        let make = (~title, ~id as _) => React.string(title)
+        //- src/Main.res
+        @val external next: unit => int = "next"
+        let show = _tone => <Card title="a" id={next()} />
+        Js.log2(show(1), <Card title="b" id=1 />)
+        "#,
+    );
+}
+
+#[test]
+fn a_pattern_ignores_its_dead_variables() {
+    check(
+        r#"
+        //- src/Main.res
+        type size = {w: int, h: int}
+        @val external pair: unit => (int, int) = "pair"
+        let measure = () => {w: 1, h: 2}
+        let (a, b) = pair()
+        let (c, d) = (1, 2)
+        let {w, h} = measure()
+        Js.log(a + d + w)
+        "#,
+        r#"
+        //- src/Main.res
+        type size = {w: int, h: int}
+        @val external pair: unit => (int, int) = "pair"
+        let measure = () => {w: 1, h: 2}
+        let (a, _) = pair()
+        let (_, d) = (1, 2)
+        let {w, h: _} = measure()
+        Js.log(a + d + w)
+        "#,
+    );
+}
