@@ -68,8 +68,22 @@ pub fn for_difference<'r>(repairs: &[&'r Repair], difference: &Difference) -> Ve
         |repair: &Repair| matches!(repair.claim, Claim::Cases { .. } | Claim::Fields(_));
     let removing = |name: &String| among(&there, &|repair| removes(repair, name));
     let is_rewrite = |repair: &Repair| matches!(repair.claim, Claim::Rewrite);
+    // A function that loses a parameter changes its callers, whose sources need no edit.
+    let called = || {
+        let text = resbuild_engine::files::read(&difference.output).ok()?;
+        let text = String::from_utf8_lossy(&text);
+        let is_called = |repair: &Repair| matches!(&repair.claim, Claim::Parameters(it) if has_word(&text, &it.function));
+        Some(
+            [
+                among(repairs, &is_called)?,
+                there.iter().copied().filter(|it| !is_called(it)).collect(),
+            ]
+            .concat(),
+        )
+    };
     by_cause
         .or_else(|| names.iter().rev().find_map(removing))
+        .or_else(called)
         .or_else(|| among(&there, &|repair| is_rewrite(repair) && is_inside(repair)))
         .or_else(|| among(&there, &|repair| !matches!(repair.claim, Claim::Nothing)))
         .or_else(|| among(&there, &|_| true))

@@ -1,8 +1,9 @@
 //! Removes what is left once the values are gone: unused types, empty submodules, empty files.
 
-use resbuild_analysis::Rule;
+use std::collections::BTreeSet;
+
 use resbuild_analysis::dead_code::Verdict;
-use resbuild_analysis::names::{Definition, Symbol, name_key};
+use resbuild_analysis::names::{Definition, Space, Symbol, name_key};
 use resbuild_analysis::rules::dead_code::{DEAD_FILE, DEAD_MODULE, DEAD_TYPE};
 use resbuild_engine::Location;
 use resbuild_input::{Analysis, Key, ModuleId, Side};
@@ -32,12 +33,9 @@ impl<'p> Planner<'p> {
                 match item.kind {
                     _ if self.is_presumed_used(module, item) => {}
                     ItemKind::Type { .. } if !spread.contains(item.bare_name()) => {
-                        self.remove_all_of(module, item, &DEAD_TYPE, self.type_needs(module, item))
+                        _ = self.remove_type(module, item)
                     }
-                    ItemKind::Module { .. } => {
-                        let needs = self.module_needs(module, item);
-                        self.remove_all_of(module, item, &DEAD_MODULE, needs)
-                    }
+                    ItemKind::Module { .. } => _ = self.remove_module(module, item),
                     _ => {}
                 }
             }
@@ -63,14 +61,49 @@ impl<'p> Planner<'p> {
         may_go.then(|| self.mentions_of(module, item))
     }
 
-    fn module_needs(&self, module: ModuleId, item: &'p Item) -> Option<Vec<SourcePoint>> {
-        matches!(self.verdict(module, item), Verdict::Dead { .. }).then_some(())?;
-        let mut points = self.mentions_of(module, item);
-        for part in self.declared(module, item) {
-            let own = self.point(module, part.side, part.name_bytes.start);
-            points.retain(|point| (&point.file, point.position) != (&own.file, own.position));
+    /// Removes a submodule once it is empty, with its aliases. If only its declaration in the
+    /// interface is, that goes alone.
+    fn remove_module(&mut self, module: ModuleId, item: &'p Item) -> Option<()> {
+        let declared = Vec::from_iter(self.declared(module, item));
+        let is_used_inside = |other: &Item| {
+            other.name.strip_prefix(&item.name).is_some_and(|rest| rest.starts_with('.'))
+                && matches!(other.kind, ItemKind::Value { .. })
+                && self.declaration(module, other).is_some()
+                && self.verdict(module, other) == Verdict::Live
+        };
+        let parts = match (self.outline(module).items.iter().any(is_used_inside), &declared[..]) {
+            (true, [only]) if only.side == Side::Interface => vec![*only],
+            (true, _) => return None,
+            (false, _) => [&declared[..], &[item]].concat(),
+        };
+        let whole = self.declaration(module, item)?;
+        (!self.liveness.has_unseen_users(module, self.facts(module), whole)).then_some(())?;
+        let (mut references, mut edits) = (self.mentions_of(module, parts.last()?), Vec::new());
+        let Symbol::Own(path) = item.symbol.as_ref()? else { return None };
+        let users = self.mentions.users(Space::Module, module, path).iter().map(|it| it.0);
+        for user in BTreeSet::from_iter(users)
+            .into_iter()
+            .filter(|&it| !self.program.input.is_presumed_entry_point(it))
+        {
+            for (side, alias) in
+                self.outline(user).aliases.iter().filter(|it| it.1.name == item.bare_name())
+            {
+                edits.push(self.cut(user, *side, &alias.bytes));
+            }
         }
-        for part in self.declared(module, item).chain([item]) {
+        (!edits.is_empty()
+            || parts.len() == declared.len()
+            || matches!(self.verdict(module, item), Verdict::Dead { .. }))
+        .then_some(())?;
+        let own = parts.iter().map(|part| self.cut(module, part.side, &part.extent));
+        edits.extend(own);
+        let is_cut = |point: &SourcePoint| {
+            edits.iter().any(|(file, edit)| {
+                *file == point.file && (edit.range.start..edit.range.end).contains(&point.position)
+            })
+        };
+        references.retain(|point| !is_cut(point));
+        for part in parts {
             let ItemKind::Module { contents: Some(contents) } = &part.kind else { return None };
             // Keep a module that is empty only because its code is commented out.
             let body =
@@ -78,30 +111,24 @@ impl<'p> Planner<'p> {
             if contents.is_empty() && body.is_none_or(holds_a_comment) {
                 return None;
             }
-            points.extend(contents.iter().map(|&offset| self.point(module, part.side, offset)));
+            references.extend(contents.iter().map(|&offset| self.point(module, part.side, offset)));
         }
-        Some(points)
+        let target = self.target(module, &DEAD_MODULE, item)?;
+        let (title, claim) = (format!("remove {}", target.name), Claim::binding(&target.name));
+        let repair = self.propose(target, title, claim, Ok(edits))?;
+        (repair.references, repair.is_container) = (references, true);
+        Some(())
     }
 
-    /// Removes a type or a module with its declarations in signatures.
-    fn remove_all_of(
-        &mut self,
-        module: ModuleId,
-        item: &'p Item,
-        rule: &Rule,
-        references: Option<Vec<SourcePoint>>,
-    ) {
-        let Some(references) = references else { return };
+    /// Also removes its declarations in signatures.
+    fn remove_type(&mut self, module: ModuleId, item: &'p Item) -> Option<()> {
+        let references = self.type_needs(module, item)?;
         let all = self.declared(module, item).chain([item]);
         let edits = all.map(|part| self.cut(module, part.side, &part.extent)).collect();
-        let Some(target) = self.target(module, rule, item) else { return };
-        let is_module = matches!(item.kind, ItemKind::Module { .. });
-        let claim = if is_module { Claim::binding(&target.name) } else { Claim::Nothing };
+        let target = self.target(module, &DEAD_TYPE, item)?;
         let title = format!("remove {}", target.name);
-        if let Some(repair) = self.propose(target, title, claim, Ok(edits)) {
-            repair.references = references;
-            repair.is_container = is_module;
-        }
+        self.propose(target, title, Claim::Nothing, Ok(edits))?.references = references;
+        Some(())
     }
 
     fn remove_file(&mut self, module: ModuleId, module_names: &FxHashSet<Key>) {

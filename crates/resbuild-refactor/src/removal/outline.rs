@@ -32,6 +32,8 @@ pub struct Outline {
     pub records: Vec<RecordSite>,
     pub switches: Vec<Vec<Branch>>,
     pub cleanups: Vec<Cleanup>,
+    /// Each `module Name = ..` that only names another module, in either file.
+    pub aliases: Vec<(Side, MemberText)>,
     /// The whole calls of functions that have a name, by the offset of that.
     pub calls: FxHashMap<usize, CallSite>,
 }

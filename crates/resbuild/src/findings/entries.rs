@@ -48,7 +48,14 @@ pub fn group<'f>(findings: &[&'f Finding]) -> Vec<Entry<'f>> {
     }
     let throws = causes.into_iter().map(|(cause, finding)| Entry {
         diagnostic: cause.to_diagnostic(finding.severity),
-        ..entry(finding, EntryKind::Throw(cause.escape))
+        ..entry(
+            finding,
+            if cause.escape == EscapeKind::Caught {
+                EntryKind::Advice
+            } else {
+                EntryKind::Throw(cause.escape)
+            },
+        )
     });
     let mut dead_files = Vec::from_iter(dead_files.iter().map(|(file, all)| dead_file(file, all)));
     dead_files.sort_by_key(|entry| Reverse(entry.lines));

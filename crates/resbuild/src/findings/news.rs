@@ -34,15 +34,16 @@ fn summarise(report: &Report, entries: &[Entry], terminal: &Terminal) {
     terminal.status(&describe_totals(report, &report.totals));
     let mut by_rule = BTreeMap::<_, (EntryKind, usize, usize)>::new();
     for entry in entries {
-        let (_, number, lines) = by_rule.entry(entry.rule).or_insert((entry.kind, 0, 0));
+        let rule = if entry.kind == EntryKind::Advice { "advice" } else { entry.rule };
+        let (_, number, lines) = by_rule.entry(rule).or_insert((entry.kind, 0, 0));
         (*number, *lines) = (*number + 1, *lines + entry.lines as usize);
     }
     let mut rows = Vec::from_iter(by_rule);
     rows.sort_by_key(|&(_, (kind, number, lines))| (kind, Reverse((lines, number))));
     for (rule, (kind, number, lines)) in rows {
         let detail = match kind {
-            EntryKind::Throw(_) => "places that throw".to_owned(),
-            EntryKind::Advice => "advice".to_owned(),
+            EntryKind::Throw(_) => "counted by the place that throws".to_owned(),
+            EntryKind::Advice => "listed by --advice".to_owned(),
             _ if lines > 0 => count(lines, "line"),
             _ => String::new(),
         };

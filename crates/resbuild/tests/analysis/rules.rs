@@ -91,7 +91,7 @@ fn every_rule_takes_an_ignore_comment() {
     let patch = dry_run(&project);
     assert!(
         !patch.contains("-type id")
-            && patch.contains("-let total = (~currency")
+            && !patch.contains("-let total = (~currency")
             && !patch.contains("R_dead_file"),
         "{patch}"
     );

@@ -154,3 +154,30 @@ fn a_pattern_ignores_its_dead_variables() {
         "#,
     );
 }
+
+#[test]
+fn the_compiler_may_lay_out_a_callers_switch_anew() {
+    let files = |function: &str| {
+        format!(
+            r#"
+        //- src/Format.res
+        let unit = () => Js.Math.random()
+        {function}
+        //- src/Main.res
+        type metric = Latency | Volume | Rate | Amount | Traffic
+        let show = (metric, value) =>
+          switch metric {{
+          | Latency => Js.Float.toString(value)
+          | Volume => Format.short(~value, ~scale=Format.unit())
+          | Rate | Traffic => value->Js.Float.toFixed->Js.String2.trim ++ "%"
+          | Amount => Format.short(~value, ~scale=Format.unit())
+          }}
+        Js.log([Latency, Volume, Rate, Amount, Traffic]->Js.Array2.map(it => show(it, 1.)))
+        "#
+        )
+    };
+    check(
+        &files("let short = (~value, ~scale, ~digits as _=2) => Js.Float.toString(value /. scale)"),
+        &files("let short = (~value, ~scale) => Js.Float.toString(value /. scale)"),
+    );
+}

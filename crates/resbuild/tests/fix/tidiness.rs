@@ -433,3 +433,50 @@ fn a_dead_submodule_that_an_interface_hides_goes_whole() {
         assert_eq!(project.read("src/A.res").trim(), "let n = 1");
     }
 }
+
+#[test]
+fn an_emptied_module_goes_with_its_aliases() {
+    check(
+        r#"
+        //- src/Cells.resi
+        module Old: {
+          let n: int
+        }
+        module Inner: {
+          let n: int
+        }
+        let kept: int
+        //- src/Cells.res
+        module Old = {
+          let n = 1
+        }
+        module Inner = {
+          let n = 2
+        }
+        let kept = Inner.n
+        //- src/Table.resi
+        module Old = Cells.Old
+        let kept: int
+        //- src/Table.res
+        module Old = Cells.Old
+        let kept = Cells.kept
+        //- src/Main.res
+        Js.log(Table.kept)
+        "#,
+        r#"
+        //- src/Cells.resi
+        let kept: int
+        //- src/Cells.res
+        module Inner = {
+          let n = 2
+        }
+        let kept = Inner.n
+        //- src/Table.resi
+        let kept: int
+        //- src/Table.res
+        let kept = Cells.kept
+        //- src/Main.res
+        Js.log(Table.kept)
+        "#,
+    );
+}

@@ -11,7 +11,7 @@ use resbuild_syntax::{Extent, range_of};
 
 use super::{Context, Outliner};
 use crate::removal::effect::{Effect, Impact};
-use crate::removal::outline::{Item, ItemKind};
+use crate::removal::outline::{Item, ItemKind, MemberText};
 use crate::texts::NOWHERE;
 
 impl<'a> Outliner<'_, 'a> {
@@ -206,6 +206,9 @@ impl<'a> Outliner<'_, 'a> {
 
     pub(super) fn modules(&mut self, bindings: &'a [ModuleBinding<'a>], item: &tree::Item) {
         // An alias is no code, and imports nothing.
+        if let ([only], true) = (bindings, has_no_code(item)) {
+            self.alias(only.binder, item.span);
+        }
         for binding in bindings.iter().filter(|_| !has_no_code(item)) {
             let contents = self.contents(binding.module).filter(|_| bindings.len() == 1);
             self.add(ItemKind::Module { contents }, binding.binder, item.span);
@@ -214,9 +217,26 @@ impl<'a> Outliner<'_, 'a> {
     }
 
     pub(super) fn declared_module(&mut self, module: &'a ModuleDeclaration<'a>) {
+        if let ModuleTypeSyntaxKind::Alias(_) = module.syntax.kind {
+            self.alias(module.binder, module.span);
+        }
         let contents = self.declared_contents(module.syntax);
         self.add(ItemKind::Module { contents }, module.binder, module.span);
         self.in_module(module.binder, |outliner| visit::walk_module_type(outliner, module.syntax));
+    }
+
+    fn alias(&mut self, binder: Binder, span: Span) {
+        let (source, Context { is_in_module_type, is_under_named_signature, .. }) =
+            (&self.unit.source, self.context);
+        if source.spells(binder) && !is_in_module_type && !is_under_named_signature {
+            let bytes = self
+                .syntax
+                .declaration(source.bytes_of(binder.span).start, source.bytes_of(span).end)
+                .whole;
+            self.outline
+                .aliases
+                .push((self.unit.side, MemberText { name: binder.ident.name.to_owned(), bytes }));
+        }
     }
 
     fn in_module(&mut self, binder: Binder<'a>, walk: impl FnOnce(&mut Self)) {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Comparison, Mismatch, Pair, Problem, Verdict};
-use crate::verify::evaluate::Side;
+use crate::verify::evaluate::{Side, Switch};
 use crate::verify::syntax::descend;
 use crate::verify::term::{Op, Term};
 
@@ -92,13 +92,43 @@ impl<'a> Comparison<'_, 'a> {
             let verdict = descend(|| match self.is_ruled_out(test) {
                 _ if !self.evaluator.take_step() => Problem::Differs.fail(),
                 Ok(true) => Ok(()),
-                Ok(false) => self.compare(pair.0, pair.1),
+                Ok(false) => self.compare(pair.0, pair.1).or_else(|mismatch| {
+                    let is_plain =
+                        matches!(mismatch.problem, Problem::Differs | Problem::LostEffect);
+                    if is_plain && !holds && self.is_beyond_all_cases(test) {
+                        Ok(())
+                    } else {
+                        Err(mismatch)
+                    }
+                }),
                 Err(problem) => {
                     self.compare(pair.0, pair.1).map_err(|found| Mismatch { problem, ..found })
                 }
             });
             self.facts.assumed.pop();
             verdict
+        })
+    }
+
+    /// Whether the facts leave the subject no case of its type. The compiler lays a `switch` out anew
+    /// when code near it changes, and such a value may then end up in another branch.
+    fn is_beyond_all_cases(&mut self, test: Test) -> bool {
+        let lists_it = |switch: &&Switch| test.equals.is_some_and(|it| switch.labels.contains(&it));
+        let subject = |label| Test { equals: Some(label), ..test };
+        let own = self.evaluator.switches.iter().filter(lists_it).any(|it| it.labels.len() > 1);
+        let mut missed =
+            if own && self.trusts_types { self.evaluator.switches.clone() } else { Vec::new() };
+        missed.retain(|it| {
+            it.labels.len() > 1
+                && it.labels.iter().all(|&label| self.look_up(subject(label)) == Some(false))
+        });
+        let (old, new): (Vec<_>, Vec<_>) = missed.iter().partition(|it| it.side == Side::Old);
+        let lists_more = |first: &Switch, second: &Switch| {
+            first.labels.iter().any(|it| !second.labels.contains(it))
+        };
+        // Either the old one lists every case, or each lists those that the other leaves to `default`.
+        old.iter().any(|old| {
+            !old.has_default || new.iter().any(|new| lists_more(old, new) && lists_more(new, old))
         })
     }
 

@@ -73,7 +73,16 @@ pub struct LoopVariable {
     pub state: Term,
 }
 
+/// The constants that a `switch` lists.
+#[derive(Clone, PartialEq)]
+pub struct Switch {
+    pub side: Side,
+    pub labels: Vec<Term>,
+    pub has_default: bool,
+}
+
 pub struct Evaluator<'a> {
+    pub switches: Vec<Switch>,
     pub terms: Terms<'a>,
     pub frames: Vec<Frame>,
     pub closures: Vec<Closure<'a>>,
@@ -96,6 +105,7 @@ impl<'a> Evaluator<'a> {
         let (frames, closures, loop_variables, calls, exposed, written, modules) =
             Default::default();
         Evaluator {
+            switches: Vec::new(),
             terms: Terms::new(allocator),
             frames,
             closures,

@@ -20,7 +20,7 @@ use oxc_semantic::SymbolId;
 use oxc_span::Span;
 
 pub use calls::{Callable, function};
-pub use evaluator::{Closure, Evaluator, Inlining, Side};
+pub use evaluator::{Closure, Evaluator, Inlining, Side, Switch};
 
 use super::term::{Effect, Names, Op, Origin, Term};
 use evaluator::{Frame, Module};

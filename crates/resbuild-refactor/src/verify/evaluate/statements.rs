@@ -97,6 +97,16 @@ impl<'a> Run<'_, 'a> {
     fn cases(&mut self, value: Term, cases: &'a [SwitchCase<'a>], start: usize) -> Term {
         if start == cases.len() {
             let default = cases.iter().position(|case| case.test.is_none());
+            let labels =
+                cases.iter().filter_map(|case| case.test.as_ref()).filter(|it| it.is_literal());
+            let labels = Vec::from_iter(labels.map(|label| self.expression(label)));
+            let switch =
+                super::Switch { side: self.module.side, labels, has_default: default.is_some() };
+            if switch.labels.len() + usize::from(switch.has_default) == cases.len()
+                && !self.evaluator.switches.contains(&switch)
+            {
+                self.evaluator.switches.push(switch);
+            }
             return self.fall_through(&cases[default.unwrap_or(start)..]);
         }
         let shares_body = |case: &&SwitchCase| case.consequent.is_empty();
