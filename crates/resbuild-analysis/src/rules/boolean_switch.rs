@@ -86,7 +86,9 @@ fn edit(context: &Context, span: Span, then: Span, otherwise: Span) -> Option<Te
         }
         _ => format!("{{{line}  {code}{line}}}"),
     };
-    let (is_unit, negated) = (|code: &str| code == "()", format!("!{}", as_operand(condition)));
+    let is_unit = |code: &str| code == "()";
+    let plain = condition.strip_prefix('!').filter(|rest| as_operand(rest) == *rest);
+    let negated = plain.map_or_else(|| format!("!{}", as_operand(condition)), str::to_owned);
     let text = match (is_unit(then), is_unit(otherwise)) {
         (_, true) => format!("if {condition} {}", block(then)),
         (true, false) => format!("if {negated} {}", block(otherwise)),

@@ -191,6 +191,11 @@ impl<'p> Planner<'p> {
         let of_call = |&(user, call): &(ModuleId, &CallSite)| {
             let at =
                 Vec::from_iter(unread.iter().filter_map(|&index| function.argument(index, call)));
+            // `x->f()` would pass a unit.
+            if call.is_piped && !at.is_empty() && at.len() == call.written.elements.len() {
+                let Range { start, end } = call.written.inside;
+                return vec![self.cut(user, Side::Implementation, &(start - 1..end + 1))];
+            }
             self.cuts_in(user, Side::Implementation, &call.written, &at)
         };
         let edits = Vec::from_iter(calls.iter().flat_map(of_call));
@@ -208,6 +213,12 @@ impl<'p> Planner<'p> {
     /// Turns those of the optional parameters `moved` that nobody passes into variables.
     fn move_defaults(&mut self, function: &Function<'p>, mut moved: Vec<usize>) -> Option<()> {
         let calls = moved.first().and_then(|_| self.calls(function))?;
+        // The compiler makes a loop of a recursion, in which the check cannot follow a parameter.
+        let is_inside = |it: &(ModuleId, &CallSite)| {
+            it.0 == function.module && function.item.extent.contains(&it.1.written.inside.start)
+        };
+        let follows_arrow = function.text[..function.written.body.start].trim_end().ends_with("=>");
+        (follows_arrow && !calls.iter().any(is_inside)).then_some(())?;
         moved.retain(|&index| {
             self.has_pure_default(function, index)
                 && calls.iter().all(|it| function.argument(index, it.1).is_none())
@@ -355,7 +366,9 @@ impl Function<'_> {
         let default = Vec::from_iter(words(self.default(index).unwrap_or_default()));
         self.variable(index).is_some_and(|name| {
             !later.contains(&name) && !self.is_unread(index) && !name.starts_with('_')
-        }) && !patterns.into_iter().any(|word| default.contains(&word))
+        })             && !patterns.into_iter().any(|word| default.contains(&word))
+            // The compiler would fold its sign into the operators around its uses.
+            && !self.default(index).is_some_and(|it| it.starts_with('-'))
     }
 
     /// The edits that start the body with a `let` for each of these parameters.
@@ -369,6 +382,8 @@ impl Function<'_> {
         };
         let bindings = String::from_iter(moved.iter().map(binding));
         if self.written.has_braces && !self.item.gives_record {
+            let rest = self.text[start + 1..].lines().next().unwrap_or_default();
+            let start = start + if rest.trim_start().starts_with("//") { rest.len() } else { 0 };
             let gap = if self.text[start + 1..].starts_with(['\n', '\r']) {
                 String::new()
             } else {

@@ -19,9 +19,14 @@ impl Extents<'_> {
         if !self.starts_line(start) {
             return start..self.end(last);
         }
+        let (own, column) = (start, |offset: usize| {
+            offset - self.text[..offset].rfind('\n').map_or(0, |it| it + 1)
+        });
         for comment in above.iter().rev().skip_while(move |comment| comment.start >= start) {
             let text = self.text[comment.clone()].to_lowercase();
+            // One that is indented further continues a remark on the line above.
             if !self.starts_line(comment.start)
+                || column(comment.start) > column(own)
                 || self.text[comment.start + self.text[comment.clone()].trim_end().len()..start]
                     .matches('\n')
                     .count()
@@ -31,6 +36,10 @@ impl Extents<'_> {
                 break;
             }
             start = comment.start;
+        }
+        // Several lines at the very top are about the file.
+        if start == 0 && self.text[..own].lines().count() > 1 {
+            start = own;
         }
         let remark = self.comments_before(last + 1).into_iter().next();
         let remark =
@@ -47,7 +56,7 @@ impl Extents<'_> {
         found.map(|comment| start + comment.start..start + comment.end).collect()
     }
 
-    fn starts_line(&self, offset: usize) -> bool {
+    pub(super) fn starts_line(&self, offset: usize) -> bool {
         let before = self.text[..offset].trim_end_matches([' ', '\t']);
         before.is_empty() || before.ends_with('\n')
     }

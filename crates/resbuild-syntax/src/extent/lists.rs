@@ -117,11 +117,13 @@ impl Extents<'_> {
             first -= 1;
         }
         let after_label = self.back_over(first, &["?"]);
-        if self.follows(after_label, &[name, "="]) {
-            return Some(
-                self.start(after_label - 2)..self.balanced(self.start(first)..value.end)?.end,
-            );
-        }
-        (is_punned && self.word(first) == name).then(|| self.start(after_label)..value.end)
+        let (label, end) = if self.follows(after_label, &[name, "="]) {
+            (after_label - 2, self.balanced(self.start(first)..value.end)?.end)
+        } else {
+            (is_punned && self.word(first) == name).then_some((after_label, value.end))?
+        };
+        let bytes = self.with_comments(label, self.index(end - 1));
+        let is_last = self.text[bytes.end..].starts_with('>') && !self.starts_line(bytes.start);
+        Some(if is_last { self.end(label - 1)..bytes.end } else { bytes })
     }
 }

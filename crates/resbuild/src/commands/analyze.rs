@@ -76,8 +76,11 @@ fn list(
         leave_out(&mut |it| earlier.as_mut().is_some_and(|all| all.take(it)), "from before");
         let totals = Totals::of(findings.iter().copied());
         findings.retain(is_listed);
-        // These come after the totals, so that they fail no run.
-        let plans = extras.advice && report.analyses().any(|it| it == Analysis::DeadCode);
+        // These come after the totals, so that they fail no run. Nothing says which are new.
+        let plans = extras.advice
+            && baseline.is_none()
+            && earlier.is_none()
+            && report.analyses().any(|it| it == Analysis::DeadCode);
         let advice = if plans { build.with_liveness(removal::advice)? } else { Vec::new() };
         findings.extend(advice.iter().filter(|it| packages.contains(&&it.package)));
 

@@ -524,3 +524,19 @@ fn core_catches_rejections_and_keeps_its_own_throws_inside() {
     project.install("@rescript/core@0.6.0");
     check_project(&project, fixture);
 }
+
+#[test]
+fn functions_in_maps_dicts_and_dynamic_imports() {
+    let fixture = r#"
+        //- src/Lib.res
+        let bad = (): int => throw(Exit) //~ Exit
+        //- src/A.res
+        module Ints = Belt.Map.Int
+        let size = () => Ints.empty->Ints.set(1, Lib.bad)->Ints.size
+        let found = () => (Ints.empty->Ints.set(1, Lib.bad)->Ints.getWithDefault(1, () => 1))() //~ Exit
+        let matched = () => switch dict{"a": Lib.bad} { | dict{"a": f} => f() | _ => 0 } //~ Exit
+        let imported = async () => (await import(Lib.bad))() //~ Exit
+        let dropped = () => { let _promise = (async () => Lib.bad())(); 1 } //~ later:Exit
+        "#;
+    check_project(&Project::new(Compiler::V12, fixture), fixture);
+}

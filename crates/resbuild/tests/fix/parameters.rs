@@ -181,3 +181,34 @@ fn the_compiler_may_lay_out_a_callers_switch_anew() {
         &files("let short = (~value, ~scale) => Js.Float.toString(value /. scale)"),
     );
 }
+
+#[test]
+fn pipes_loops_recursion_and_comments() {
+    check(
+        r#"
+        //- src/Main.res
+        let add = (~u as _, x) => x + 1
+        let rec down = (~d=0, n) => n == 0 ? d : down(n - 1)
+        let less = (~n=-1, x) => x + n
+        let why = (~a=1, x) =>
+          // why
+          x + a
+        let live = 7 // first line
+                     // continued
+        let dead = 8
+        for i in 0 to 1 { Js.log([1->add(~u=i), down(2), less(1), why(live)]) }
+        "#,
+        r#"
+        //- src/Main.res
+        let add = (x) => x + 1
+        let rec down = (~d=0, n) => n == 0 ? d : down(n - 1)
+        let less = (~n=-1, x) => x + n
+        let why = (~a=1, x) =>
+          // why
+          x + a
+        let live = 7 // first line
+                     // continued
+        for _i in 0 to 1 { Js.log([1->add, down(2), less(1), why(live)]) }
+        "#,
+    );
+}

@@ -30,6 +30,11 @@ impl<'a> Collector<'_, 'a> {
         let node = self.within(id, |it| {
             let node = match pattern.kind {
                 PatternKind::Any => it.discarded(value),
+                PatternKind::Var(binder)
+                    if binder.ident.name.starts_with('_') && it.shows_promise(value.ty, 0) =>
+                {
+                    it.discarded(value)
+                }
                 _ => it.expr(value),
             };
             let checked = vec![

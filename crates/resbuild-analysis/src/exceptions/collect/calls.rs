@@ -11,7 +11,7 @@ use crate::exceptions::facts::*;
 use crate::names::Symbol;
 
 /// Library functions that give a new container, which functions may be stored in.
-const ALLOCATING: [&str; 5] = ["ref", "make", "empty", "useRef", "createRef"];
+const ALLOCATING: [&str; 6] = ["ref", "make", "create", "empty", "useRef", "createRef"];
 
 /// What the compiler implements itself.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,6 +26,8 @@ pub enum Primitive {
     Object,
     Raw,
     Identity,
+    /// `import(M.value)`.
+    Import,
     /// It neither calls nor throws, and may give back what it is given.
     Other,
 }
@@ -45,6 +47,7 @@ pub fn primitive(callee: &Expr) -> Option<Primitive> {
             Primitive::Index
         }
         "%ignore" => Primitive::Ignore,
+        "%import" | "#import" => Primitive::Import,
         "%refset" | "%bs_ref_setfield0" => Primitive::Assign,
         "%identity" | "%component_identity" => Primitive::Identity,
         // These are told by their types and names, as library functions are.
@@ -231,6 +234,7 @@ impl<'a> Collector<'_, 'a> {
                 };
                 return self.composite(arguments.iter().map(key).zip(nodes).collect());
             }
+            (Primitive::Import, [_]) => return self.around(nodes[0], |_| Node::Promise(nodes[0])),
             (Primitive::Raw, _) => self.note_javascript(),
             _ => {}
         }

@@ -180,6 +180,7 @@ impl<'a> Collector<'_, 'a> {
         for (index, (_, key)) in parts.iter_mut().enumerate() {
             *key = match pattern.kind {
                 PatternKind::Tuple(_) => Some(element(index)),
+                PatternKind::Record(fields) if fields[index].field.owner.last() == "dict" => None,
                 PatternKind::Record(fields) => field_key(fields[index].field.name),
                 PatternKind::Construct {
                     constructor: &ConstructorDescription { name, .. },

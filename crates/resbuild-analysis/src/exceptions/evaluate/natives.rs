@@ -73,9 +73,12 @@ impl Evaluator<'_> {
                 break;
             }
         }
+        // One that gives a container back, as `Belt.Map.set` does, leaves the old one alone.
         let is_container = |(shape, _): &(&Shape, &Value)| matches!(shape, Shape::Container(held) if !held.is_empty());
-        if let Some(index) =
-            data.iter().position(is_container).filter(|_| native.model == Model::Stores)
+        if let Some(index) = data
+            .iter()
+            .position(is_container)
+            .filter(|&index| native.model == Model::Stores && *data[index].0 != native.result)
         {
             let others = data.iter().enumerate().filter(|(other, _)| *other != index);
             self.store(data[index].1, &Value::any(others.map(|(_, (_, value))| (*value).clone())));

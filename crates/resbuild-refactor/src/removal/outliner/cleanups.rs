@@ -66,7 +66,7 @@ impl<'a> Outliner<'_, 'a> {
         }
     }
 
-    fn note_binder(&mut self, binder: Binder<'a>, is_punned: bool) {
+    pub(super) fn note_binder(&mut self, binder: Binder<'a>, is_punned: bool) {
         let name = binder.ident.name;
         let found = self.syntax.find(self.unit.source.bytes_of(binder.span), name);
         let is_variable = name.starts_with(|it: char| it.is_ascii_lowercase())

@@ -26,6 +26,9 @@ impl<'a> Outliner<'_, 'a> {
                 self.assignment(expr, field, [record, value])
             }
             ExprKind::Switch { cases, handlers, .. } => self.switch(expr, cases, handlers),
+            ExprKind::For { index, .. } => {
+                self.note_binder(Binder { ident: index, span: expr.span }, false)
+            }
             ExprKind::Try { handlers, .. } => self.switch(expr, &[], handlers),
             ExprKind::Function(Function { parameters, .. }) => {
                 parameters.iter().for_each(|parameter| self.fixed_pattern(&parameter.pattern))
