@@ -86,6 +86,17 @@ fn entry(finding: &Finding, kind: EntryKind) -> Entry<'_> {
 fn dead_file<'f>(file: &Utf8Path, findings: &[&'f Finding]) -> Entry<'f> {
     let worst = findings.iter().find(|it| it.level == Level::Error).unwrap_or(&findings[0]);
     let (lines, module) = (worst.dead_file_lines.unwrap_or(0), file.file_stem().unwrap_or(""));
+    if let [only] = findings {
+        let diagnostic = only
+            .to_diagnostic()
+            .with_note(None, "nothing else is in use in this file, and nothing imports it");
+        return Entry {
+            diagnostic,
+            rule: DEAD_FILE.name,
+            lines,
+            ..entry(only, EntryKind::DeadFile)
+        };
+    }
     let names = findings.iter().filter_map(|it| Some(it.name.split_once('.')?.1));
     let names = Vec::from_iter(BTreeSet::from_iter(names));
     let diagnostic = Diagnostic::new(worst.severity, format!("nothing uses the module {module}"))

@@ -177,11 +177,8 @@ fn higher_order_programs() {
             );
         }
         let (charged, thrown) = (charged(&project), thrown(&project, &modules));
-        assert_eq!(
-            Vec::from_iter(thrown.difference(&charged)),
-            [&Default::default(); 0],
-            "missed, with seed {seed}"
-        );
+        let missed = Vec::from_iter(thrown.difference(&charged));
+        assert!(missed.is_empty(), "with seed {seed}: {missed:?}");
         let [charged, thrown] =
             [&charged, &thrown].map(|all| BTreeSet::from_iter(all.iter().map(|it| &it.0)).len());
         (true_count, count) = (true_count + thrown, count + charged);

@@ -35,7 +35,7 @@ fn a_module_that_a_host_loads_by_its_place_works_as_before() {
         let node = project.run(Command::new("node").args(["--input-type=module", "-e", host]));
         node.assert_stdout(r#"[{"status":200,"body":"HI"},{"status":201,"body":"made"}]"#);
         fix(&project, &["--all"]).assert_stderr("Nothing was fixed");
-        project.resbuild(&["analyze"]).assert_stdout("nothing uses the module hello");
+        project.resbuild(&["analyze"]).assert_stdout("onRequest is never used");
 
         project.write("resbuild.toml", "[analysis]\nentry-points = ['functions/**']\n");
         fix(&project, &["--all"]).assert_silent_on("nothing imports");

@@ -59,7 +59,7 @@ fn every_page_that_the_code_names_exists() {
     let mut broken = Vec::new();
     for file in ["crates", "xtask", "npm"].iter().flat_map(|folder| tree::walk(&root.join(folder)))
     {
-        let path = tree::relative(&root, file.unwrap().path());
+        let path = tree::relative(root, file.unwrap().path());
         // The fixtures of tests have docs of their own.
         if path.contains("/tests/") || path.contains("node_modules") {
             continue;
