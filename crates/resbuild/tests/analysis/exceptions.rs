@@ -540,3 +540,16 @@ fn functions_in_maps_dicts_and_dynamic_imports() {
         "#;
     check_project(&Project::new(Compiler::V12, fixture), fixture);
 }
+
+/// The library's recursive functions build a cyclic, mutable graph, whose abstract value has no end.
+#[test]
+fn recursive_mutable_data_comes_to_an_end() {
+    let fixture = r#"
+        //- src/A.res
+        let pair = edges => Blossom.Match.Int.make(edges) //~ Failure,Not_found
+        "#;
+    let project = Project::new(Compiler::V11, fixture)
+        .with_config(r#"{"bs-dependencies": ["rescript-blossom"]}"#);
+    project.install("rescript-blossom@4.0.0");
+    check_project(&project, fixture);
+}

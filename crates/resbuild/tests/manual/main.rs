@@ -17,7 +17,7 @@ use shell::Shell;
 static PAGES: LazyLock<Vec<Page>> = LazyLock::new(|| {
     let root = npm::repository_root();
     let docs =
-        tree::walk(root.join("docs")).map(|file| tree::relative(&root, file.unwrap().path()));
+        tree::walk(&root.join("docs")).map(|file| tree::relative(root, file.unwrap().path()));
     let paths = docs.chain(["README.md", "npm/README.md"].map(str::to_owned));
     let read = |path: String| {
         let text = std::fs::read_to_string(root.join(&path)).unwrap().replace("\r\n", "\n");

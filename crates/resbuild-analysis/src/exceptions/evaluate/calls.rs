@@ -5,14 +5,11 @@ use std::sync::Arc;
 use resbuild_artifact::tree::descend;
 use resbuild_input::Key;
 
-use super::{Evaluator, unknown};
+use super::{Evaluator, MAX_PART_SIZE, MAX_SIZE, unknown};
 use crate::exceptions::facts::{NodeId, SiteId, Variable};
 use crate::exceptions::value::*;
 use crate::finding::EscapeKind;
 
-/// A larger value is taken to be given to JavaScript, so that no summary grows without bound.
-const MAX_SIZE: usize = 1500;
-const MAX_ARGUMENT_SIZE: usize = 200;
 const MAX_UNMERGED: usize = 100;
 
 impl Evaluator<'_> {
@@ -21,15 +18,18 @@ impl Evaluator<'_> {
             self.variables[variable] = unknown(Unknown::Parameter(id, index));
         }
         self.functions.push(id);
-        let (result, effects) = self.frame(|it| {
-            let result = it.evaluate(body);
-            it.bounded(result, MAX_SIZE)
-        });
+        let (result, effects) = self.frame(|it| it.evaluate(body));
         self.functions.pop();
         let mut effects = self.leave_function(effects);
         // A named function's finding lists every place that throws, and merges them afterwards.
         if effects.len() > MAX_UNMERGED || !effects.iter().any(|effect| effect.thrown().is_some()) {
             effects = merged(effects);
+        }
+        // Code that builds a mutable graph stores its parameters in hundreds of ways.
+        if effects.iter().map(|effect| Measure::of_effect(effect).size).sum::<usize>()
+            > MAX_SIZE / 3
+        {
+            effects.retain(|effect| !matches!(effect.action, Action::Store(..)));
         }
         Value::of(Atom::Function(Arc::new(Function {
             id,
@@ -84,21 +84,20 @@ impl Evaluator<'_> {
         self.calls_left = calls_left;
         let results =
             callee.atoms().iter().filter_map(|atom| descend(|| self.call_atom(atom, arguments)));
-        results.reduce(Value::or).unwrap_or_else(|| {
+        let result = results.reduce(Value::or).unwrap_or_else(|| {
             // It comes from JavaScript.
             arguments.iter().for_each(|argument| self.give(argument));
             Value::default()
-        })
+        });
+        self.bounded(result, MAX_SIZE)
     }
 
     /// `None` if it is no function. On compiler 11, a call may have too few arguments or too many.
     fn call_atom(&mut self, atom: &Atom, arguments: &[Value]) -> Option<Value> {
         let arity = match atom {
             Atom::Unknown(callee) => {
-                let arguments: Vec<_> = arguments
-                    .iter()
-                    .map(|it| self.bounded(it.clone(), MAX_ARGUMENT_SIZE))
-                    .collect();
+                let arguments: Vec<_> =
+                    arguments.iter().map(|it| self.bounded(it.clone(), MAX_PART_SIZE)).collect();
                 self.emit(Action::Call(Arc::clone(callee), arguments.clone()));
                 return Some(unknown(Unknown::Result(Arc::clone(callee), arguments)));
             }
@@ -128,7 +127,7 @@ impl Evaluator<'_> {
         Some(if rest.is_empty() { result } else { self.call(&result, rest) })
     }
 
-    fn bounded(&mut self, value: Value, limit: usize) -> Value {
+    pub(super) fn bounded(&mut self, value: Value, limit: usize) -> Value {
         if value.measure().size <= limit {
             return value;
         }

@@ -2,7 +2,7 @@
 
 use resbuild_input::Key;
 
-use super::Evaluator;
+use super::{Evaluator, MAX_PART_SIZE};
 use crate::exceptions::value::{Action, Atom, Value};
 
 #[derive(Default)]
@@ -30,8 +30,10 @@ impl Evaluator<'_> {
                 Atom::Cell(key) if let Some(cell) = self.cells.get_mut(key) => {
                     if value.measure().free.iter().all(|id| cell.scope.contains(id)) {
                         let stored = cell.stored.clone().or(value.clone());
-                        self.has_stored_more |= stored != cell.stored;
-                        (cell.stored, is_known) = (stored, true);
+                        if stored.measure().size <= MAX_PART_SIZE {
+                            self.has_stored_more |= stored != cell.stored;
+                            (cell.stored, is_known) = (stored, true);
+                        }
                     } else {
                         undecided.push(atom.clone());
                     }

@@ -27,6 +27,12 @@ const MAX_PASSES: usize = 4;
 /// For each node, how many calls may be followed. Only generated towers of closures get near it.
 const CALLS_PER_NODE: usize = 200;
 
+/// A larger value is taken to be given to JavaScript. Recursive data would double in each round.
+const MAX_MODULE_SIZE: usize = 50_000;
+const MAX_SIZE: usize = 1500;
+/// For what is copied into many other values: an argument, or the content of a container.
+const MAX_PART_SIZE: usize = 200;
+
 /// A module's key, and the key of one of its top-level items.
 pub type Export = (Key, Key);
 
@@ -111,7 +117,11 @@ pub fn solve<'e>(program: &'e Program<'e>, linked: &'e Linked, lookup: Lookup<'e
 
 impl Evaluator<'_> {
     fn evaluate(&mut self, node: NodeId) -> Value {
-        if node == NOTHING { Value::default() } else { descend(|| self.operation(node)) }
+        if node == NOTHING {
+            return Value::default();
+        }
+        let value = descend(|| self.operation(node));
+        self.bounded(value, if self.functions.is_empty() { MAX_MODULE_SIZE } else { MAX_SIZE })
     }
 
     fn evaluate_all(&mut self, nodes: &[NodeId]) -> Vec<Value> {
