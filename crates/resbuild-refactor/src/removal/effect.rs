@@ -145,7 +145,7 @@ impl<'a> EffectReader<'_, 'a> {
         }
     }
 
-    fn add_reads(&self, pattern: &Pattern, effect: &mut Effect) {
+    pub fn add_reads(&self, pattern: &Pattern, effect: &mut Effect) {
         if let PatternKind::Record([first, ..]) = pattern.kind {
             self.add_read(first.field, effect);
         }

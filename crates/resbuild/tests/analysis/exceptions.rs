@@ -551,5 +551,6 @@ fn recursive_mutable_data_comes_to_an_end() {
     let project = Project::new(Compiler::V11, fixture)
         .with_config(r#"{"bs-dependencies": ["rescript-blossom"]}"#);
     project.install("rescript-blossom@4.0.0");
+    project.install("@rescript/core@1.6.1");
     check_project(&project, fixture);
 }

@@ -115,7 +115,9 @@ impl<'a> Outliner<'_, 'a> {
                 && !self.context.is_in_expression
                 && binding.span.is_written()
             {
-                self.pattern_variables(&binding.pattern, None, &effect);
+                let mut reading = effect.clone();
+                self.effects.add_reads(&binding.pattern, &mut reading);
+                self.pattern_variables(&binding.pattern, None, &reading);
             }
             let kind = ItemKind::Value { effect, ends_block, is_annotated, needs_its_name };
             if let Some((index, binder)) = wraps.zip(binder) {
