@@ -38,7 +38,7 @@ pub fn check() -> Result<()> {
         let mut sources = BTreeMap::new();
         for file in tree::walk(&folder.join("src")) {
             let file = file?;
-            if file.file_type().is_file() {
+            if file.path().extension().is_some_and(|ending| ending == "rs") {
                 let path = tree::relative(&folder.join("src"), file.path());
                 sources.insert(path, fs::read_to_string(file.path())?);
             }

@@ -10,5 +10,5 @@ mod tokens;
 pub use edit::{SourceChange, TextEdit};
 pub use extent::{Element, Extent, Extents, FunctionText, List};
 pub use line_index::LineIndex;
-pub use source::{Source, range_of, unquoted};
-pub use tokens::{Token, Tokens, comments};
+pub use source::{Source, range_of};
+pub use tokens::{Token, Tokens, comments, unquoted};

@@ -5,12 +5,7 @@ use std::ops::Deref;
 use resbuild_artifact::tree::{self, Binder, Span};
 use resbuild_engine::{Position, Range};
 
-use crate::{Extents, LineIndex, Token, Tokens};
-
-/// `GET` for `\"GET"`. Compiler 12 keeps the quotes in the name of such a value, and 11 does not.
-pub fn unquoted(name: &str) -> &str {
-    name.strip_prefix("\\\"").and_then(|it| it.strip_suffix('"')).unwrap_or(name)
-}
+use crate::{Extents, LineIndex, Token, Tokens, unquoted};
 
 /// Converts a compiler span, whose lines start at 1, to a range, whose lines start at 0.
 pub fn range_of(span: Span) -> Range {

@@ -207,3 +207,8 @@ pub fn comments(text: &str) -> impl Iterator<Item = std::ops::Range<usize>> {
     let all = std::iter::from_fn(move || Some((tokens.read()?, tokens.bytes())));
     all.filter_map(|(token, bytes)| (token == Token::Comment).then_some(bytes))
 }
+
+/// `GET` for `\"GET"`. Compiler 12 keeps the quotes in the name of such a value, and 11 does not.
+pub fn unquoted(name: &str) -> &str {
+    name.strip_prefix("\\\"").and_then(|it| it.strip_suffix('"')).unwrap_or(name)
+}

@@ -1,12 +1,10 @@
 //! `resbuild analyze` and `resbuild lint`.
 
 use std::borrow::Cow;
-use std::io::Write as _;
 use std::sync::Arc;
 
 use camino::Utf8Path;
 use resbuild_analysis::baseline::Baseline;
-use resbuild_analysis::rules::dead_code::DEAD_VALUE;
 use resbuild_analysis::{Finding, Totals};
 use resbuild_engine::{Diagnostic, Error, Location, Result, files};
 use resbuild_input::{Analysis, Level};
@@ -16,13 +14,11 @@ use resbuild_workspace::{AnalysisOptions, LockedBuild, Report};
 
 use crate::cli::{AnalyzeArguments, Listing, OutputFormat, Scope};
 use crate::exit::Exit;
-use crate::findings::entries::{self, EntryKind};
-use crate::findings::{self, formats, html};
+use crate::findings::{self, formats, html, text};
 use crate::terminal::{Terminal, count};
 
 pub const BASELINE: &str = "resbuild-baseline.json";
 const LINT_BASELINE: &str = "resbuild-lint-baseline.json";
-const MAX_HINTS: usize = 3;
 /// Room for some 400,000 findings.
 const MAX_BASELINE_MIB: u64 = 16;
 
@@ -93,9 +89,9 @@ fn list(
             OutputFormat::Html => html::page(&findings, &report.input, &packages, &asked.workspace),
             OutputFormat::Text => {
                 // What fails the run must be shown.
-                print_text(&findings, extras.advice || listing.deny, terminal);
-                hint_at_ignored_scripts(build, terminal)?;
-                hint_at_libraries(&findings, build.context.project, terminal);
+                text::print(&findings, extras.advice || listing.deny, terminal);
+                text::hint_at_ignored_scripts(build, terminal)?;
+                text::hint_at_libraries(&findings, build.context.project, terminal);
                 String::new()
             }
         };
@@ -233,46 +229,4 @@ pub fn write_baseline(
         terminal.short(file)
     ));
     Ok(baseline)
-}
-
-fn print_text(findings: &[&Finding], lists_advice: bool, terminal: &Terminal) {
-    let entries = entries::group(findings).into_iter();
-    let (listed, advice): (Vec<_>, Vec<_>) =
-        entries.partition(|entry| lists_advice || entry.kind != EntryKind::Advice);
-    let mut stdout = anstream::stdout().lock();
-    // A reader may stop reading.
-    let _ =
-        listed.iter().try_for_each(|it| writeln!(stdout, "{}", terminal.render(&it.diagnostic)));
-    if !advice.is_empty() {
-        terminal.status(&format!(
-            "Left out {} of advice (--advice lists it)",
-            count(advice.len(), "piece")
-        ));
-    }
-}
-
-fn hint_at_libraries(findings: &[&Finding], project: &Project, terminal: &Terminal) {
-    for package in &project.packages {
-        let is_dead = |it: &&Finding| it.package == package.name && it.is(&DEAD_VALUE);
-        if findings.iter().any(is_dead) && resbuild_workspace::may_be_published(project, package) {
-            terminal.status(&format!(
-                "{} could be published. If others use its exports, set `library = true` under \
-                 [analysis] in resbuild.toml, and otherwise `library = false`",
-                package.name
-            ));
-        }
-    }
-}
-
-/// A bundle names every module that went into it, and so hides their dead code.
-fn hint_at_ignored_scripts(build: &mut LockedBuild, terminal: &Terminal) -> Result<()> {
-    for (file, modules) in build.ignored_importers()?.into_iter().take(MAX_HINTS) {
-        terminal.status(&format!(
-            "{} keeps code in {} alive, though git ignores it. If it is a build's output, list it \
-             in `js-ignore` under [analysis] in resbuild.toml",
-            terminal.short(&file),
-            count(modules, "module")
-        ));
-    }
-    Ok(())
 }

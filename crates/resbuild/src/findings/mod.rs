@@ -4,6 +4,7 @@ pub mod entries;
 pub mod formats;
 pub mod html;
 pub mod news;
+pub mod text;
 
 use resbuild_analysis::{Totals, Work};
 use resbuild_engine::Location;

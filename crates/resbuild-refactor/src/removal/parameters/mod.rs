@@ -1,33 +1,24 @@
 //! Removes the parameters and props that nothing reads or nothing passes, with their arguments.
-//!
-//! A parameter counts as read if its name occurs anywhere later in the function, even in a string.
+
+mod function;
+mod props;
 
 use std::ops::Range;
 
 use resbuild_analysis::dead_code::Verdict;
-use resbuild_analysis::names::{Definition, ItemPath, Symbol};
-use resbuild_analysis::rules::dead_code::{DEAD_FIELD, UNREAD_ARGUMENT, UNUSED_ARGUMENT};
+use resbuild_analysis::names::Symbol;
+use resbuild_analysis::rules::dead_code::{UNREAD_ARGUMENT, UNUSED_ARGUMENT};
 use resbuild_analysis::{Finding, Rule};
 use resbuild_input::{Analysis, ModuleId, Side};
-use resbuild_syntax::{Element, FunctionText, List};
+use resbuild_syntax::{Element, List};
 use rustc_hash::FxHashSet;
 
-use super::outline::{CallSite, Item, ItemKind, RecordForm, words};
+use super::outline::{CallSite, Item, ItemKind, words};
 use super::{FileEdit, Planner};
-use crate::claim::{Claim, Parameters};
+use crate::claim::Claim;
 use crate::cuts::Cuts;
 use crate::repair::{Repair, RepairTarget};
-
-/// A function whose every use is known.
-struct Function<'p> {
-    module: ModuleId,
-    item: &'p Item,
-    path: &'p ItemPath,
-    text: &'p str,
-    written: &'p FunctionText,
-    /// Its parameters as each signature lists them.
-    signatures: Vec<(Side, &'p List)>,
-}
+use function::{Function, keeps_only_unit};
 
 impl<'p> Planner<'p> {
     pub(super) fn remove_parameters(&mut self, findings: &[Finding]) {
@@ -107,73 +98,6 @@ impl<'p> Planner<'p> {
         let signatures = is_private
             .then(|| self.declared(module, item).map(signature).collect::<Option<_>>())??;
         Some(Function { module, item, path, text: outline.text(item.side), written, signatures })
-    }
-
-    fn remove_props(
-        &mut self,
-        component: &Function<'p>,
-        matched: &FxHashSet<Definition>,
-    ) -> Option<()> {
-        let Function { module, path, .. } = *component;
-        let props = path
-            .segments()
-            .rev()
-            .skip(1)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .rev()
-            .chain(["props"])
-            .collect();
-        let unread =
-            Vec::from_iter(component.indices().filter(|&index| component.is_unread(index)));
-        unread.first().filter(|_| !self.liveness.crosses(module, &props))?;
-        let ty = self.type_of(module, &Symbol::Own(props));
-        let users = self.users_of(&ty).into_iter();
-        let sites: Vec<_> =
-            users.flat_map(|user| self.sites(user, &ty).map(move |site| (user, site))).collect();
-        (!matched.contains(&ty) && sites.iter().all(|it| matches!(it.1.form, RecordForm::Literal)))
-            .then_some(())?;
-        let (mut removed, mut keys, mut edits) = (Vec::new(), Vec::new(), Vec::new());
-        for index in unread {
-            let element = &component.parameters()[index];
-            // React knows these, and an attribute such as `@as` may give a prop another key.
-            let is_plain = |name: &&String| {
-                !["children", "key", "ref"].contains(&name.as_str())
-                    && !component.text[element.whole.start..element.code.start].contains('@')
-                    && element.value.clone().is_none_or(|value| is_inert(&component.text[value]))
-            };
-            let Some(name) = element.label.as_ref().filter(is_plain) else { continue };
-            let setters =
-                sites.iter().flat_map(|&(user, site)| site.fields.iter().map(move |it| (user, it)));
-            let cuts =
-                setters.filter(|(_, field)| field.member.name == *name).map(|(user, field)| {
-                    let bytes = field
-                        .attribute
-                        .as_ref()
-                        .filter(|_| self.purity.is_pure(user, &field.effect))?;
-                    Some(self.cut(user, Side::Implementation, bytes))
-                });
-            if let Some(cuts) = cuts.collect::<Option<Vec<_>>>() {
-                removed.push(index);
-                keys.push(name.clone());
-                edits.extend(cuts);
-            }
-        }
-        // The analysis reports a prop that is read only for its default.
-        let has_default = |&index: &usize| component.default(index).is_some();
-        let rule = if removed.iter().any(has_default) { &DEAD_FIELD } else { &UNREAD_ARGUMENT };
-        let is_dead_field =
-            |index: &usize| has_default(index) && !self.is_reported_prop(component, *index);
-        (!removed.iter().any(is_dead_field)).then_some(())?;
-        self.propose_without(component, &removed, rule, Claim::Fields(keys), edits).map(drop)
-    }
-
-    /// False if an annotation or a comment keeps it.
-    fn is_reported_prop(&self, component: &Function, index: usize) -> bool {
-        let Function { module, item, .. } = *component;
-        let line =
-            self.file(module, item.side).position(component.parameters()[index].code.start).line;
-        !self.program.ignores(module, item.side, DEAD_FIELD.name, line)
     }
 
     fn remove_unread(&mut self, function: &Function<'p>) -> Option<()> {
@@ -313,111 +237,6 @@ impl<'p> Planner<'p> {
         };
         cuts.into_iter().map(|bytes| self.cut(module, side, bytes)).collect()
     }
-}
-
-impl Function<'_> {
-    fn parameters(&self) -> &[Element] {
-        &self.written.parameters.elements
-    }
-
-    fn indices(&self) -> Range<usize> {
-        // In `(. a, b)` the dot would go with `a`.
-        let has_dot =
-            self.text[self.written.parameters.inside.clone()].trim_start().starts_with('.');
-        usize::from(has_dot)..self.parameters().len()
-    }
-
-    /// The variable that it binds. `None` for any other pattern.
-    fn variable(&self, index: usize) -> Option<&str> {
-        let name = self.text[self.parameters()[index].pattern.clone()].split(':').next()?.trim();
-        words(name).eq([name]).then_some(name).filter(|it| !it.starts_with(char::is_uppercase))
-    }
-
-    fn default(&self, index: usize) -> Option<&str> {
-        Some(&self.text[self.parameters()[index].value.clone()?]).filter(|text| *text != "?")
-    }
-
-    fn is_unread(&self, index: usize) -> bool {
-        let element = &self.parameters()[index];
-        // An underscore says that the author wants it to stay.
-        let is_wanted = |name: &str| element.label.as_deref().unwrap_or(name).starts_with('_');
-        self.variable(index).is_some_and(|name| {
-            let mut later = words(&self.text[element.code.end..self.written.body.end]);
-            !is_wanted(name) && (name == "_" || later.all(|word| word != name))
-        })
-    }
-
-    /// Where among the written arguments a call passes it.
-    fn argument(&self, index: usize, call: &CallSite) -> Option<usize> {
-        let label = &self.parameters()[index].label;
-        let earlier = self.parameters()[..index].iter().filter(|it| it.label == *label).count();
-        let mut alike =
-            call.written.elements.iter().enumerate().filter(|(_, it)| it.label == *label);
-        Some(alike.nth(earlier.checked_sub(usize::from(call.is_piped && label.is_none()))?)?.0)
-    }
-
-    /// Whether its default means the same at the start of the body, and no other default needs it.
-    fn can_move(&self, index: usize) -> bool {
-        let (element, list) = (&self.parameters()[index], &self.written.parameters);
-        let later = Vec::from_iter(words(&self.text[element.code.end..list.inside.end]));
-        let patterns = self.parameters()[index + 1..]
-            .iter()
-            .flat_map(|it| words(&self.text[it.pattern.clone()]));
-        let default = Vec::from_iter(words(self.default(index).unwrap_or_default()));
-        self.variable(index).is_some_and(|name| {
-            !later.contains(&name) && !self.is_unread(index) && !name.starts_with('_')
-        })             && !patterns.into_iter().any(|word| default.contains(&word))
-            // The compiler would fold its sign into the operators around its uses.
-            && !self.default(index).is_some_and(|it| it.starts_with('-'))
-    }
-
-    /// The edits that start the body with a `let` for each of these parameters.
-    fn with_bindings(&self, moved: &[usize]) -> Vec<(Range<usize>, String)> {
-        let Range { start, end } = self.written.body;
-        let line = self.text[..self.item.name_bytes.start].rsplit('\n').next().unwrap_or_default();
-        let indent = &line[..line.len() - line.trim_start().len()];
-        let binding = |&index: &usize| {
-            let pattern = &self.text[self.parameters()[index].pattern.clone()];
-            format!("\n{indent}  let {pattern} = {}", self.default(index).unwrap_or("None"))
-        };
-        let bindings = String::from_iter(moved.iter().map(binding));
-        if self.written.has_braces && !self.item.gives_record {
-            let rest = self.text[start + 1..].lines().next().unwrap_or_default();
-            let start = start + if rest.trim_start().starts_with("//") { rest.len() } else { 0 };
-            let gap = if self.text[start + 1..].starts_with(['\n', '\r']) {
-                String::new()
-            } else {
-                format!("\n{indent}  ")
-            };
-            return vec![(start + 1..start + 1, bindings + &gap)];
-        }
-        let arrow_end = self.text[..start].trim_end().len();
-        vec![
-            (arrow_end..start, format!(" {{{bindings}\n{indent}  ")),
-            (end..end, format!("\n{indent}}}")),
-        ]
-    }
-
-    fn is_optional(&self, index: usize) -> bool {
-        self.parameters()[index].value.is_some()
-    }
-
-    fn claim(&self, removed: &[usize], are_omitted: bool) -> Claim {
-        let (function, arity) = (self.item.bare_name().to_owned(), self.parameters().len());
-        Claim::Parameters(Parameters { function, arity, removed: removed.to_vec(), are_omitted })
-    }
-}
-
-fn keeps_only_unit(text: &str, list: &List, removed: &[usize]) -> bool {
-    let kept = list.elements.iter().enumerate().filter(|(index, _)| !removed.contains(index));
-    matches!(Vec::from_iter(kept.map(|(_, it)| &text[it.code.clone()]))[..], [] | ["()"])
-}
-
-/// Whether a prop's default is plainly a constant, a name or a function.
-fn is_inert(code: &str) -> bool {
-    let head = code.split("=>").next().unwrap_or(code).trim();
-    let is_function = head.len() < code.len() && (head.starts_with('(') || words(head).eq([head]));
-    is_function || code == "[]" || !code.contains(['(', '[', '>', '%', '/', '{'])
 }
 
 fn function_of(name: &str) -> &str {
