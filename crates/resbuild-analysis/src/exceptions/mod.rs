@@ -7,13 +7,12 @@ mod chain;
 mod collect;
 mod evaluate;
 mod exception;
+mod exports;
 mod facts;
 mod library;
 mod link;
 mod report;
 mod value;
-
-use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use resbuild_engine::Range;
@@ -30,10 +29,10 @@ use crate::unit::Units;
 use chain::Chains;
 use evaluate::Export;
 use exception::Exception;
+use exports::Exports;
 use facts::{Facts, Role};
 use link::Linked;
 use report::{Exit, Report, Reporter};
-use value::Value;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Exceptions {
@@ -49,7 +48,7 @@ struct Solved {
     /// See [`Linked::annotated_symbols`].
     annotated: Vec<(Symbol, Exception)>,
     /// These hold no positions, so that code can move without changing them.
-    exports: BTreeMap<Key, Value>,
+    exports: Exports,
     /// The places that trails name, each with the name of what it calls.
     sites: FxHashMap<Key, (Range, Role, String)>,
     reports: Vec<Report>,
@@ -76,7 +75,8 @@ impl Pass for Exceptions {
         let mut altered = FxHashSet::default();
         for &module in &program.removed {
             let gone = self.modules.remove(&module).unwrap_or_default();
-            altered.extend(gone.exports.keys().map(|&name| (module, name)));
+            altered
+                .extend(gone.exports.differences(&Exports::default()).map(|name| (module, name)));
         }
         let linked = self.link_changed(program);
         for layer in self.layers(program) {
@@ -95,12 +95,7 @@ impl Pass for Exceptions {
             };
             for (module, new) in layer.par_iter().filter_map(solve).collect::<Vec<_>>() {
                 let old = self.modules.remove(&module).unwrap_or_default().exports;
-                let names = old.keys().chain(new.exports.keys());
-                altered.extend(
-                    names
-                        .filter(|name| old.get(name) != new.exports.get(name))
-                        .map(|&name| (module, name)),
-                );
+                altered.extend(old.differences(&new.exports).map(|name| (module, name)));
                 self.modules.insert(module, new);
             }
         }
@@ -168,7 +163,7 @@ impl Exceptions {
 
     fn solve(&self, program: &Program, linked: &Linked) -> Solved {
         let (input, Linked { module, facts, .. }) = (program.input, linked);
-        let lookup = |(module, name): Export| self.modules.get(&module)?.exports.get(&name);
+        let lookup = |(module, name): Export| self.modules.get(&module)?.exports.get(name);
         let solution = evaluate::solve(program, linked, &lookup);
         program.note_visited(facts.bindings.len());
         let reporter = input
@@ -186,7 +181,7 @@ impl Exceptions {
                 .map(|site| (site.key, (site.range, site.role, facts.labels[site.label].clone())))
                 .collect(),
             uses: solution.uses.into_iter().collect(),
-            exports: solution.exports,
+            exports: Exports::new(solution.exports),
             reports,
             exits,
             binding_count: facts.bindings.len(),

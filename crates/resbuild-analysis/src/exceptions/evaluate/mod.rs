@@ -24,6 +24,7 @@ use crate::program::Program;
 
 /// A module is evaluated again while more functions turn up in its mutable containers.
 const MAX_PASSES: usize = 4;
+const MAX_INSTALLED_PASSES: usize = 2;
 /// For each node, how many calls may be followed. Only generated towers of closures get near it.
 const CALLS_PER_NODE: usize = 200;
 
@@ -104,7 +105,7 @@ pub fn solve<'e>(program: &'e Program<'e>, linked: &'e Linked, lookup: Lookup<'e
         solution,
     };
     let mut module = Value::default();
-    for _ in 0..MAX_PASSES {
+    for _ in 0..if evaluator.is_installed { MAX_INSTALLED_PASSES } else { MAX_PASSES } {
         if std::mem::take(&mut evaluator.has_stored_more) {
             module = evaluator.frame(|it| it.evaluate(nodes.len() - 1)).0;
         }
