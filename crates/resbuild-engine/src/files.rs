@@ -79,6 +79,11 @@ pub fn create_folder(path: &Utf8Path) -> Result<()> {
     fs::create_dir_all(path).map_err(|cause| Error::io("create the folder", path, &cause))
 }
 
+pub fn link(target: &Utf8Path, at: &Utf8Path) -> Result<()> {
+    crate::os::symlink(target.as_std_path(), at.as_std_path())
+        .map_err(|cause| Error::io("create the link", at, &cause))
+}
+
 /// The entries of a folder, or none if it is missing. Names that are not Unicode are left out.
 pub fn list(folder: &Utf8Path) -> Result<Vec<(String, fs::FileType)>> {
     let entries = || -> io::Result<_> {

@@ -3,7 +3,7 @@
 use std::fs;
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_engine::{Error, Result, files, os};
+use resbuild_engine::{Error, Result, files};
 use resbuild_project::{BUILD_FOLDERS, Project};
 
 /// Removed on drop.
@@ -36,7 +36,7 @@ impl DryRunCopy {
         // Packages may also be installed above the workspace.
         let mut above = project.workspace.ancestors().skip(1).map(|it| it.join("node_modules"));
         if let Some(installed) = above.find(|it| it.is_dir()) {
-            link(&installed, &dry_run.common.1.with_file_name("node_modules"))?;
+            files::link(&installed, &dry_run.common.1.with_file_name("node_modules"))?;
         }
         Ok(dry_run)
     }
@@ -56,9 +56,9 @@ impl DryRunCopy {
                 continue;
             } else if kind.is_symlink() {
                 files::real_path(&from)
-                    .map_or(Ok(()), |target| link(&self.counterpart(&target), &to))?;
+                    .map_or(Ok(()), |target| files::link(&self.counterpart(&target), &to))?;
             } else if kind.is_dir() && self.is_only_read(&from) {
-                link(&from, &to)?;
+                files::link(&from, &to)?;
             } else if kind.is_dir() {
                 self.copy(&from)?;
             } else if kind.is_file() {
@@ -83,9 +83,4 @@ impl DryRunCopy {
         (is_installed || is_cache)
             && !self.packages.iter().any(|package| package.starts_with(folder))
     }
-}
-
-fn link(target: &Utf8Path, at: &Utf8Path) -> Result<()> {
-    os::symlink(target.as_std_path(), at.as_std_path())
-        .map_err(|cause| Error::io("create the link", at, &cause))
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::process::Command;
 
 use camino::{Utf8Path, Utf8PathBuf};
-use resbuild_engine::{Error, Result, files, os};
+use resbuild_engine::{Error, Result, files};
 use resbuild_project::{BUILD_FOLDERS, Project};
 
 /// Removed on drop.
@@ -90,7 +90,7 @@ impl Checkout {
             above.iter().filter(|it| it.parent().is_some_and(|it| self.repository.starts_with(it)));
         nearest
             .max_by_key(|it| it.as_str().len())
-            .map_or(Ok(()), |it| link(it, &self.copy.with_file_name("node_modules")))
+            .map_or(Ok(()), |it| files::link(it, &self.copy.with_file_name("node_modules")))
     }
 
     /// Links each installed package, except that a link to a member leads to the earlier member.
@@ -105,20 +105,19 @@ impl Checkout {
             {
                 let is_member = target.starts_with(&project.workspace)
                     && !target.iter().any(|it| it == "node_modules");
-                link(&if is_member { self.counterpart(&target) } else { target }, &to)?;
+                files::link(&if is_member { self.counterpart(&target) } else { target }, &to)?;
             }
         }
         Ok(())
     }
 }
 
-fn link(target: &Utf8Path, at: &Utf8Path) -> Result<()> {
-    os::symlink(target.as_std_path(), at.as_std_path())
-        .map_err(|cause| Error::io("create the link", at, &cause))
-}
-
 /// `index` stands in for the repository's own.
-fn git(folder: &Utf8Path, arguments: &[&str], index: Option<&Utf8Path>) -> Result<String> {
+pub(crate) fn git(
+    folder: &Utf8Path,
+    arguments: &[&str],
+    index: Option<&Utf8Path>,
+) -> Result<String> {
     let mut git = Command::new("git");
     git.current_dir(folder)
         .args(["--no-optional-locks", "-c", "core.sparseCheckout=false"])

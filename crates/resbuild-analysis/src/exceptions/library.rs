@@ -7,6 +7,7 @@ use resbuild_artifact::Layout;
 use serde::{Deserialize, Serialize};
 
 use super::exception::{JAVASCRIPT, without_library_prefix};
+use crate::dead_code::lists;
 
 const NOT_FOUND: &str = "Not_found";
 const INVALID: &str = "Invalid_argument";
@@ -126,10 +127,6 @@ const STORES: &str = "\
 const METHODS: &str = "\
     every filter find findIndex findLast findLastIndex flatMap flushSync forEach from map reduce \
     reduceRight replace replaceAll some sort startTransition toSorted";
-
-fn lists(names: &str, name: &str) -> bool {
-    names.split(' ').any(|listed| listed == name)
-}
 
 impl Model {
     /// Of the function at `path` in the standard library, in `@rescript/core` or in React.

@@ -1,7 +1,6 @@
 //! Finds the scripts that git ignores and that still keep code alive, as a bundle does.
 
 use std::collections::BTreeSet;
-use std::process::Command;
 
 use camino::Utf8PathBuf;
 use resbuild_analysis::dead_code::Cause;
@@ -9,6 +8,7 @@ use resbuild_engine::Result;
 use resbuild_input::Analysis;
 
 use crate::session::LockedBuild;
+use crate::since::git;
 
 impl LockedBuild<'_> {
     /// Each with the number of local modules that it uses. None outside git.
@@ -16,12 +16,10 @@ impl LockedBuild<'_> {
         let report =
             self.report.clone().filter(|it| it.analyses().any(|it| it == Analysis::DeadCode));
         let Some(report) = report else { return Ok(Vec::new()) };
-        let (input, mut git) = (&report.input, Command::new("git"));
-        git.current_dir(&input.options.root).args(["--no-optional-locks", "ls-files", "-z"]);
-        let listed =
-            git.args(["--others", "--ignored", "--exclude-standard", "--directory"]).output();
-        let listed = listed.map(|output| output.stdout).unwrap_or_default();
-        let listed = String::from_utf8_lossy(&listed);
+        let input = &report.input;
+        let arguments =
+            ["ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory"];
+        let listed = git(&input.options.root, &arguments, None).unwrap_or_default();
         let ignored = BTreeSet::from_iter(
             listed.split_terminator('\0').map(|it| input.options.root.join(it)),
         );
